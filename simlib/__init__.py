@@ -1,0 +1,27 @@
+"""The mathematics of Simulario: simulation algorithms written as the textbook has them, on NumPy and SciPy.
+
+Each topic is a module, imported when it is first used: `simlib.mcmc`, `simlib.diagnostics` and so on.
+"""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from simlib.errors import SimulationError
+from simlib.estimate import Estimate
+
+if TYPE_CHECKING:
+    from simlib.formula import Formula, FormulaError
+    from simlib.target import Target
+
+__all__ = ["Estimate", "Formula", "FormulaError", "SimulationError", "Target"]
+
+_HOMES = {"Formula": "formula", "FormulaError": "formula", "Target": "target"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"simlib.{_HOMES[name]}"), name)
+    if name.isidentifier() and not name.startswith("_") and find_spec(f"simlib.{name}"):
+        return import_module(f"simlib.{name}")
+    raise AttributeError(f"module 'simlib' has no attribute {name!r}")
