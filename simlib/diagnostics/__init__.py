@@ -1,0 +1,27 @@
+"""Have the chains converged, and how much are their draws worth?
+
+Draws are shaped (chain, draw); a plain series is one chain. What is undefined, as for a constant chain, is nan.
+R-hat and the effective sample sizes are those of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
+"""
+
+from simlib.diagnostics.convergence import Summary, ess_bulk, ess_mean, ess_tail, mcse_mean, rhat, summary
+from simlib.diagnostics.correlation import acf, pacf
+from simlib.diagnostics.estimates import mean_estimate, running_mean, variance_estimate
+from simlib.diagnostics.ranking import rank_normalise, ranks
+
+__all__ = [
+    "Summary",
+    "acf",
+    "ess_bulk",
+    "ess_mean",
+    "ess_tail",
+    "mcse_mean",
+    "mean_estimate",
+    "pacf",
+    "rank_normalise",
+    "ranks",
+    "rhat",
+    "running_mean",
+    "summary",
+    "variance_estimate",
+]

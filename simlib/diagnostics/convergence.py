@@ -1,0 +1,111 @@
+"""R-hat, effective sample sizes and the Monte Carlo error of a mean."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simlib.diagnostics.correlation import effective_size
+from simlib.diagnostics.ranking import Ranking, rank_normalise
+from simlib.diagnostics.shapes import as_chains, split, standardise, varies
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The diagnostics of one variable, each as the function of the same name gives it."""
+
+    rhat: float
+    ess_bulk: float
+    ess_tail: float
+    ess_mean: float
+    mcse_mean: float
+
+
+def _usable(x: np.ndarray) -> bool:
+    return x.shape[1] >= 4 and varies(x)
+
+
+def _scale_reduction(x: np.ndarray) -> float:
+    """Gelman and Rubin's √(var⁺/W): the spread of all the draws over the spread within a chain."""
+    if not varies(x):
+        return math.nan
+    if (x == x[:, :1]).all():
+        return math.inf
+    n = x.shape[1]
+    within = x.var(axis=1, ddof=1).mean()
+    between = n * x.mean(axis=1).var(ddof=1)
+    return math.sqrt(((n - 1) / n * within + between / n) / within)
+
+
+def _rhat(x: np.ndarray, ranking: Ranking, scores: np.ndarray) -> float:
+    folded = ranking.folded_scores(2 * float(np.median(x / 2)))
+    return float(np.fmax(_scale_reduction(scores), _scale_reduction(folded)))
+
+
+def rhat(draws: ArrayLike) -> float:
+    """Rank-normalised split R-hat: near 1 when the chains agree in location and spread. Worry above 1.01.
+
+    One chain has an R-hat too, from its two halves. Chains frozen at different points give inf.
+
+    >>> draws = rng.standard_normal((4, 1000))
+    >>> simlib.diagnostics.rhat(draws) < 1.01 < simlib.diagnostics.rhat(draws + [[0], [0], [0], [1]])
+    True
+    """
+    x = as_chains(draws)
+    if not _usable(x):
+        return math.nan
+    ranking = Ranking(split(x))
+    return _rhat(x, ranking, ranking.scores())
+
+
+def ess_bulk(draws: ArrayLike) -> float:
+    """How many independent draws would locate the centre of the distribution as well. It needs no moments.
+
+    >>> 3000 < simlib.diagnostics.ess_bulk(rng.standard_cauchy((4, 1000))) < 5000
+    True
+    """
+    x = as_chains(draws)
+    return effective_size(rank_normalise(split(x))) if _usable(x) else math.nan
+
+
+def ess_tail(draws: ArrayLike) -> float:
+    """The smaller of the effective sample sizes of the 5% and 95% quantiles."""
+    x = as_chains(draws)
+    if not _usable(x):
+        return math.nan
+    halves = split(x)
+    return float(np.min([effective_size((halves <= q).astype(float)) for q in 2 * np.quantile(x / 2, [0.05, 0.95])]))
+
+
+def ess_mean(draws: ArrayLike) -> float:
+    """How many independent draws would estimate the mean as well."""
+    x = as_chains(draws)
+    return effective_size(split(standardise(x)[0])) if _usable(x) else math.nan
+
+
+def _mcse(x: np.ndarray, ess: float) -> float:
+    if math.isnan(ess):
+        return math.nan
+    z, unit = standardise(x)
+    return unit * (float(z.std(ddof=1)) / math.sqrt(ess))
+
+
+def mcse_mean(draws: ArrayLike) -> float:
+    """The Monte Carlo standard error of the mean of all the draws, S/√ESS."""
+    x = as_chains(draws)
+    return _mcse(x, ess_mean(x))
+
+
+def summary(draws: ArrayLike) -> Summary:
+    """R-hat, the three effective sample sizes and the error of the mean at once, ranking the draws only once.
+
+    >>> simlib.diagnostics.summary(rng.standard_normal((4, 1000))).rhat < 1.01
+    True
+    """
+    x = as_chains(draws)
+    if not _usable(x):
+        return Summary(math.nan, math.nan, math.nan, math.nan, math.nan)
+    ranking = Ranking(split(x))
+    scores, ess = ranking.scores(), ess_mean(x)
+    return Summary(_rhat(x, ranking, scores), effective_size(scores), ess_tail(x), ess, _mcse(x, ess))

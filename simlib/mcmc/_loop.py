@@ -1,0 +1,82 @@
+"""What the samplers' loops share: checking the input, feeding them Python floats, and recording their steps.
+
+Arithmetic on a few Python floats is several times quicker than on a small array, so a point is a list of floats.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simlib.errors import SimulationError
+from simlib.mcmc.chain import Chain
+
+Point = Sequence[float]
+LogDensity = Callable[[Any], Any]
+Gradient = Callable[[Any], Any]
+
+
+def shown(point: Point) -> str:
+    """A point as it appears in a message."""
+    text = ", ".join(f"{value:.4g}" for value in point[:4]) + (", …" if len(point) > 4 else "")
+    return text if len(point) == 1 else f"({text})"
+
+
+def positive(name: str, value: ArrayLike) -> None:
+    """Refuse a tuning value, or an array of them, that isn't positive and finite."""
+    values = np.asarray(value, dtype=float)
+    if not ((values > 0) & (values < np.inf)).all():
+        raise SimulationError("tuning_not_positive", "{name} must be a positive, finite number.", name=name)
+
+
+def starting_point(start: ArrayLike, n: int) -> list[float]:
+    """The start of a chain of n steps, as a list of floats."""
+    if n < 1:
+        raise SimulationError("chain_length", "A chain needs at least one step, not {n}.", n=n)
+    x = np.atleast_1d(np.asarray(start, dtype=float))
+    if x.ndim != 1 or x.size == 0 or not np.isfinite(x).all():
+        raise SimulationError("start_not_a_point", "The start must be one finite number for each coordinate.")
+    return x.tolist()
+
+
+def at_start(log_f: Callable[..., float], x: Point) -> float:
+    """ln f at the start, which must be finite."""
+    log_fx = log_f(*x)
+    if not math.isfinite(log_fx):
+        raise SimulationError(
+            "start_outside_support", "The density is zero, infinite or undefined at the start, {start}.", start=shown(x)
+        )
+    return log_fx
+
+
+def rows(values: np.ndarray) -> Iterator[Any]:
+    """The rows of an (n, d) array as tuples of floats, or the items of an (n,) array as floats, made one at a time."""
+    items = iter(np.ascontiguousarray(values, dtype=float).ravel().data)
+    return items if values.ndim == 1 else zip(*[items] * values.shape[1], strict=False)
+
+
+def uniforms(n: int, rng: np.random.Generator) -> np.ndarray:
+    """n uniforms on (0, 1], so that each has a logarithm."""
+    return 1 - rng.random(n)
+
+
+def table(values: Sequence[float], n: int) -> np.ndarray:
+    """Points that were recorded end to end, as an (n, d) array."""
+    return np.fromiter(values, float, len(values)).reshape(n, -1)
+
+
+def metropolis_chain(
+    start: ArrayLike, proposals: np.ndarray, log_ratios: Sequence[float], u: np.ndarray, evaluations: int, **steps: Any
+) -> Chain:
+    """The chain that these proposals, ratios and uniforms make: each draw is the last proposal that was accepted."""
+    first = np.atleast_1d(np.array(start, dtype=float))
+    log_ratio = np.fromiter(log_ratios, float, len(u))
+    log_ratio[np.isnan(log_ratio)] = -np.inf
+    accepted = np.log(u) < log_ratio
+    draws = np.concatenate([first[None], proposals[accepted]]).take(np.cumsum(accepted), axis=0)
+    if log_ratio.max() == np.inf:
+        point = shown(proposals[log_ratio.argmax()].tolist())
+        raise SimulationError("chain_infinite_density", "The density is infinite at {point}.", point=point)
+    return Chain(draws, first, accepted, evaluations, {"proposal": proposals, "log_ratio": log_ratio, "u": u, **steps})
