@@ -1,0 +1,58 @@
+"""Numbers as a reader sees them. Both languages use the decimal point, as typed formulas do."""
+
+import math
+
+from simlib import Estimate
+
+UNDEFINED = "—"
+_THIN_SPACE = "\u202f"
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _fixed(value: float, decimals: int) -> str:
+    rounded = round(value, decimals) + 0  # adding zero turns −0.0 into 0.0
+    grouping = "," if abs(rounded) >= 10_000 else ""
+    text = f"{rounded:,}" if isinstance(rounded, int) and grouping else f"{rounded:{grouping}.{max(decimals, 0)}f}"
+    return text.replace(",", _THIN_SPACE).replace("-", "−")
+
+
+def _power(exponent: int) -> str:
+    return "×10" + str(exponent).translate(_SUPERSCRIPT)
+
+
+def number(value: float, digits: int = 4) -> str:
+    """`value` to so many significant digits; a whole number is written in full."""
+    if isinstance(value, int) and abs(value) < 10**30:
+        return _fixed(value, 0)
+    if math.isnan(value):
+        return UNDEFINED
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if value == 0 or 1e-4 <= abs(value) < 1e12:
+        decimals = max(digits - 1 - math.floor(math.log10(abs(value) or 1)), 0)
+        text = _fixed(value, decimals)
+        return text.rstrip("0").rstrip(".") if "." in text else text
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return number(float(mantissa), digits) + _power(int(exponent))
+
+
+def estimate_parts(result: Estimate) -> tuple[str, str, str]:
+    """The estimate, its error and the exact value, all to the error's second digit. What doesn't exist is ''."""
+    value, error, exact = result.estimate, result.std_error, result.exact
+    has_exact = not math.isnan(exact)
+    if not (math.isfinite(value) and math.isfinite(error) and error > 0):
+        digits = 6 if has_exact else 4 + (abs(value) >= 1000) * 2
+        return number(value, digits), "0" if error == 0 else "", number(exact, digits) if has_exact else ""
+    size = math.floor(math.log10(max(abs(value), error)))
+    decimals = min(1 - math.floor(math.log10(error)), 12 - size)
+    exponent = size if -300 < size < -4 or size >= 12 else 0
+
+    def show(x: float) -> str:
+        if not math.isfinite(x) or abs(x) >= 1e13 * 10.0**exponent:
+            return number(x)
+        return _fixed(x / 10.0**exponent, decimals + exponent) + (_power(exponent) if exponent else "")
+
+    # An exact value far below the error would round to a zero that it isn't.
+    too_small = exact != 0 and abs(exact) < 10.0**-decimals and abs(exact) > 1e-9 * error
+    shown_error = show(error) if error >= 10.0**-decimals else number(error, 2)
+    return show(value), shown_error, (number(exact, 2) if too_small else show(exact)) if has_exact else ""

@@ -1,0 +1,21 @@
+// Reads the arrays that charts/wire.py packs.
+
+const TYPES = { u1: Uint8Array, u2: Uint16Array, f4: Float32Array, f8: Float64Array };
+
+function unpackArray({ packed, data, offset, shape }) {
+  const text = atob(data);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  const values = new Float64Array(new TYPES[packed](bytes.buffer));
+  if (offset) for (let i = 0; i < values.length; i++) values[i] += offset;
+  values.shape = shape;
+  return values;
+}
+
+/** The same JSON, with each packed array as a flat Float64Array that has a `shape`. */
+export function unpack(json) {
+  if (json === null || typeof json !== "object") return json;
+  if (Array.isArray(json)) return json.map(unpack);
+  if (json.packed) return unpackArray(json);
+  return Object.fromEntries(Object.entries(json).map(([key, value]) => [key, unpack(value)]));
+}

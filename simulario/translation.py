@@ -1,0 +1,125 @@
+"""Text in the reader's language, from the `<name>.<language>.toml` files beside the code."""
+
+import re
+import tomllib
+from collections import ChainMap
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simlib import SimulationError
+from simulario.formatting import UNDEFINED, number
+
+FOLDER = Path(__file__).parent / "text"
+FALLBACK = "en"
+LANGUAGES = tuple(sorted(path.suffixes[0][1:] for path in FOLDER.glob("app.*.toml")))
+PLACEHOLDER = re.compile(r"\{([A-Za-z_]\w*)(?::([^{}]+))?\}")
+
+
+class Text:
+    """A key of the text files, with the values for its placeholders."""
+
+    def __init__(self, key: str, /, **values: Any) -> None:
+        self.key = key
+        self.values = values
+
+
+@dataclass(frozen=True)
+class Plain:
+    """Text that is the same in every language: a symbol, a number, a column's name."""
+
+    text: str
+
+
+Label = str | Text | Plain
+
+
+def _flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
+    flat = {}
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            flat.update(_flatten(value, f"{prefix}{key}."))
+        else:
+            flat[prefix + key] = value.strip("\n")
+    return flat
+
+
+@cache
+def read_text_file(path: Path) -> dict[str, str]:
+    """One file's entries, with the keys of nested tables joined by dots."""
+    return _flatten(tomllib.loads(path.read_text(encoding="utf-8"))) if path.exists() else {}
+
+
+@cache
+def read_text_folder(folder: Path, language: str) -> dict[str, str]:
+    """All the entries that a folder has in one language."""
+    return {k: v for path in sorted(folder.glob(f"*.{language}.toml")) for k, v in read_text_file(path).items()}
+
+
+def closest_language(locale: str | None) -> str:
+    """The language to offer for a locale such as `es-MX` or `es_CO.UTF-8`."""
+    language = re.split("[-_.]", (locale or "").lower())[0]
+    return language if language in LANGUAGES else FALLBACK
+
+
+class Words:
+    """Looks a key up in the given sources, nearest first, then in the machinery's own text.
+
+    A source is a folder of text files, or one file's path without its `.<language>.toml`.
+    """
+
+    def __init__(self, language: str, sources: Iterable[Path] = ()) -> None:
+        self.language = language
+        paths = [(path, path.is_dir()) for path in (*sources, FOLDER)]
+        self._entries = ChainMap(
+            *(
+                read_text_folder(path, code) if is_folder else read_text_file(path.with_suffix(f".{code}.toml"))
+                for code in dict.fromkeys((language, FALLBACK))
+                for path, is_folder in paths
+            )
+        )
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._entries
+
+    def raw(self, key: str) -> str:
+        """The entry as written, placeholders and all."""
+        return self._entries[key]
+
+    def get(self, key: str) -> str | None:
+        return self._entries.get(key)
+
+    def under(self, prefix: str) -> dict[str, str]:
+        """The entries of one table."""
+        return {key.removeprefix(prefix): text for key, text in self._entries.items() if key.startswith(prefix)}
+
+    def __call__(self, key: str, /, **values: Any) -> str:
+        return PLACEHOLDER.sub(lambda found: self._value(values[found[1]], found[2]), self._entries[key])
+
+    def label(self, label: Label, table: str = "chart") -> str:
+        """A label of a chart or a table. A key with no dot in it belongs to `table`."""
+        if isinstance(label, Plain):
+            return label.text
+        text = Text(label) if isinstance(label, str) else label
+        return self(text.key if "." in text.key else f"{table}.{text.key}", **text.values)
+
+    def error(self, error: SimulationError) -> str:
+        key = f"error.{error.code}"
+        return self(key, **error.details) if key in self else str(error)
+
+    def _value(self, value: Any, spec: str | None = None) -> str:
+        if isinstance(value, np.generic | np.ndarray):
+            value = value.tolist()
+        if isinstance(value, Text | Plain):
+            return self.label(value)
+        if isinstance(value, list | tuple):
+            return ", ".join(self._value(item, spec) for item in value)
+        if isinstance(value, int | float):
+            if spec is None or value in (float("inf"), float("-inf")):
+                return number(value)
+            return format(value, spec).replace("-", "−").replace("%", "\u202f%") if value == value else UNDEFINED
+        return str(value)
