@@ -1,0 +1,50 @@
+"""How numbers and missing values are spelled."""
+
+import re
+
+_SIGNS = "+\\-−–‐‑"
+_GAPS = " \u00a0\u202f\u2009'’"
+
+
+def _number(mark: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}(?:(?:[{thousands}][0-9]{{3}})++|(?:[{_GAPS}][0-9]{{3}})++)"
+    digits = rf"(?:[0-9]++(?:[{mark}][0-9]*+)?|[{mark}][0-9]++|{grouped}(?:[{mark}][0-9]*+)?)"
+    return re.compile(rf"[{_SIGNS}]?{digits}(?:[eE][{_SIGNS}]?[0-9]++)?")
+
+
+NUMBER = {"point": _number(".", ","), "comma": _number(",", ".")}
+"""A number under each decimal mark, with or without separators of thousands."""
+
+_PLAIN = dict.fromkeys(_SIGNS[3:], "-") | dict.fromkeys(_GAPS, "")
+TO_PYTHON = {"point": str.maketrans(_PLAIN | {",": ""}), "comma": str.maketrans(_PLAIN | {".": "", ",": "."})}
+
+MISSING_TEXT = frozenset({"", "NA", "<NA>", "N/A", "n/a", "#N/A", "#N/D", "NaN", "nan", "NULL"})
+"""What is missing even in a column of text."""
+
+# "Na" and "Nd" are elements, and so likely names of columns.
+MISSING = MISSING_TEXT | {
+    *("na", "N/a", "n.a.", "N.A.", "NAN", "Nan", "-nan", "NaT", "null", "Null", "None", "none", "missing", "\\N"),
+    *("ND", "nd", "N/D", "n/d", "n.d.", "N.D.", "s/d", "S/D", "s.d.", "NS/NC"),
+    *(".", "..", "...", "…", "-", "--", "---", "–", "—", "−", "?"),
+}
+
+FAILED = re.compile(rf"(?i:[{_SIGNS}]?(?:inf|infinity|∞))|#[¡¿]?[A-ZÁÉÍÓÚ/_0]{{3,20}}[!?]|#N/[AD]|#{{3,}}+|=.*", re.S)
+"""What a calculation leaves in place of a number: an infinity, a spreadsheet's error, or a formula never computed."""
+
+_DECORATED = re.compile(rf"[<>≤≥~≈$€£(]? ?[{_SIGNS}]?[0-9][0-9.,]*+\s?\S{{0,3}}")
+_EITHER = re.compile("|".join(pattern.pattern for pattern in NUMBER.values()))
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number under either decimal mark."""
+    return _EITHER.fullmatch(cell) is not None
+
+
+def is_word(cell: str) -> bool:
+    """Whether the cell is text: neither a number, nor missing, nor a failed calculation."""
+    return not (cell in MISSING or _EITHER.fullmatch(cell) or FAILED.fullmatch(cell))
+
+
+def is_decorated(cell: str) -> bool:
+    """Whether the cell is a number with a unit or a sign on it, such as "12 kg" or "<0.5"."""
+    return _DECORATED.fullmatch(cell) is not None
