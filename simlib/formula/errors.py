@@ -1,0 +1,12 @@
+"""The error for text that is not a formula."""
+
+from simlib.errors import SimulationError
+
+
+class FormulaError(SimulationError):
+    """Text that can't be read as a formula. The message suggests the mend, and `position` points at the place."""
+
+    @property
+    def position(self) -> int:
+        """The index of the fault in the text as typed, from 0; the text's length if something is missing at its end."""
+        return int(self.details.get("position", 0))

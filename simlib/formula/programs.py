@@ -1,0 +1,147 @@
+"""Trees made runnable: a list of NumPy calls for arrays, and a Python function for floats.
+
+The function is assembled as a syntax tree from the fixed expressions in `operations`. Nothing that was typed goes
+into it but numbers, as floats.
+"""
+
+import ast
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from types import CodeType, FunctionType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simlib.formula.logs import is_moderate, signed
+from simlib.formula.operations import NAMESPACE, OPERATIONS, on_constants
+from simlib.formula.tree import Node, walk
+
+_DEEPEST_EXPRESSION = 12
+
+
+class Step(NamedTuple):
+    op: str
+    args: tuple[int, ...] = ()  # earlier steps
+    value: Any = None
+
+
+def _steps(roots: Sequence[Node]) -> tuple[list[Step], list[int]]:
+    """The steps that work out the roots, none of them twice, and the step that gives each root."""
+    steps: list[Step] = []
+    known: dict[tuple[str, tuple[int, ...], str], int] = {}
+    place: dict[Node, int] = {}
+    for node in walk(*roots):
+        args = tuple(place[arg] for arg in node.args)
+        step = Step(node.op, args, None if args else node.value)
+        if args and all(steps[i].op == "number" for i in args):
+            step = Step("number", (), on_constants(node.op, [steps[i].value for i in args]))
+        place[node] = known.setdefault((step.op, step.args, repr(step.value)), len(steps))
+        if place[node] == len(steps):
+            steps.append(step)
+    return steps, [place[root] for root in roots]
+
+
+class Program:
+    """Evaluates a tree, or a tuple of trees, in `count` variables.
+
+    With `rescue`, a result spoilt by overflow on the way, like x^200·exp(-x) at 1000, is redone through logarithms.
+    """
+
+    def __init__(self, trees: Node | tuple[Node, ...], count: int, *, rescue: bool = False) -> None:
+        self.single = isinstance(trees, Node)
+        self.roots = (trees,) if isinstance(trees, Node) else trees
+        self.count = count
+        self.rescue = rescue and not all(map(is_moderate, self.roots))
+        self.steps, self.outputs = _steps(self.roots)
+        self.last_use = {i: n for n, step in enumerate(self.steps) for i in step.args if i not in self.outputs}
+
+    def __call__(self, *values: Any) -> Any:
+        if len(values) != self.count:
+            raise TypeError(f"The formula takes one argument per variable: {self.count}, not {len(values)}.")
+        arrays = [np.asarray(value, dtype=float) for value in values]
+        if all(array.ndim == 0 for array in arrays):
+            return self.on_floats(*arrays)
+        results = self._on_arrays(arrays)
+        return results[0] if self.single else tuple(results)
+
+    def _on_arrays(self, arrays: list[np.ndarray]) -> list[np.ndarray]:
+        shape = np.broadcast_shapes(*(array.shape for array in arrays))
+        held: dict[int, Any] = {}
+        with np.errstate(all="ignore"):
+            for n, (op, args, value) in enumerate(self.steps):
+                if not args:
+                    held[n] = arrays[value] if op == "variable" else value
+                    continue
+                held[n] = OPERATIONS[op].on_arrays(*(held[i] for i in args))
+                for i in args:
+                    if self.last_use.get(i) == n:
+                        held.pop(i, None)
+        results = [np.full(shape, held[i], dtype=float) for i in self.outputs]
+        for k, result in enumerate(results):
+            if self.rescue and (spoilt := ~np.isfinite(result)).any():
+                points = [np.broadcast_to(array, shape)[spoilt] for array in arrays]
+                result[spoilt] = self._through_logs._on_arrays(points)[k]
+        return results
+
+    @cached_property
+    def _through_logs(self) -> "Program":
+        return Program(tuple(signed(root).value() for root in self.roots), self.count)
+
+    def _carefully(self, *values: float) -> Any:
+        results = tuple(map(float, self._on_arrays([np.asarray(value) for value in values])))
+        return results[0] if self.single else results
+
+    @cached_property
+    def on_floats(self) -> Callable[..., Any]:
+        """The same results from a plain function of floats."""
+        inputs = ", ".join(f"x{i}" for i in range(self.count))
+        results = [f"r{k}" for k in range(len(self.outputs))]
+        finite = " and ".join(f"{r} - {r} == 0.0" for r in results) if self.rescue else "True"
+        module: Any = ast.parse(
+            f"def formula({inputs}):\n"
+            f"    {'; '.join(f'x{i} = float(x{i})' for i in range(self.count)) or 'pass'}\n"
+            f"    try:\n"
+            f"        if {finite}: return {results[0] if self.single else '(' + ''.join(r + ',' for r in results) + ')'}\n"
+            f"    except errors: pass\n"
+            f"    return carefully({inputs})\n"
+        )
+        module.body[0].body[-2].body[:0] = self._assignments()
+        code = compile(ast.fix_missing_locations(module), "<formula>", "exec")
+        names = NAMESPACE | {"carefully": self._carefully, "errors": (ArithmeticError, ValueError), "__builtins__": {}}
+        return FunctionType(next(item for item in code.co_consts if isinstance(item, CodeType)), names)
+
+    def _assignments(self) -> list[ast.stmt]:
+        """Statements that leave the results in r0, r1…. A step used once is written in place, and runs only if needed."""
+        uses = Counter([*self.outputs, *(i for step in self.steps for i in step.args)])
+        uses.update(step.args[1] for step in self.steps if step.op == "pow")  # it appears in both branches
+        statements: list[ast.stmt] = []
+        expressions: list[ast.expr] = []
+        depths: list[int] = []
+        for n, (op, args, value) in enumerate(self.steps):
+            depth = 1 + max((depths[i] for i in args), default=-1)
+            if not args:
+                expression = ast.Constant(value) if op == "number" else ast.Name(f"x{value}", ast.Load())
+            else:
+                template = ast.parse(OPERATIONS[op].on_floats, mode="eval").body
+                expression = _Fill(n, [expressions[i] for i in args]).visit(template)
+                if uses[n] > 1 or depth > _DEEPEST_EXPRESSION:
+                    statements.append(ast.Assign([ast.Name(f"s{n}", ast.Store())], expression))
+                    expression, depth = ast.Name(f"s{n}", ast.Load()), 0
+            expressions.append(expression)
+            depths.append(depth)
+        results = [ast.Assign([ast.Name(f"r{k}", ast.Store())], expressions[i]) for k, i in enumerate(self.outputs)]
+        return [*statements, *results]
+
+
+class _Fill(ast.NodeTransformer):
+    """Puts the arguments of step `n` into its operation's expression."""
+
+    def __init__(self, n: int, args: list[ast.expr]) -> None:
+        self.n = n
+        self.args = dict(zip("abc", args, strict=False))
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        if node.id in ("t", "u"):
+            return ast.Name(f"{node.id}{self.n}", node.ctx)
+        return ast.Constant(NAMESPACE[node.id]) if node.id in ("inf", "nan") else self.args.get(node.id, node)
