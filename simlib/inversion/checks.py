@@ -84,7 +84,7 @@ def representable(x: Array) -> Array:
 def evaluated(function: Callable[..., Any], *arrays: Array, kind: type = float) -> NDArray[Any]:
     """A function's values on arrays, also if it only takes single numbers."""
     try:
-        values = np.asarray(function(*arrays), dtype=kind)
+        values: NDArray[Any] = np.asarray(function(*arrays), dtype=kind)
     except SimulationError:
         raise
     except (TypeError, ValueError):

@@ -40,7 +40,8 @@ def geometric(u: ArrayLike, *, p: float) -> Array:
     if not 0 < p <= 1:
         raise SimulationError("geometric_probability", "p must be above 0 and at most 1, not {p}.", p=p)
     u = probabilities(u)
-    return np.ceil(np.log(1 - u) / np.log1p(-p)).clip(min=1)  # log1p(−p) is ln(1 − p), accurate for a small p
+    log_q = np.log(1 - p) if p > 1e-3 else np.log1p(-p)  # 1 − p would round a tiny p away
+    return np.ceil(np.log(1 - u) / log_q).clip(min=1)
 
 
 def poisson(u: ArrayLike, *, mean: float) -> Array:

@@ -81,8 +81,8 @@ def fourier_density(phi: Callable[..., Any], *, reach: float, points: int) -> tu
     whole(N=points)
     _check_size(points)
     dx, dw = 2 * reach / points, math.pi / reach
-    x = -reach + dx * (np.arange(points) + 0.5)
-    w = dw * np.fft.fftfreq(points, 1 / points)  # 0, Δω, 2Δω, …, then the negative frequencies
+    x: Array = -reach + dx * (np.arange(points, dtype=float) + 0.5)
+    w = dw * np.fft.fftfreq(points, 1 / points).astype(float)  # 0, Δω, 2Δω, …, then the negative frequencies
     values = _checked_transform(evaluated(phi, w, kind=complex))
     f = np.fft.fft(values * np.exp(-1j * w * x[0])).real * dw / (2 * math.pi)
     return x, f
