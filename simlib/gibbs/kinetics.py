@@ -1,0 +1,193 @@
+"""Population pharmacokinetics by Metropolis within Gibbs (after Wakefield, Smith, Racine-Poon and Gelfand, 1994).
+
+Patient i has φᵢ = (ln Cᵢ, ln Vᵢ), the logs of a clearance and a volume, with φᵢ ~ N(θ, Σ). The log concentration at
+time t is ln(d/Vᵢ) − Cᵢt/Vᵢ plus σ times a Student t error, that is, N(0, σ²/w) with a weight w ~ Gamma(ν/2, ν/2).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simlib.errors import SimulationError
+from simlib.gibbs._common import check_positive, checked_data, checked_start
+from simlib.mcmc import Chain
+from simlib.progress import watched
+
+RECORDED_SWEEPS = 200
+
+
+@dataclass(frozen=True)
+class Patients:
+    """Log concentrations `y`, a row a patient and a column for each of the `times` after a `dose`.
+
+    Simulated patients also carry their true `phi`, and which measurements are `outliers`.
+    """
+
+    y: np.ndarray
+    times: np.ndarray
+    dose: float
+    phi: np.ndarray | None = None
+    outliers: np.ndarray | None = None
+
+    def __post_init__(self) -> None:
+        check_positive({"d": self.dose})
+        checked_data(np.ravel(self.y))
+        if np.ndim(self.y) != 2 or np.shape(self.y)[1] != checked_data(self.times).size or np.size(self.times) < 3:
+            raise SimulationError("patients_shape", "Each patient needs one measurement at each of 3 or more times.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class KineticsPrior:
+    """θ ~ N(mean, variance·I), Σ⁻¹ ~ Wishart(df, I/(df·spread)), and 1/σ² ~ Gamma(shape, rate).
+
+    `spread` is a guess at the variance between patients. A shape and a rate of 0 give p(σ) ∝ 1/σ.
+    """
+
+    mean: tuple[float, float] = (0.0, 0.0)
+    variance: float = 100.0
+    df: float = 2.0
+    spread: float = 0.05
+    shape: float = 0.0
+    rate: float = 0.0
+
+    def __post_init__(self) -> None:
+        checked_data(self.mean)
+        check_positive({"T": self.variance, "ρ − 1": self.df - 1, "R": self.spread})
+        if self.shape or self.rate:
+            check_positive({"a": self.shape, "b": self.rate})
+
+
+def log_concentration(phi: np.ndarray, times: np.ndarray, dose: float) -> np.ndarray:
+    """ln(d/V) − Ct/V at each time, for each φ = (ln C, ln V) along the last axis."""
+    log_c, log_v = phi[..., :1], phi[..., 1:]
+    return math.log(dose) - log_v - np.exp(log_c - log_v) * times
+
+
+def simulate_patients(
+    m: int,
+    *,
+    theta: ArrayLike = (1.0, 2.5),
+    spread: float = 0.05,
+    sigma: float = 0.1,
+    outliers: float = 0.08,
+    times: ArrayLike = (0.5, 1, 2, 3, 4, 6, 8, 12),
+    dose: float = 30.0,
+    rng: np.random.Generator,
+) -> Patients:
+    """Simulate m patients with φ ~ N(θ, spread·I) and normal errors. A share are `outliers`, 8σ to 16σ too high."""
+    check_positive({"m": m, "R": spread, "σ": sigma, "d": dose})
+    t = checked_data(times)
+    phi = np.asarray(theta) + math.sqrt(spread) * rng.standard_normal((m, 2))
+    errors = rng.standard_normal((m, len(t)))
+    wild = rng.random(errors.shape) < outliers
+    errors[wild] = rng.uniform(8, 16, errors.shape)[wild]
+    return Patients(log_concentration(phi, t, dose) + sigma * errors, t, dose, phi, wild)
+
+
+def pharmacokinetics(
+    patients: Patients,
+    start: ArrayLike,
+    n: int,
+    *,
+    nu: float = 4.0,
+    scale: float = 0.08,
+    prior: KineticsPrior | None = None,
+    rng: np.random.Generator,
+) -> Chain:
+    """Metropolis within Gibbs for the population model, with t errors of ν degrees of freedom (normal if infinite).
+
+    A point is (θ₁, θ₂, σ, Σ₁₁, Σ₁₂, Σ₂₂) and then each patient's (ln C, ln V). Only the φᵢ lack a standard conditional,
+    and each takes a random-walk step of size `scale`. `steps["moved"]` says which patients accepted theirs, and the
+    chain's `accepted` is that of the first patient. `steps` also holds "proposal", "log_ratio", "u" and "weights" for
+    the first 200 sweeps.
+
+    >>> patients = simlib.gibbs.simulate_patients(3, rng=rng)
+    >>> start = [1, 2.5, 0.1, 0.05, 0, 0.05, *patients.phi.ravel()]
+    >>> simlib.gibbs.pharmacokinetics(patients, start, 50, rng=rng).draws.shape
+    (50, 12)
+    """
+    prior, y, t, dose = prior or KineticsPrior(), patients.y, patients.times, patients.dose
+    m = len(y)
+    first = _checked_start(start, m, n, nu, scale)
+    theta, sigma2, phi = first[:2], first[2] ** 2, first[6:].reshape(m, 2).copy()
+    root = _inverse_root(first[[[3, 4], [4, 5]]])  # Σ⁻¹ = root·rootᵀ
+    squares, w = (y - log_concentration(phi, t, dose)) ** 2, np.ones(y.shape)
+    population, jumps = _Population(prior, m, n, rng), scale * rng.standard_normal((n, m, 2))
+    log_u, gammas = -rng.standard_exponential((n, m)), rng.standard_gamma(prior.shape + y.size / 2, n)
+    record = []
+    for s in watched(range(n)):
+        if nu < math.inf:
+            w = rng.standard_gamma((nu + 1) / 2, y.shape) / (nu / 2 + squares / (2 * sigma2))
+        sigma2 = (prior.rate + np.vdot(w, squares) / 2) / gammas[s]
+        proposal = phi + jumps[s]
+        new_squares = (y - log_concentration(proposal, t, dose)) ** 2
+        old, new = (phi - theta) @ root, (proposal - theta) @ root
+        log_ratio = (np.vecdot(w, squares - new_squares) / sigma2 + np.vecdot(old - new, old + new)) / 2
+        moved = (log_u[s] < log_ratio)[:, None]  # given the rest, patients are independent: all step at once
+        phi, squares = np.where(moved, proposal, phi), np.where(moved, new_squares, squares)
+        theta = population.draw_mean(s, phi, root)
+        root = population.draw_precision(s, phi - theta)
+        record.append((theta, sigma2, root, phi, log_ratio, w if s < RECORDED_SWEEPS else None))
+    return _as_chain(record, first, jumps, log_u)
+
+
+class _Population:
+    """The conjugate conditionals of θ and Σ⁻¹, with the noise of n sweeps drawn beforehand."""
+
+    def __init__(self, prior: KineticsPrior, m: int, n: int, rng: np.random.Generator) -> None:
+        self.ones, self.normals = np.ones(m), rng.standard_normal((n, 2))
+        self.precision, self.pull = np.eye(2) / prior.variance, np.divide(prior.mean, prior.variance)
+        self.scatter = prior.df * prior.spread * np.eye(2)
+        self.bartlett = np.tril(rng.standard_normal((n, 2, 2)))  # B·Bᵀ ~ Wishart(df + m, I)
+        self.bartlett[:, [0, 1], [0, 1]] = np.sqrt(rng.chisquare([prior.df + m, prior.df + m - 1], (n, 2)))
+
+    def draw_mean(self, s: int, phi: np.ndarray, root: np.ndarray) -> np.ndarray:
+        """θ ~ N(V(Σ⁻¹Σφᵢ + θ₀/T), V), where V⁻¹ = mΣ⁻¹ + I/T."""
+        omega = root.dot(root.T)
+        L = _inverse_root(len(phi) * omega + self.precision)
+        return L.dot((omega.dot(self.ones.dot(phi)) + self.pull).dot(L) + self.normals[s])
+
+    def draw_precision(self, s: int, gaps: np.ndarray) -> np.ndarray:
+        """A square root of Σ⁻¹ ~ Wishart(df + m, (df·spread·I + Σ(φᵢ − θ)(φᵢ − θ)ᵀ)⁻¹)."""
+        return _inverse_root(self.scatter + gaps.T.dot(gaps)).dot(self.bartlett[s])
+
+
+def _inverse_root(matrix: np.ndarray) -> np.ndarray:
+    """The Cholesky factor of a 2 × 2 matrix's inverse, in closed form: LAPACK's overhead would dominate a sweep."""
+    (a, b), (_, c) = matrix.tolist()
+    scale = math.sqrt(c * (a * c - b * b))
+    return np.array(((c / scale, 0.0), (-b / scale, 1 / math.sqrt(c))))
+
+
+def _checked_start(start: ArrayLike, m: int, n: int, nu: float, scale: float) -> np.ndarray:
+    first = checked_start(start, 6 + 2 * m, n, positive=slice(2, 4))
+    check_positive({"ν": min(nu, 1), "s": scale, "det Σ": first[3] * first[5] - first[4] ** 2})
+    if scale > 10 or np.abs(first[6:]).max() > 50:
+        raise SimulationError(
+            "kinetics_log_scale", "Clearance and volume are on a log scale: keep the step below 10 and starts below 50."
+        )
+    return first
+
+
+def _as_chain(record: list[tuple], first: np.ndarray, jumps: np.ndarray, log_u: np.ndarray) -> Chain:
+    *columns, weights = zip(*record, strict=True)
+    theta, sigma2, root, phi, log_ratio = map(np.array, columns)
+    n, m, kept = len(phi), phi.shape[1], slice(RECORDED_SWEEPS)
+    covariance = np.linalg.inv(root @ root.mT).reshape(n, 4)[:, [0, 1, 3]]
+    moved, before = log_u < log_ratio, np.concatenate([first[6:].reshape(1, m, 2), phi[:-1]])
+    return Chain(
+        draws=np.column_stack([theta, np.sqrt(sigma2), covariance, phi.reshape(n, -1)]),
+        start=first,
+        accepted=moved[:, 0],
+        evaluations=(n + 1) * m,
+        steps={
+            "moved": moved,
+            "proposal": before[kept] + jumps[kept],
+            "log_ratio": log_ratio[kept].copy(),
+            "u": np.exp(log_u[kept]),
+            "weights": np.array(weights[kept]),
+        },
+        names=("θ1", "θ2", "σ", "Σ11", "Σ12", "Σ22", *(f"ln {v}{i + 1}" for i in range(m) for v in "CV")),
+    )

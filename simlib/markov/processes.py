@@ -1,0 +1,74 @@
+"""Two chains on the line whose law after n steps has a closed form."""
+
+import math
+
+import numpy as np
+from scipy.special import gammaln, xlog1py, xlogy
+
+from simlib.errors import SimulationError
+from simlib.markov.finite import check_steps
+from simlib.progress import watched
+
+
+def simple_walk(n: int, paths: int, *, p: float = 0.5, start: float = 0.0, rng: np.random.Generator) -> np.ndarray:
+    """Paths that step up by 1 with probability p and otherwise down, as a (paths, n + 1) array with the start first.
+
+    >>> simlib.markov.simple_walk(3, 1, p=1.0, rng=rng).tolist()
+    [[0.0, 1.0, 2.0, 3.0]]
+    """
+    check_steps(min(n, paths))
+    _check_probability(p)
+    x = np.full((n + 1, paths), float(start))
+    for t in watched(range(n)):
+        x[t + 1] = x[t] + np.where(rng.random(paths) < p, 1, -1)
+    return x.T
+
+
+def simple_walk_law(n: int, *, p: float = 0.5, start: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+    """The places that the simple walk can be after n steps, and their binomial probabilities."""
+    _check_probability(p)
+    ups = np.arange(n + 1)
+    log_ways = gammaln(n + 1) - gammaln(ups + 1) - gammaln(n - ups + 1)
+    return start + 2.0 * ups - n, np.exp(log_ways + xlogy(ups, p) + xlog1py(n - ups, -p))
+
+
+def autoregression(
+    n: int, paths: int, *, phi: float, sigma: float = 1.0, start: float = 0.0, rng: np.random.Generator
+) -> np.ndarray:
+    """Paths of the AR(1) chain X ← φX + σZ, as a (paths, n + 1) array with the start first.
+
+    >>> simlib.markov.autoregression(2, 1, phi=0.5, sigma=0.0, start=8.0, rng=rng).tolist()
+    [[8.0, 4.0, 2.0]]
+    """
+    check_steps(min(n, paths))
+    _check_autoregression(n, phi, sigma, start)
+    x = np.full((n + 1, paths), float(start))
+    for t in watched(range(n)):
+        x[t + 1] = phi * x[t] + sigma * rng.standard_normal(paths)
+    return x.T
+
+
+def autoregression_moments(
+    n: int, *, phi: float, sigma: float = 1.0, start: float = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and the variance of the AR(1) chain after 0, 1, …, n steps. Its law is normal."""
+    _check_autoregression(n, phi, sigma, start)
+    powers = float(phi) ** np.arange(n + 1)
+    return start * powers, sigma**2 * np.concatenate([[0], np.cumsum(powers[:-1] ** 2)])
+
+
+def _check_probability(p: float) -> None:
+    if not 0 <= p <= 1:
+        raise SimulationError("walk_probability", "The probability of stepping up must lie between 0 and 1.")
+
+
+def _check_autoregression(n: int, phi: float, sigma: float, start: float) -> None:
+    if not (abs(phi) < 1e50 and 0 <= sigma < 1e50 and abs(start) < 1e50):
+        raise SimulationError("autoregression_settings", "φ, σ and the start must be finite, and σ not negative.")
+    if abs(phi) > 1 and n * math.log10(abs(phi)) > 12:
+        raise SimulationError(
+            "autoregression_explodes",
+            "With φ = {phi} the paths grow like |φ|ⁿ and swamp the noise. Take at most {steps} steps.",
+            phi=phi,
+            steps=int(12 / math.log10(abs(phi))),
+        )
