@@ -1,0 +1,199 @@
+"""Problems for importance sampling, each with a proposal and with its exact answer and variances."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaln, log_ndtr, ndtr
+
+from simlib.errors import SimulationError
+from simlib.integration.box import Array, Function, call
+from simlib.integration.interval import on_unit_interval
+
+if TYPE_CHECKING:
+    from simlib.target import Target
+
+_LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
+_UNIFORM_PAIRS = 0.2
+
+
+@dataclass(frozen=True)
+class Case:
+    """The first four arguments of `importance`, and what theory says of them.
+
+    The variances, which may be infinite, are n times that of the estimate: by importance, self-normalised, and by
+    drawing from f itself.
+    """
+
+    h: Function
+    log_f: Function
+    draw: Callable[[int, np.random.Generator], ArrayLike]
+    log_g: Function
+    exact: float
+    variance: float
+    normalised_variance: float
+    plain_variance: float
+
+
+def _variances(mean: float, square: float, m0: float, m1: float, m2: float) -> tuple[float, float, float, float]:
+    """A case's last four fields, from E[h], E[h²] and mⱼ = ∫ hʲ·f²/g."""
+    variance = m2 - mean**2 if m2 > mean**2 * (1 + 1e-12) else 0.0
+    normalised = max(m2 - 2 * mean * m1 + mean**2 * m0, 0.0) if math.isfinite(m0 + m1 + m2) else math.inf
+    return mean, variance, normalised, max(square - mean**2, 0.0)
+
+
+def _exp(x: float) -> float:
+    return math.exp(x) if x < 700 else math.inf
+
+
+def _require_positive(**values: float) -> None:
+    for name, value in values.items():
+        if not 0 < value < math.inf:
+            raise SimulationError(
+                "case_not_positive", "{name} must be positive, and it is {value}.", name=name, value=value
+            )
+
+
+def gamma_integral(alpha: float, *, shape: float = 1.0, rate: float = 1.0) -> Case:
+    """∫ x^(−α)·exp(−x) dx = Γ(1 − α) over x > 0, as a mean under Exp(1), with a Gamma(shape, rate) proposal.
+
+    The variance is finite if shape < 2 − 2α and rate < 2, and zero for shape = 1 − α and rate = 1.
+
+    >>> simlib.integration.gamma_integral(0.5).variance
+    inf
+    """
+    _require_positive(**{"1 − α": 1 - alpha}, shape=shape, rate=rate)
+    log_constant = shape * math.log(rate) - gammaln(shape)
+
+    def m(j: int) -> float:
+        s = 2 - j * alpha - shape
+        return _exp(gammaln(s) - s * math.log(2 - rate) - log_constant) if s > 1e-12 and rate < 2 else math.inf
+
+    return Case(
+        lambda x: x**-alpha,
+        lambda x: -x,
+        lambda size, rng: np.maximum(rng.gamma(shape, 1 / rate, size), 1e-300),
+        lambda x: log_constant + (shape - 1) * np.log(x) - rate * x,
+        *_variances(math.gamma(1 - alpha), math.gamma(1 - 2 * alpha) if alpha < 0.5 else math.inf, m(0), m(1), m(2)),
+    )
+
+
+def normal_tail(threshold: float, *, centre: float = 0.0, spread: float = 1.0) -> Case:
+    """P(Z > threshold) for a standard normal Z, with the proposal N(centre, spread²).
+
+    The variance is infinite if spread² < ½.
+    """
+    _require_positive(spread=spread)
+    p = float(ndtr(-threshold))
+    a = 1 - 1 / (2 * spread**2)  # f²/g is a multiple of exp(−a·(x − peak)²)
+    whole = beyond = math.inf
+    if a > 0:
+        peak = -centre / (2 * spread**2 * a)
+        log_whole = math.log(spread / math.sqrt(2 * a)) + centre**2 / (2 * spread**2) + a * peak**2
+        whole, beyond = _exp(log_whole), _exp(log_whole + log_ndtr((peak - threshold) * math.sqrt(2 * a)))
+    return Case(
+        lambda x: x > threshold,
+        lambda x: -(x**2) / 2 - _LOG_ROOT_2PI,
+        lambda size, rng: rng.normal(centre, spread, size),
+        lambda x: -(((x - centre) / spread) ** 2) / 2 - math.log(spread) - _LOG_ROOT_2PI,
+        *_variances(p, p, whole, beyond, beyond),
+    )
+
+
+def close_pairs(phi: float, *, spread: float = 0.03) -> Case:
+    """The integral of exp(5·exp(−r/0.05))·1(r ≤ φ) over pairs of points of the unit square, r being their distance.
+
+    The proposal puts the second point a normal step of size `spread` from the first, or one time in five anywhere.
+
+    >>> round(simlib.integration.close_pairs(0.1).exact, 6)
+    0.207623
+    """
+    _require_positive(phi=phi, spread=spread)
+
+    def height(r: Array) -> Array:
+        return np.exp(5 * np.exp(-r / 0.05)) * (r <= phi)
+
+    def near(r: Array) -> Array:
+        return (1 - _UNIFORM_PAIRS) * np.exp(-((r / spread) ** 2) / 2) / (2 * np.pi * spread**2)
+
+    def inside(x: Array, y: Array) -> Array:
+        return 1.0 * ((np.minimum(x, y) >= 0) & (np.maximum(x, y) <= 1))
+
+    def draw(size: int, rng: np.random.Generator) -> Array:
+        first, anywhere = rng.random((2, size, 2))
+        second = first + spread * rng.standard_normal((size, 2))
+        return np.hstack([first, np.where(rng.random((size, 1)) < _UNIFORM_PAIRS, anywhere, second)])
+
+    def mean(g: Callable[[Array], Array]) -> float:
+        return on_unit_interval(lambda r: g(r) * distance_density(r), 0, math.sqrt(2)).exact
+
+    def m(j: int) -> float:
+        return mean(lambda r: height(r) ** j / (near(r) + _UNIFORM_PAIRS))
+
+    return Case(
+        lambda x1, y1, x2, y2: height(np.hypot(x2 - x1, y2 - y1)),
+        lambda x1, y1, x2, y2: np.where(inside(x2, y2), 0.0, -np.inf),
+        draw,
+        lambda x1, y1, x2, y2: np.log(near(np.hypot(x2 - x1, y2 - y1)) + _UNIFORM_PAIRS * inside(x2, y2)),
+        *_variances(mean(height), mean(lambda r: height(r) ** 2), m(0), m(1), m(2)),
+    )
+
+
+def distance_density(r: Array) -> Array:
+    """The density of the distance between two uniform points of the unit square."""
+    s = np.maximum(r, 1)
+    far = 4 * np.sqrt(s**2 - 1) - (s**2 + 2 - np.pi) - 4 * np.arccos(1 / s)
+    return 2 * r * np.where(r <= 1, np.pi - 4 * r + r**2, far)
+
+
+def typed_case(
+    h: Function, target: "Target", *, centre: float = 0.0, spread: float = 1.0, df: float = math.inf
+) -> Case:
+    """The mean of any h under a one-dimensional target, with a Student t proposal (normal if df is infinite)."""
+    _require_positive(spread=spread, df=min(df, 1))
+    low, high = target.support[0]
+
+    def log_f(x: Array) -> Array:
+        return target.log_densities(x.ravel()).reshape(x.shape) - target.log_normaliser
+
+    def draw(size: int, rng: np.random.Generator) -> Array:
+        return centre + spread * (rng.standard_normal(size) if math.isinf(df) else rng.standard_t(df, size))
+
+    def log_g(x: Array) -> Array:
+        z2 = ((x - centre) / spread) ** 2
+        if math.isinf(df):
+            return -z2 / 2 - math.log(spread) - _LOG_ROOT_2PI
+        constant = gammaln((df + 1) / 2) - gammaln(df / 2) - math.log(spread * math.sqrt(df * math.pi))
+        return constant - (df + 1) / 2 * np.log1p(z2 / df)
+
+    def integral(factor: Callable[[Array], Array], log_weight: Callable[[Array], Array]) -> float:
+        def integrand(x: Array) -> Array:
+            weight, y = np.exp(log_weight(x)), factor(call(h, x[..., None]))
+            return np.where((weight == 0) | (y == 0), 0, y * weight)
+
+        return on_unit_interval(integrand, low, high).exact
+
+    def second(factor: Callable[[Array], Array], log_weight: Callable[[Array], Array]) -> float:
+        try:
+            return integral(factor, log_weight)
+        except SimulationError as error:
+            return math.nan if error.code == "pole_inside_range" else math.inf
+
+    def log_ratio(x: Array) -> Array:
+        return 2 * log_f(x) - log_g(x)
+
+    mean = integral(lambda y: y, log_f)
+    variance = second(np.square, log_ratio) - mean**2
+    return Case(
+        h,
+        log_f,
+        draw,
+        log_g,
+        mean,
+        0.0 if variance < 1e-8 * mean**2 else variance,
+        second(lambda y: (y - mean) ** 2, log_ratio),
+        second(lambda y: (y - mean) ** 2, log_f),
+    )

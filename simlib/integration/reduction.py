@@ -1,0 +1,133 @@
+"""Four ways to a smaller variance from the same number of evaluations."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simlib.estimate import Estimate
+from simlib.integration.averages import side
+from simlib.integration.box import KEPT, Array, Function, Integral, corners, evaluate, require_budget, require_share
+from simlib.progress import watched
+
+
+@dataclass(frozen=True)
+class Reduced(Integral):
+    """An estimate with the first of its `points`, in the order of their use.
+
+    `correlation` is between the two halves of an antithetic pair, or between h and its control.
+    """
+
+    points: Array
+    correlation: float = math.nan
+
+
+def antithetic(h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, rng: np.random.Generator) -> Reduced:
+    """The integral of h over a box from n/2 uniform points and their mirror images through its centre.
+
+    It helps when h is monotone, and doubles the variance when h is symmetric.
+
+    >>> round(simlib.integration.antithetic(lambda x: 3 * x, 0, 2, 10, rng=rng).estimate, 12)
+    6.0
+    """
+    require_budget(n, 4)
+    a, b = corners(lower, upper)
+    u = rng.random((n // 2, len(a)))
+    x = a + (b - a) * np.stack([u, 1 - u], axis=1)
+    y = np.prod(b - a) * evaluate(h, x)
+    pairs = Estimate.of_mean(y.mean(axis=1))  # the pairs are independent; the points are not
+    return Reduced(pairs.estimate, pairs.std_error, y.size, _first(x), _correlation(y[:, 0], y[:, 1]))
+
+
+def control_variate(
+    h: Function,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    n: int,
+    *,
+    control: Function,
+    known: float,
+    pilot: float = 0.05,
+    rng: np.random.Generator,
+) -> Reduced:
+    """The integral of h as that of h − β·control, plus β times the control's `known` integral.
+
+    β = Cov(h, control)/Var(control) comes from a `pilot` share of the n points, kept apart so that there is no bias.
+
+    >>> result = simlib.integration.control_variate(np.exp, 0, 1, 1000, control=lambda x: x, known=0.5, rng=rng)
+    >>> result.std_error < 0.003
+    True
+    """
+    require_share("pilot", pilot)
+    m = max(round(pilot * n), 8)
+    require_budget(n, m + 2)
+    a, b = corners(lower, upper)
+    x = a + (b - a) * rng.random((n, len(a)))
+    y, c = np.prod(b - a) * evaluate(h, x), np.prod(b - a) * evaluate(control, x)
+    covariance = np.cov(y[:m], c[:m])
+    beta = covariance[0, 1] / covariance[1, 1] if np.ptp(c[:m]) > 0 and covariance[1, 1] > 0 else 0.0
+    mean = Estimate.of_mean(y[m:] - beta * (c[m:] - known))
+    return Reduced(mean.estimate, mean.std_error, n, _first(x), _correlation(y, c))
+
+
+def stratified(h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, rng: np.random.Generator) -> Reduced:
+    """The integral of h from a grid of equal cells, with at least two of the n points in each to measure its variance.
+
+    >>> simlib.integration.stratified(np.exp, 0, 1, 1000, rng=rng).std_error < 1e-4
+    True
+    """
+    require_budget(n, 2)
+    a, b = corners(lower, upper)
+    d = len(a)
+    m = side(n // 2, d)
+    cell = np.arange(n) % m**d
+    corner = cell[:, None] // m ** np.arange(d) % m
+    x = a + (b - a) * (corner + rng.random((n, d))) / m
+    y = np.prod(b - a) / m**d * evaluate(h, x)
+    counts = np.bincount(cell)
+    parts = np.bincount(cell, y) / counts
+    variances = np.bincount(cell, (y - parts[cell]) ** 2) / (counts - 1) / counts
+    return Reduced(float(parts.sum()), math.sqrt(variances.sum()), n, _first(x))
+
+
+def sobol(
+    h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, scrambles: int = 16, rng: np.random.Generator
+) -> Reduced:
+    """The integral of h from Sobol points, scrambled several times: the spread of those estimates gives the error.
+
+    Each scramble has the largest power of two of points that keeps the total within n.
+
+    >>> simlib.integration.sobol(lambda x, y: x * y, [0, 0], [1, 1], 4096, rng=rng).std_error < 2e-4
+    True
+    """
+    from scipy.stats import qmc
+
+    require_budget(scrambles, 2)
+    require_budget(n, scrambles)
+    a, b = corners(lower, upper)
+    m = int(n // scrambles).bit_length() - 1
+    digits = np.rint(qmc.Sobol(len(a), scramble=False).random_base2(m) * 2**m).astype(int)
+    axes = np.arange(len(a))
+    estimates, points = [], []
+    for _ in watched(range(scrambles)):
+        # Owen's scramble: each binary digit is flipped by a coin that depends on all the digits before it.
+        flips = np.zeros_like(digits)
+        for place in range(m):
+            coins = rng.integers(2, size=(2**place, len(a)))
+            flips = 2 * flips + coins[digits >> (m - place), axes]
+        x = a + (b - a) * ((digits ^ flips) + rng.random(digits.shape)) / 2**m
+        estimates.append(np.prod(b - a) * evaluate(h, x).mean())
+        points.append(x[:KEPT])
+    mean = Estimate.of_mean(estimates)
+    return Reduced(mean.estimate, mean.std_error, scrambles * 2**m, _first(np.array(points)))
+
+
+def _first(x: Array) -> Array:
+    return x.reshape(-1, x.shape[-1])[:KEPT].copy()
+
+
+def _correlation(y: Array, c: Array) -> float:
+    if np.ptp(y) == 0 or np.ptp(c) == 0:
+        return math.nan
+    return float(np.corrcoef(y / np.ptp(y), c / np.ptp(c))[0, 1])
