@@ -44,6 +44,8 @@ _SLOPES: dict[str, Callable[[Node, Node], Node]] = {
 }
 # These have an infinite slope somewhere, which must not spoil a flat argument: sqrt(max(x, 0)) at x = -1.
 _STEEP = {"log", "log_abs", "sqrt", "cbrt", "asin", "acos", "acosh"}
+# These flatten out faster than their argument can steepen: exp(-1/x^2) at x = 0.
+_LEVELLING = {"exp", "ndtr", "erf", "erfc", "tanh"}
 
 
 def derivative(root: Node, index: int) -> Node:
@@ -95,6 +97,8 @@ def _derivative(node: Node, slopes: list[Node], index: int) -> Node:
         case "log_sum":
             return _of_log_sum(node, slopes, index)
     slope = _SLOPES[node.op](a, node)
+    if node.op in _LEVELLING:
+        return scale(slope, da)
     return scale(da, slope) if node.op in _STEEP else da * slope
 
 
@@ -106,10 +110,18 @@ def _of_log_sum(node: Node, slopes: list[Node], index: int) -> Node:
         share = scale(parts.sign * make("exp", parts.size - node), slope)
         if not (slope.equals(0) or _never_zero(term)):
             # Where the term is 0 its logarithm has no slope, but the term itself has one.
-            plain = signed(derivative(term, index))
-            share = where(make("==", parts.size, -math.inf), plain.sign * make("exp", plain.size - node), share)
+            share = where(make("==", parts.size, -math.inf), _slope_over(term, node, index), share)
         total += share
     return sign * total
+
+
+def _slope_over(term: Node, log_total: Node, index: int) -> Node:
+    """term′/exp(log_total). Logarithms are taken at the innermost level only, so that nesting can't swell the tree."""
+    slope = derivative(term, index)
+    if fold(term, "has log_sum", lambda node, parts: node.op == "log_sum" or any(parts)):
+        return scale(slope, make("exp", -log_total))
+    sign, size = signed(slope)
+    return sign * make("exp", size - log_total)
 
 
 def _never_zero(root: Node) -> bool:

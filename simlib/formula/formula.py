@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from simlib.formula.derivatives import derivative
 from simlib.formula.errors import FormulaError
 from simlib.formula.latex import latex
-from simlib.formula.logs import signed
+from simlib.formula.logs import signed, with_thorough_logs
 from simlib.formula.meaning import constants, meaning
 from simlib.formula.parser import parse
 from simlib.formula.programs import Program
@@ -95,19 +95,21 @@ class Formula:
 
     @cached_property
     def _value(self) -> Program:
-        return Program(meaning(self._written), len(self.variables), rescue=True)
+        return Program(meaning(self._written), len(self.variables))
 
     @cached_property
     def _log(self) -> Program:
-        return Program(signed(meaning(self._written)).log(), len(self.variables))
+        return Program(
+            signed(meaning(self._written)).log(), len(self.variables), rescue=with_thorough_logs, far_only=True
+        )
 
     @cached_property
     def _gradient(self) -> Program:
-        return Program(self._partials(meaning(self._written)), len(self.variables), rescue=True)
+        return Program(self._partials(meaning(self._written)), len(self.variables))
 
     @cached_property
     def _log_gradient(self) -> Program:
-        return Program(self._partials(self._log.roots[0]), len(self.variables))
+        return Program(self._partials(self._log.roots[0]), len(self.variables), far_only=True)
 
     def _partials(self, tree: Node) -> tuple[Node, ...]:
         return tuple(derivative(tree, i) for i in range(len(self.variables)))

@@ -66,7 +66,7 @@ def _piece(node: Node, parts: list[Piece], variables: tuple[str, ...]) -> Piece:
             return _call(node.value, parts)
         case "compare":
             rest = "".join(f" {_RELATIONS[sign]} {part.text}" for sign, part in zip(node.value, parts[1:], strict=True))
-            return Piece(rf"\mathbf{{1}}\!\left\{{{parts[0].text}{rest}\right\}}")
+            return Piece(rf"\mathbf{{1}}\left\{{{parts[0].text}{rest}\right\}}")
     a, b = parts[0], parts[-1]
     match node.op:
         case "neg":
@@ -75,7 +75,7 @@ def _piece(node: Node, parts: list[Piece], variables: tuple[str, ...]) -> Piece:
             return Piece(f"{a.text} {'+' if node.op == 'add' else '-'} {b.at_least(PRODUCT)}", SUM)
         case "mul":
             right = b.at_least(PRODUCT)
-            gap = r" \cdot " if right[0].isdigit() or right.startswith(r"\frac") else r"\,"
+            gap = r" \cdot " if right[0].isdigit() or right.startswith((r"\frac", r"\textit")) else " "
             return Piece(a.at_least(SIGNED) + gap + right, SIGNED if a.binding == SIGNED else PRODUCT)
         case "div" if node.args[0].op == "neg":
             return Piece(rf"-\frac{{{node.args[0].args[0].notes['latex'].text}}}{{{b.text}}}", SIGNED)

@@ -27,12 +27,28 @@ class Signed(NamedTuple):
     def is_negative(self) -> Node:
         return both(make("<", self.sign, 0), make(">", self.size, -math.inf))
 
-    def value(self) -> Node:
-        return self.sign * make("exp", self.size)
+
+def signed(root: Node, *, thorough: bool = False) -> Signed:
+    """The tree's sign and size. Sums of moderate terms, like 1 + x², are added plainly unless `thorough`."""
+    return fold(root, ("signed", thorough), lambda node, parts: _signed(node, parts, thorough))
 
 
-def signed(root: Node) -> Signed:
-    return fold(root, "signed", _signed)
+def with_thorough_logs(root: Node) -> Node:
+    """The same function, with logarithms that hold even where a polynomial overflows."""
+
+    def rule(node: Node, args: list[Node]) -> Node:
+        if node.op not in ("log", "log1p", "log_abs", "side"):
+            return Node(node.op, *args) if args else node
+        inner = signed(1 + args[0] if node.op == "log1p" else args[0], thorough=True)
+        return inner.sign if node.op == "side" else inner.size if node.op == "log_abs" else inner.log()
+
+    return fold(root, "thorough logs", rule)
+
+
+def through_logs(root: Node) -> Node:
+    """The same function, worked out so that nothing overflows unless the result does."""
+    sign, size = signed(with_thorough_logs(root), thorough=True)
+    return sign * make("exp", size)
 
 
 def is_moderate(root: Node) -> bool:
@@ -93,11 +109,12 @@ def _power(base: Signed, exponent: Node) -> Signed:
     return Signed(make("side", make("pow", base.sign, exponent)), where(undefined, math.nan, size))
 
 
-def _signed(node: Node, parts: list[Signed]) -> Signed:
+def _signed(node: Node, parts: list[Signed], thorough: bool) -> Signed:
     if not parts:
         return _plain(node)
     x, y = node.args[0], node.args[-1]
     a, b = parts[0], parts[-1]
+    plain = not thorough and is_moderate(node)
     match node.op:
         case "neg":
             return Signed(-a.sign, a.size)
@@ -108,7 +125,7 @@ def _signed(node: Node, parts: list[Signed]) -> Signed:
         case "div":
             return Signed(a.sign * b.sign, a.size - b.size)
         case "scale":
-            return Signed(a.sign * b.sign, where(make("==", x, 0), -math.inf, a.size + b.size))
+            return Signed(a.sign * b.sign, where(make("==", a.size, -math.inf), -math.inf, a.size + b.size))
         case "square":
             return _positive(2 * a.size)
         case "sqrt":
@@ -119,9 +136,9 @@ def _signed(node: Node, parts: list[Signed]) -> Signed:
             return _power(a, y)
         case "where":
             return _choose(x, parts[1], b)
-        case "add" | "max" | "min" if is_moderate(node) and a.sign.equals(1) and b.sign.equals(1):
+        case "add" | "max" | "min" if plain and a.sign.equals(1) and b.sign.equals(1):
             return _positive(make("log_abs", node))
-        case "add" | "sub" | "max" | "min" if is_moderate(node):
+        case "add" | "sub" | "max" | "min" if plain:
             return _plain(node)
         case "add":
             return _sum(a, b, (x, y))

@@ -89,7 +89,7 @@ class Names:
         )
 
     def _nearest(self, word: str) -> str | None:
-        if word in _MEANT or len(word) == 1:
+        if word in _MEANT or len(word) == 1 or word in GREEK.values():
             return _MEANT.get(word)
         swapped = [name for name in self.known if sorted(name) == sorted(word)]
         close = swapped or difflib.get_close_matches(word, [name for name in self.known if len(name) > 1], 1, 0.65)

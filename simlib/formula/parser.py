@@ -199,14 +199,27 @@ class _Parser:
         """Whether what follows an exponent without brackets may be meant as part of it: e^2x, e^-x^2/2, x^1/2."""
         if self.next.kind == "/":
             size = exponent.args[0] if exponent.op == "neg" else exponent
+            if size.equals(1) and not varies(base):
+                return True
             doubtful = size.equals(1) or (exponent.op == "neg" and varies(exponent))
             return doubtful and self.tokens[self.at + 1].kind == "number"
         if not self.operand_follows() or self.next.kind == "number":
             return False
         touching = self.last.end == self.next.start
         if varies(exponent):
-            return touching and self.next.kind == "variable"
+            return touching and (
+                self.next.kind == "variable" or (self.next.kind == "(" and not self.indicator_follows())
+            )
         return not varies(base) and (touching or base.value == "e")
+
+    def indicator_follows(self) -> bool:
+        """Whether the bracket that comes next holds a comparison."""
+        depth = 0
+        for token in self.tokens[self.at :]:
+            depth += (token.kind in _BRACKETS) - (token.kind in (")", "]", "}"))
+            if depth == 0 or (depth == 1 and token.kind in _COMPARISONS):
+                return depth == 1
+        return False
 
     def atom(self) -> Node:
         token = self.next

@@ -7,17 +7,19 @@ into it but numbers, as floats.
 import ast
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from types import CodeType, FunctionType
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from simlib.formula.logs import is_moderate, signed
+from simlib.formula.logs import is_moderate, through_logs
 from simlib.formula.operations import NAMESPACE, OPERATIONS, on_constants
 from simlib.formula.tree import Node, walk
 
 _DEEPEST_EXPRESSION = 12
+_FAR = 1e30  # a moderate tree stays within the range of floats for arguments between 1/_FAR and _FAR
+_IN_PLACE = {"add", "sub", "mul", "div", "neg", "square", "exp", "log", "sqrt", "abs"}
 
 
 class Step(NamedTuple):
@@ -42,19 +44,49 @@ def _steps(roots: Sequence[Node]) -> tuple[list[Step], list[int]]:
     return steps, [place[root] for root in roots]
 
 
+def _run(steps: list[Step], outputs: list[int], arrays: list[np.ndarray]) -> list[np.ndarray]:
+    """A new array of the broadcast shape for each output. Arrays on the way are reused or freed as soon as can be."""
+    shape = np.broadcast_shapes(*(array.shape for array in arrays))
+    last_use = {i: n for n, step in enumerate(steps) for i in step.args if i not in outputs}
+    held: dict[int, Any] = {}
+
+    def is_ours(i: int) -> bool:
+        return bool(steps[i].args and shape) and np.shape(held[i]) == shape and held[i].dtype == float
+
+    with np.errstate(all="ignore"):
+        for n, (op, args, value) in enumerate(steps):
+            if not args:
+                held[n] = arrays[value] if op == "variable" else value
+                continue
+            spent = {i for i in args if last_use.get(i) == n}
+            spare = next((held[i] for i in spent if is_ours(i)), None) if op in _IN_PLACE else None
+            held[n] = OPERATIONS[op].on_arrays(*(held[i] for i in args), *([] if spare is None else [spare]))
+            for i in spent:
+                del held[i]
+    return [held[i] if is_ours(i) and outputs.count(i) == 1 else np.full(shape, held[i], float) for i in outputs]
+
+
 class Program:
     """Evaluates a tree, or a tuple of trees, in `count` variables.
 
-    With `rescue`, a result spoilt by overflow on the way, like x^200·exp(-x) at 1000, is redone through logarithms.
+    A result that isn't finite may have been spoilt by overflow on the way, like x^200·exp(-x) at 1000, so it is redone
+    with the slower tree that `rescue` makes. With `far_only`, that is done only at very large or very small arguments.
     """
 
-    def __init__(self, trees: Node | tuple[Node, ...], count: int, *, rescue: bool = False) -> None:
+    def __init__(
+        self,
+        trees: Node | tuple[Node, ...],
+        count: int,
+        *,
+        rescue: Callable[[Node], Node] = through_logs,
+        far_only: bool = False,
+    ) -> None:
         self.single = isinstance(trees, Node)
         self.roots = (trees,) if isinstance(trees, Node) else trees
         self.count = count
-        self.rescue = rescue and not all(map(is_moderate, self.roots))
+        self.rescue = rescue
+        self.far_only = far_only or all(map(is_moderate, self.roots))
         self.steps, self.outputs = _steps(self.roots)
-        self.last_use = {i: n for n, step in enumerate(self.steps) for i in step.args if i not in self.outputs}
 
     def __call__(self, *values: Any) -> Any:
         if len(values) != self.count:
@@ -66,27 +98,22 @@ class Program:
         return results[0] if self.single else tuple(results)
 
     def _on_arrays(self, arrays: list[np.ndarray]) -> list[np.ndarray]:
-        shape = np.broadcast_shapes(*(array.shape for array in arrays))
-        held: dict[int, Any] = {}
-        with np.errstate(all="ignore"):
-            for n, (op, args, value) in enumerate(self.steps):
-                if not args:
-                    held[n] = arrays[value] if op == "variable" else value
-                    continue
-                held[n] = OPERATIONS[op].on_arrays(*(held[i] for i in args))
-                for i in args:
-                    if self.last_use.get(i) == n:
-                        held.pop(i, None)
-        results = [np.full(shape, held[i], dtype=float) for i in self.outputs]
+        results = _run(self.steps, self.outputs, arrays)
         for k, result in enumerate(results):
-            if self.rescue and (spoilt := ~np.isfinite(result)).any():
-                points = [np.broadcast_to(array, shape)[spoilt] for array in arrays]
-                result[spoilt] = self._through_logs._on_arrays(points)[k]
+            if np.isfinite(result).all():
+                continue
+            spoilt = ~np.isfinite(result)
+            if self.far_only:
+                far = [(abs(array) > _FAR) | ((abs(array) < 1 / _FAR) & (array != 0)) for array in arrays]
+                spoilt &= reduce(np.logical_or, far, np.False_)
+            if spoilt.any():
+                points = [np.broadcast_to(array, result.shape)[spoilt] for array in arrays]
+                result[spoilt] = _run(*self._rescuers[k], points)[0]
         return results
 
     @cached_property
-    def _through_logs(self) -> "Program":
-        return Program(tuple(signed(root).value() for root in self.roots), self.count)
+    def _rescuers(self) -> list[tuple[list[Step], list[int]]]:
+        return [_steps([self.rescue(root)]) for root in self.roots]
 
     def _carefully(self, *values: float) -> Any:
         results = tuple(map(float, self._on_arrays([np.asarray(value) for value in values])))
@@ -97,12 +124,15 @@ class Program:
         """The same results from a plain function of floats."""
         inputs = ", ".join(f"x{i}" for i in range(self.count))
         results = [f"r{k}" for k in range(len(self.outputs))]
-        finite = " and ".join(f"{r} - {r} == 0.0" for r in results) if self.rescue else "True"
+        finite = " and ".join(f"{r} - {r} == 0.0" for r in results) or "True"
+        near = [f"({1 / _FAR} <= fabs(x{i}) <= {_FAR} or x{i} == 0.0)" for i in range(self.count)]
+        trusted = f"{finite} or {' and '.join(near) or True}" if self.far_only else finite
+        returned = "r0" if self.single else f"({''.join(f'{r},' for r in results)})"
         module: Any = ast.parse(
             f"def formula({inputs}):\n"
             f"    {'; '.join(f'x{i} = float(x{i})' for i in range(self.count)) or 'pass'}\n"
             f"    try:\n"
-            f"        if {finite}: return {results[0] if self.single else '(' + ''.join(r + ',' for r in results) + ')'}\n"
+            f"        if {trusted}: return {returned}\n"
             f"    except errors: pass\n"
             f"    return carefully({inputs})\n"
         )
@@ -112,7 +142,7 @@ class Program:
         return FunctionType(next(item for item in code.co_consts if isinstance(item, CodeType)), names)
 
     def _assignments(self) -> list[ast.stmt]:
-        """Statements that leave the results in r0, r1…. A step used once is written in place, and runs only if needed."""
+        """Statements that leave the results in r0, r1…. A step used once is put in place, to run only if needed."""
         uses = Counter([*self.outputs, *(i for step in self.steps for i in step.args)])
         uses.update(step.args[1] for step in self.steps if step.op == "pow")  # it appears in both branches
         statements: list[ast.stmt] = []
