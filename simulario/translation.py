@@ -1,5 +1,7 @@
 """Text in the reader's language, from the `<name>.<language>.toml` files beside the code."""
 
+import locale
+import os
 import re
 import tomllib
 from collections import ChainMap
@@ -60,10 +62,16 @@ def read_text_folder(folder: Path, language: str) -> dict[str, str]:
     return {k: v for path in sorted(folder.glob(f"*.{language}.toml")) for k, v in read_text_file(path).items()}
 
 
-def closest_language(locale: str | None) -> str:
+def closest_language(name: str | None) -> str:
     """The language to offer for a locale such as `es-MX` or `es_CO.UTF-8`."""
-    language = re.split("[-_.]", (locale or "").lower())[0]
+    language = re.split("[-_.]", (name or "").lower())[0]
     return language if language in LANGUAGES else FALLBACK
+
+
+def system_language() -> str:
+    """The language of this computer's user, for the terminal."""
+    name = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_MESSAGES", "LANG"))), None) or locale.getlocale()[0]
+    return closest_language(locale.normalize((name or "").split("_")[0]))  # Windows says "Spanish_Mexico"
 
 
 class Words:
@@ -98,7 +106,7 @@ class Words:
         return {key.removeprefix(prefix): text for key, text in self._entries.items() if key.startswith(prefix)}
 
     def __call__(self, key: str, /, **values: Any) -> str:
-        return PLACEHOLDER.sub(lambda found: self._value(values[found[1]], found[2]), self._entries[key])
+        return PLACEHOLDER.sub(lambda found: self.value(values[found[1]], found[2]), self._entries[key])
 
     def label(self, label: Label, table: str = "chart") -> str:
         """A label of a chart or a table. A key with no dot in it belongs to `table`."""
@@ -111,13 +119,14 @@ class Words:
         key = f"error.{error.code}"
         return self(key, **error.details) if key in self else str(error)
 
-    def _value(self, value: Any, spec: str | None = None) -> str:
+    def value(self, value: Any, spec: str | None = None) -> str:
+        """What a placeholder shows for `value`."""
         if isinstance(value, np.generic | np.ndarray):
             value = value.tolist()
         if isinstance(value, Text | Plain):
             return self.label(value)
         if isinstance(value, list | tuple):
-            return ", ".join(self._value(item, spec) for item in value)
+            return ", ".join(self.value(item, spec) for item in value)
         if isinstance(value, int | float):
             if spec is None or value in (float("inf"), float("-inf")):
                 return number(value)

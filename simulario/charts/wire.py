@@ -17,14 +17,19 @@ Json = dict[str, Any]
 _LARGEST = 1e300
 
 
-def pack(values: ArrayLike) -> Json:
-    """An array as base64, in the smallest type that shows it truly: 1e8 + noise keeps its noise."""
+def pack(values: ArrayLike, *, exact: bool = False) -> Json:
+    """An array as base64, in the smallest type that shows it truly: 1e8 + noise keeps its noise.
+
+    With `exact` no digit is lost.
+    """
     x = np.asarray(values, dtype=float)
     finite = x[np.isfinite(x)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
     kind, offset = "f4", 0.0
     if finite.size == x.size and low >= 0 and high < 2**16 and np.array_equal(x, np.floor(x)):
         kind = "u1" if high < 2**8 else "u2"
+    elif exact:
+        kind = "f8"
     elif high - low < 1e-2 * abs(low) and abs(low) < 1e30 and abs(low) > 1e-20:
         offset = low
     else:

@@ -1,0 +1,126 @@
+"""A timed layer: rows of items, each row tied to a step."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from simulario.charts import Look
+from simulario.translation import Label
+
+Keep = Literal["step", "latest", "all"] | int
+Field = np.ndarray | list[np.ndarray]
+
+
+@dataclass(frozen=True)
+class Timing:
+    """When a layer's rows come and go. `slot` and `until` are positions of beats in a step."""
+
+    slot: int
+    variant: int
+    until: int | None
+    keep: Keep | None
+    steps: np.ndarray | None
+
+
+@dataclass(frozen=True)
+class TimedLayer:
+    """`shape` is what the player paints, and `kind` the static layer whose legend entry it borrows.
+
+    Each field is an array (rows, items, ...), where an axis of length 1 stands for all; the vertices of a curve may
+    instead be a list with an array for each row. `steps` holds the step of each row, in order.
+    """
+
+    shape: str
+    kind: str
+    label: Label | None
+    look: Look
+    timing: Timing
+    steps: np.ndarray
+    items: int
+    fields: dict[str, Field]
+    options: dict[str, Any]
+    fit: bool
+
+    def first(self, steps: int) -> "TimedLayer":
+        """The rows of the first so many steps."""
+        rows = int(np.searchsorted(self.steps, steps))
+        return replace(self, steps=self.steps[:rows], fields={name: f[:rows] for name, f in self.fields.items()})
+
+    def shown(self, name: str, live: np.ndarray) -> np.ndarray:
+        """One field's value for every item that gets drawn, in order, given the rows that are `live`."""
+        size = self.steps.size, self.items
+        chosen = np.broadcast_to(self.fields.get("where", 1.0), size).astype(bool) & live[:, None]
+        return np.broadcast_to(self.fields[name], size)[chosen]
+
+    def extent(self, axis: str, live: np.ndarray) -> np.ndarray:
+        """Coordinates along `x` or `y` that the axis must hold."""
+        if not self.steps.size:
+            return np.array([])
+        if self.shape == "histogram":
+            return self._histogram_extent(axis, live)
+        if self.shape == "curve":
+            return self._curve_extent(axis, live)
+        names = (axis, f"{axis}0", f"{axis}1", *(("low", "high") if self.shape == "bars" and axis == "y" else ()))
+        values = np.concatenate([self.shown(name, live) for name in names if name in self.fields])
+        if self.shape == "ellipses":
+            reach = max(self.options["radii"]) * np.sqrt(np.maximum(self.shown(axis * 2, live), 0))
+        elif self.shape == "bars" and axis == "x":
+            reach = self.shown("width", live) / 2
+        else:
+            return values
+        return np.r_[values - reach, values + reach]
+
+    def _curve_extent(self, axis: str, live: np.ndarray) -> np.ndarray:
+        scale, shift = self.shown(f"{axis}_scale", live), self.shown(f"{axis}_shift", live)
+        chosen = np.broadcast_to(self.fields.get("where", 1.0), (live.size, 1))[:, 0].astype(bool) & live
+        ends = []
+        for name in ("x",) if axis == "x" else ("y", "low"):
+            if name in self.fields:
+                limits = np.array([_limits(row) for row in self.fields[name]])
+                ends.append((np.broadcast_to(limits, (live.size, 2))[chosen].T * scale + shift).ravel())
+        return np.concatenate(ends)
+
+    def _histogram_extent(self, axis: str, live: np.ndarray) -> np.ndarray:
+        edges = self.options["edges"]
+        if (axis == "y") == self.options["sideways"]:
+            return edges
+        draws, weights = self.shown("draws", live), self.shown("weights", live)
+        inside = (draws >= edges[0]) & (draws <= edges[-1])
+        heights = np.histogram(draws[inside], edges, weights=weights[inside])[0]
+        if self.options["density"]:
+            heights = heights / np.diff(edges) / (weights.sum() or 1.0)
+        return np.r_[0.0, heights, 1.08 * heights.max()]
+
+
+def _limits(values: np.ndarray) -> tuple[float, float]:
+    finite = values[np.isfinite(values)]
+    return (finite.min(), finite.max()) if finite.size else (np.nan, np.nan)
+
+
+def per_item(values: Any, trailing: int = 0) -> np.ndarray:
+    """A constant, a value a row, or several a row, as (rows, items); each value has `trailing` axes of its own."""
+    array = np.asarray(values, dtype=float)
+    leading = array.ndim - trailing
+    if not 0 <= leading <= 2:
+        raise ValueError(f"an array of shape {array.shape} is neither a constant, one value a step nor several")
+    return array.reshape((*array.shape[:leading], 1, 1)[:2] + array.shape[leading:])
+
+
+def per_vertex(values: Any) -> Field:
+    """One curve for all the rows, or a curve a row, as (rows, vertices); a list if their lengths differ."""
+    if isinstance(values, list | tuple) and len({np.size(row) for row in values}) > 1:
+        return [np.asarray(row, dtype=float).ravel() for row in values]
+    array = np.atleast_2d(np.asarray(values, dtype=float))
+    if array.ndim > 2:
+        raise ValueError(f"curves must be (vertices,) or (steps, vertices), not {array.shape}")
+    return array
+
+
+def common_length(what: str, lengths: dict[str, int]) -> int | None:
+    """The one length other than 1 that the named arrays have."""
+    distinct = set(lengths.values()) - {1}
+    if len(distinct) > 1:
+        listed = ", ".join(f"{name} has {length}" for name, length in lengths.items() if length != 1)
+        raise ValueError(f"{what} differ: {listed}. What is the same at every step is written values[None].")
+    return distinct.pop() if distinct else None
