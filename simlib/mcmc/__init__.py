@@ -3,7 +3,41 @@
 A sampler takes the logarithm of the density, as a function of a point: an array with one entry for each coordinate.
 """
 
-from simlib.mcmc.chain import Chain
+from simlib.mcmc.adaptive import adaptive_metropolis
+from simlib.mcmc.chain import Chain, DivergenceError
+from simlib.mcmc.efficiency import Efficiency, mala_efficiency, random_walk_efficiency
+from simlib.mcmc.hamiltonian import hmc
+from simlib.mcmc.hastings import independence, metropolis_hastings
+from simlib.mcmc.independence_exact import IndependenceTheory, independence_theory
+from simlib.mcmc.langevin import mala, unadjusted_langevin
+from simlib.mcmc.langevin_exact import LangevinLimit, langevin_limit
 from simlib.mcmc.metropolis import random_walk
+from simlib.mcmc.no_u_turn import nuts
+from simlib.mcmc.normal_posterior import NormalPosterior
+from simlib.mcmc.racing import SAMPLERS, Entry, Leg, Sampler, race
 
-__all__ = ["Chain", "random_walk"]
+__all__ = [
+    "SAMPLERS",
+    "Chain",
+    "DivergenceError",
+    "Efficiency",
+    "Entry",
+    "IndependenceTheory",
+    "LangevinLimit",
+    "Leg",
+    "NormalPosterior",
+    "Sampler",
+    "adaptive_metropolis",
+    "hmc",
+    "independence",
+    "independence_theory",
+    "langevin_limit",
+    "mala",
+    "mala_efficiency",
+    "metropolis_hastings",
+    "nuts",
+    "race",
+    "random_walk",
+    "random_walk_efficiency",
+    "unadjusted_langevin",
+]

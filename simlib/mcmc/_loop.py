@@ -4,7 +4,7 @@ Arithmetic on a few Python floats is several times quicker than on a small array
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -41,14 +41,22 @@ def starting_point(start: ArrayLike, n: int) -> list[float]:
     return x.tolist()
 
 
-def at_start(log_f: Callable[..., float], x: Point) -> float:
+def at_start(log_density: LogDensity, x: Point) -> float:
     """ln f at the start, which must be finite."""
-    log_fx = log_f(*x)
+    log_fx = np.asarray(log_density(np.array(x)), dtype=float).item()
     if not math.isfinite(log_fx):
         raise SimulationError(
             "start_outside_support", "The density is zero, infinite or undefined at the start, {start}.", start=shown(x)
         )
     return log_fx
+
+
+def slope_at_start(gradient: Gradient, x: Point) -> Point:
+    """∇ln f at the start, which must be finite."""
+    g = np.asarray(gradient(np.array(x)), dtype=float).ravel().tolist()
+    if len(g) != len(x) or not all(map(math.isfinite, g)):
+        raise SimulationError("start_without_gradient", "ln f has no gradient at the start, {start}.", start=shown(x))
+    return g
 
 
 def rows(values: np.ndarray) -> Iterator[Any]:
@@ -68,7 +76,7 @@ def table(values: Sequence[float], n: int) -> np.ndarray:
 
 
 def metropolis_chain(
-    start: ArrayLike, proposals: np.ndarray, log_ratios: Sequence[float], u: np.ndarray, evaluations: int, **steps: Any
+    start: ArrayLike, proposals: np.ndarray, log_ratios: Iterable[float], u: np.ndarray, evaluations: int, **steps: Any
 ) -> Chain:
     """The chain that these proposals, ratios and uniforms make: each draw is the last proposal that was accepted."""
     first = np.atleast_1d(np.array(start, dtype=float))

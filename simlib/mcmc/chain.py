@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from simlib.errors import SimulationError
+
 
 @dataclass(frozen=True)
 class Chain:
@@ -31,3 +33,9 @@ class Chain:
     def previous(self) -> np.ndarray:
         """The state before each step, shaped like `draws`."""
         return np.concatenate([self.start[None], self.draws[:-1]])
+
+
+class DivergenceError(SimulationError):
+    """A chain blew up. `chain` holds the steps that it took before it did."""
+
+    chain: Chain

@@ -14,6 +14,7 @@ from simlib.target import on_floats
 _T_FREEDOM = 3
 
 
+@np.errstate(all="ignore")
 def random_walk(
     log_density: LogDensity,
     start: ArrayLike,
@@ -34,7 +35,7 @@ def random_walk(
     """
     log_f = on_floats(log_density)
     x = starting_point(start, n)
-    log_fx = at_start(log_f, x)
+    log_fx = at_start(log_density, x)
     jumps, u = _jumps(step, scale, n, len(x), rng), uniforms(n, rng)
     proposals, log_ratios = [], []
 
@@ -63,5 +64,4 @@ def _jumps(step: str, scale: ArrayLike, n: int, d: int, rng: np.random.Generator
         unit = rng.standard_normal((n, d)) / np.sqrt(rng.chisquare(_T_FREEDOM, (n, 1)) / _T_FREEDOM)
     else:
         raise SimulationError("unknown_step", "The step is 'normal', 'uniform' or 't', not '{step}'.", step=step)
-    with np.errstate(over="ignore"):
-        return unit * np.asarray(scale, dtype=float)
+    return unit * np.asarray(scale, dtype=float)

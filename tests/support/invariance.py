@@ -5,6 +5,7 @@ that cross A's border, the number that enter is binomial(crossings, 1/2), exactl
 each coordinate, of each pair's sum, difference and product, and of the distance to the centre.
 """
 
+import inspect
 from itertools import combinations
 
 import numpy as np
@@ -52,3 +53,13 @@ def assert_not_invariant(draw, move, **options):
     """For planted faults: the harness must notice them."""
     p = invariance_p_value(draw, move, **options)
     assert p < LEVEL, f"The fault went unnoticed (p = {p:.2g})."
+
+
+def with_fault(function, right, wrong):
+    """The function, from a fresh copy of its module in whose source the text `right` is replaced by `wrong`."""
+    module = inspect.getmodule(inspect.unwrap(function))
+    source = inspect.getsource(module)
+    assert source.count(right) == 1, f"{right!r} must occur once in {module.__name__}."
+    namespace = {"__name__": module.__name__}
+    exec(source.replace(right, wrong), namespace)
+    return namespace[function.__name__]
