@@ -31,7 +31,7 @@ MISSING = MISSING_TEXT | {
 FAILED = re.compile(rf"(?i:[{_SIGNS}]?(?:inf|infinity|∞))|#[¡¿]?[A-ZÁÉÍÓÚ/_0]{{3,20}}[!?]|#N/[AD]|#{{3,}}+|=.*", re.S)
 """What a calculation leaves in place of a number: an infinity, a spreadsheet's error, or a formula never computed."""
 
-_DECORATED = re.compile(rf"[<>≤≥~≈$€£(]? ?[{_SIGNS}]?[0-9][0-9.,]*+\s?\S{{0,3}}")
+_DECORATED = re.compile(rf"([<>≤≥~≈$€£(]? ?)[{_SIGNS}]?\d++(?:[.,．]\d++)*+(\s?[^\s\d,;|]{{0,3}})")
 _EITHER = re.compile("|".join(pattern.pattern for pattern in NUMBER.values()))
 
 
@@ -45,6 +45,12 @@ def is_word(cell: str) -> bool:
     return not (cell in MISSING or _EITHER.fullmatch(cell) or FAILED.fullmatch(cell))
 
 
+def decoration(cell: str) -> str:
+    """The unit or sign on a number such as "12 kg" or "<0.5"; "" for any other cell."""
+    match = _DECORATED.fullmatch(cell)
+    return match[1] + match[2] if match else ""
+
+
 def is_decorated(cell: str) -> bool:
-    """Whether the cell is a number with a unit or a sign on it, such as "12 kg" or "<0.5"."""
+    """Whether a cell that is no number is meant as one."""
     return _DECORATED.fullmatch(cell) is not None

@@ -26,6 +26,7 @@ class _Survey:
     """The numbers that are written as text."""
     votes: Counter[str] = field(default_factory=Counter)
     """How many cells are numbers under one decimal mark only."""
+    doubtful: int = 0
     doubts: dict[str, int] = field(default_factory=dict)
     """For each mark, the first row in which it may as well separate thousands."""
 
@@ -80,6 +81,7 @@ def _survey(column: Row) -> _Survey:
                 continue
             both += 1
             if "." in cell or "," in cell:
+                survey.doubtful += 1
                 survey.doubts.setdefault("point" if "." in cell else "comma", row)
         elif comma(cell):
             commas += 1
@@ -97,11 +99,12 @@ def _decide(survey: _Survey, shown: set[str], separator: str) -> str:
     """The column's decimal mark by its own cells, or else by the other columns; "" if only the user can tell."""
     if survey.votes:
         mark, votes = survey.votes.most_common(1)[0]
-        # "1.234" is not multiplied by a thousand on the word of a column that contradicts itself.
-        return "" if _OTHER[mark] in survey.doubts and votes < 10 * survey.votes[_OTHER[mark]] else mark
+        # "1.234" is not multiplied by a thousand on the word of a stray cell, or of a column that contradicts itself.
+        weak = votes < max(10 * survey.votes[_OTHER[mark]], survey.doubtful / 10)
+        return "" if weak and _OTHER[mark] in survey.doubts else mark
     if not survey.doubts:
         return "point"
-    if len(shown) == 1:
+    if len(shown) == 1 and not (separator == "," and "comma" in shown and "point" in survey.doubts):
         return next(iter(shown))
     # Semicolons are what spreadsheets write where the point separates thousands.
     return "" if shown or "comma" in survey.doubts or separator == ";" else "point"

@@ -31,9 +31,9 @@ _MARKUP = {
     "RTF": re.compile(r"\{\\rtf"),
     "JSON": re.compile(r'\s*+\[?\s*+\{\s*+"[^"]*+"\s*+:'),
 }
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f\ud800-\udfff]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u202a-\u202e]")
-_SURROGATE = re.compile("[\ud800-\udfff]")
+_AS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
 def is_zip(content: bytes) -> bool:
@@ -49,14 +49,20 @@ def refuse_format(name: str) -> NoReturn:
 def decode(content: bytes | str, log: Log) -> str:
     """The text, with "\\n" for every line end and without invisible marks."""
     text = (content if isinstance(content, str) else _to_text(content, log)).rstrip("\x00\x1a")
-    if _CONTROL.search(text) or _SURROGATE.search(text):
-        raise SimulationError("data_binary", "This is neither text nor a workbook. Save the table as CSV or xlsx.")
     text = _INVISIBLE.sub("", text)
     for name, pattern in _MARKUP.items():
         if pattern.match(text):
             refuse_format(name)
     for end in ("\r\n", "\r", "\u2028", "\u2029", "\x85", "\x0b"):
         text = text.replace(end, "\n")
+    if control := _CONTROL.search(text):
+        raise SimulationError(
+            "data_binary",
+            "Line {line} holds a character that is not text ({character}): the file is damaged or is not a table. "
+            "Save the table as CSV or xlsx.",
+            line=text.count("\n", 0, control.start()) + 1,
+            character=f"U+{ord(control[0]):04X}",
+        )
     return text
 
 
@@ -74,16 +80,26 @@ def _to_text(content: bytes, log: Log) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        if declared:
+        if encoding != "UTF-8":
             raise SimulationError(
                 "data_encoding",
                 "The file starts as {encoding} text but is damaged or cut short. Save it again as CSV UTF-8.",
                 encoding=declared,
             ) from None
-        log.note("encoding_guessed", encoding="Windows-1252")
-        return content.decode("cp1252", errors="replace")
+        return _legacy(content, log)
     log.note("encoding", encoding=encoding)
     return text
+
+
+def _legacy(content: bytes, log: Log) -> str:
+    """Bytes that are not UTF-8 are Windows-1252, which may be only a part of a file edited in two programs."""
+    valid = content.decode(errors="ignore")
+    strays = len(content) - len(valid.encode())
+    if content.startswith(codecs.BOM_UTF8) or len(valid) - len(valid.encode("ascii", errors="ignore")) >= strays:
+        log.note("encoding_mixed", count=strays)
+        return content.decode(errors="surrogateescape").translate(_AS_1252)
+    log.note("encoding_guessed", encoding="Windows-1252")
+    return content.decode("cp1252", errors="replace")
 
 
 def _unmarked_utf16(content: bytes) -> str:

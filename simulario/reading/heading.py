@@ -9,7 +9,9 @@ from simulario.reading.cells import is_decorated, is_number, is_word
 from simulario.reading.table import MAX_COLUMNS, Grid, Log, Row
 
 _SEARCHED = 1000
-_UNIT = re.compile(r"[(\[].*[)\]]|[kmcµ]?[gml]|m?s|min|h|%|€|\$|[°º][CF]|años|years|días|days|")
+_UNIT = re.compile(r"\(.*\)|\[[^,]*\]|[kmcµ]?[gmlL](?:/\w{1,3})?|m?s|h|%|€|\$|EUR|USD|[°º][CF]")
+_MEASURED = re.compile(r"\s[0-9]++[.,][0-9]")
+_MISTYPED = re.compile(r"\W{0,2}\d[\d\W]*+\w{0,3}")
 _YEAR = re.compile(r"(?:19|20)[0-9]{2}")
 
 
@@ -24,6 +26,9 @@ class Shape:
 
     def fits(self, row: Row) -> bool:
         return len(row) >= self.width and not any(row[self.width :])
+
+    def holds_numbers(self, row: Row) -> bool:
+        return self.fits(row) and any(is_number(row[j]) for j in self.numeric)
 
     def words(self, row: Row) -> int:
         """How many cells hold text where numbers belong."""
@@ -61,8 +66,13 @@ def find_shape(rows: list[Row]) -> Shape:
     width = max(widths, key=lambda width: (widths[width], width == above, width))
     columns = list(zip(*(row for row in sample[first:] if len(row) == width), strict=True))
     used = [j for j, cells in enumerate(columns) if any(cells)]
-    numeric = [j for j in used if sum(map(is_number, columns[j])) >= max(sum(map(is_word, columns[j])), 1)]
+    # In a short file, titles can outnumber the rows, so the lower half has a say of its own.
+    numeric = [j for j in used if _mostly_numbers(columns[j]) or _mostly_numbers(columns[j][len(columns[j]) // 2 :], 2)]
     return Shape(width, used, numeric)
+
+
+def _mostly_numbers(cells: Row, times: int = 1) -> bool:
+    return sum(map(is_number, cells)) >= times * max(sum(map(is_word, cells)), 1)
 
 
 def find_heading(grid: Grid, shape: Shape, header: str, log: Log) -> Heading:
@@ -76,8 +86,6 @@ def find_heading(grid: Grid, shape: Shape, header: str, log: Log) -> Heading:
     heading = None if header == "no" else _named(grid, shape, solid)
     if heading is None and header != "no" and (header == "yes" or _is_numbered(rows[start : start + 20], shape)):
         heading = Heading(start + 1, rows[start], grid.lines[start])
-    if header == "no" and len(shape.used) == 1:
-        start = max(start, solid - 1) if shape.numeric and solid < len(rows) else start
     heading = heading or Heading(start)
     for line in grid.lines[: heading.start]:
         if line != heading.line:
@@ -87,7 +95,7 @@ def find_heading(grid: Grid, shape: Shape, header: str, log: Log) -> Heading:
 
 def _is_solid(row: Row, shape: Shape) -> bool:
     """Whether the row is beyond doubt a row of data."""
-    if not shape.fits(row) or shape.words(row) or not any(is_number(row[j]) for j in shape.numeric):
+    if not shape.holds_numbers(row) or shape.words(row):
         return False
     return sum(bool(row[j]) for j in shape.used) > max(len(shape.used) / 2, min(len(shape.used) - 1, 2))
 
@@ -106,38 +114,41 @@ def _is_header(row: Row, shape: Shape) -> bool:
 
 
 def _named(grid: Grid, shape: Shape, solid: int) -> Heading | None:
-    """The header among the rows above the first solid one, if they hold words over the numbers."""
+    """The header among the rows above the first solid one: the last of those with most words over the numbers."""
     rows, lines = grid.rows, grid.lines
-    scores = {i: sum(map(bool, row)) for i, row in enumerate(rows[:solid]) if _is_header(row, shape)}
+    scores = {i: _score(row, shape) for i, row in enumerate(rows[:solid]) if _is_header(row, shape)}
     if not shape.numeric:
-        first = next((i for i, score in scores.items() if score == max(scores.values())), None)
+        first = max(scores, key=scores.__getitem__, default=None)
         return None if first is None else Heading(first + 1, rows[first], lines[first])
     odd = _odd_header(grid, shape, solid)
-    if not scores or (odd and _is_above(max(scores), odd, grid)):
+    if not scores or (odd and odd.line > lines[max(scores)]):
         return odd or _spare_header(grid, shape, solid) or _refuse_mismatch(grid, shape, solid)
-    most = max(scores.values())
-    best = max(i for i, score in scores.items() if score == most or (score == most - 1 and _is_indexed(rows[i])))
-    while scores.get(best - 1) == most and lines[best] == lines[best - 1] + 1:
-        if not (_is_units(rows[best], rows[best - 1]) or (most > 2 and grid.separator != " ")):
-            break
-        best -= 1
-    units = best + 1 < solid and _is_units(rows[best + 1], rows[best])
+    best = max(reversed(scores), key=scores.__getitem__)
+    if best - 1 in scores and lines[best] == lines[best - 1] + 1:
+        remark = len(shape.numeric) == 1 and _MEASURED.search(rows[best][shape.numeric[0]])
+        best -= bool(remark or _is_units(rows[best], shape))
+    units = best + 1 < solid and _is_units(rows[best + 1], shape)
     return Heading(best + 1 + units, rows[best], lines[best])
 
 
-def _is_above(index: int, heading: Heading, grid: Grid) -> bool:
-    return grid.lines[index] < heading.line and grid.separator == " "
+def _score(row: Row, shape: Shape) -> tuple[int, int]:
+    """How many names a row puts over numbers, and how many cells it fills."""
+    names = sum(is_word(row[j]) and not _MISTYPED.fullmatch(row[j]) for j in shape.numeric)
+    corner = _is_indexed(row, shape)
+    return names + (corner and 0 in shape.numeric), sum(map(bool, row)) + corner
 
 
-def _is_indexed(row: Row) -> bool:
-    return not row[0] and all(row[1:])
+def _is_indexed(row: Row, shape: Shape) -> bool:
+    """Whether the row lacks only the name of a first column, as over row names."""
+    return len(shape.used) > 1 and not row[0] and all(row[1:])
 
 
-def _is_units(row: Row, above: Row) -> bool:
-    """Whether a row gives units. Bare ones, such as "m" and "s", could be names, so they need short names above."""
-    if not all(map(_UNIT.fullmatch, row)) or len(row) != len(above):
-        return False
-    return any(cell[:1] in "([" for cell in row if cell) or (len(row) > 1 and all(len(cell) < 20 for cell in above))
+def _is_units(row: Row, shape: Shape) -> bool:
+    """Whether a row gives units. Single letters, such as "m" and "s", are rather names."""
+    cells = [row[j] for j in shape.numeric if j < len(row) and row[j]]
+    units = [cell for cell in cells if _UNIT.fullmatch(cell)]
+    sure = any(len(unit) > 1 or not unit.isalpha() for unit in units)
+    return sure and 2 * len(units) >= len(cells) and not any(map(is_number, row))
 
 
 def _odd_header(grid: Grid, shape: Shape, solid: int) -> Heading | None:
@@ -162,13 +173,9 @@ def _odd_header(grid: Grid, shape: Shape, solid: int) -> Heading | None:
 def _spare_header(grid: Grid, shape: Shape, solid: int) -> Heading | None:
     for line, row in reversed(grid.spare_headers.items()):
         start = sum(other <= line for other in grid.lines[: solid + 1])
-        if len(row) == shape.width and start <= solid and (start or not solid or _has_numbers(grid.rows[0])):
+        if len(row) == shape.width and start <= solid and (start or any(map(is_number, grid.rows[0]))):
             return Heading(start, row, line)
     return None
-
-
-def _has_numbers(row: Row) -> bool:
-    return any(map(is_number, row))
 
 
 def _refuse_mismatch(grid: Grid, shape: Shape, solid: int) -> Heading | None:

@@ -19,11 +19,8 @@ from simulario.reading.table import (
     shorten,
 )
 
-_SUMMARY = re.compile(
-    r"(?:(?:grand? |sub)?total(?:es|s| general)?|suma?|mean|media|average|promedio|mediana?|varian(?:ce|za)"
-    r"|sd|std|desviación(?: típica| estándar)?):?",
-    re.I,
-)
+_TOTAL = re.compile(r"(?:(?:grand? |sub)?total(?:es|s| general)?|suma?|mean|average|promedio):?", re.I)
+_STATISTIC = re.compile(rf"{_TOTAL.pattern}|(?:media|mediana?|varian(?:ce|za)|sd|std|desviación\b.*):?", re.I)
 _REMARK = re.compile(r"(?:source|fuente|not[ea]s?)\b|[*(©]", re.I)
 _RULE = re.compile(r"[-=_+:| ]*+")
 _FOOTER_ROWS = 50
@@ -70,11 +67,18 @@ def _find_end(grid: Grid, shape: Shape, start: int, log: Log) -> int:
     """The index after the last row of data. Notes and totals may follow it."""
     rows, lines = grid.rows, grid.lines
     end, top = len(rows), max(start + 1, len(rows) - _FOOTER_ROWS)
-    gap = next((i for i in range(end - 1, top - 1, -1) if lines[i] > lines[i - 1] + 1), end)
-    labels = {row[0] for row in rows[start : start + 1000][: max(end - start - 4, 1)]}
+    gap = end
+    for i in range(end - 1, top - 1, -1):
+        if shape.holds_numbers(rows[i]) and not _is_summary(rows[i], shape):
+            break
+        if lines[i] > lines[i - 1] + 1:
+            gap = i
+    # A label that is used higher up too, or from the first row on, is a category.
+    labels = {row[0] for row in rows[start : min(max(end - 4, start + 1), start + 1000)]} - {""}
+    categories = any(map(_STATISTIC.fullmatch, labels))
     while end > top:
         row = rows[end - 1]
-        if _is_summary(row) and row[0] not in labels - {""}:
+        if _is_summary(row, shape) and not (categories and 0 not in shape.numeric):
             log.skip(lines[end - 1], "summary")
         elif _is_remark(row, shape, apart=end > gap):
             log.skip(lines[end - 1], "footer")
@@ -84,10 +88,12 @@ def _find_end(grid: Grid, shape: Shape, start: int, log: Log) -> int:
     return end
 
 
-def _is_summary(row: Row) -> bool:
-    filled = [cell for cell in row if cell]
-    numbers = [cell for cell in filled if is_number(cell)]
-    return bool(numbers) and (bool(_SUMMARY.fullmatch(filled[0])) or all(type(c) is Aggregate for c in numbers))
+def _is_summary(row: Row, shape: Shape) -> bool:
+    """Whether the row is a total. Among names, "Media" and "SD" may be names too."""
+    column, label = next((j, cell) for j, cell in enumerate(row) if cell)
+    numbers = [cell for cell in row if is_number(cell)]
+    labelled = (_STATISTIC if column in shape.numeric else _TOTAL).fullmatch(label)
+    return bool(numbers) and (bool(labelled) or all(isinstance(cell, Aggregate) for cell in numbers))
 
 
 def _is_remark(row: Row, shape: Shape, *, apart: bool) -> bool:
@@ -96,8 +102,8 @@ def _is_remark(row: Row, shape: Shape, *, apart: bool) -> bool:
         return False
     if not shape.fits(row):
         return bool(_REMARK.match(text)) or not any(map(is_number, row)) or apart
-    if any(is_number(row[j]) for j in shape.numeric):
-        return bool(_REMARK.match(text)) and shape.words(row) > 0
+    if shape.holds_numbers(row):
+        return bool(_REMARK.match(text)) and (shape.words(row) > 0 or ":" in text)
     if _REMARK.match(text) or (apart and shape.numeric):
         return bool(shape.numeric)
     return shape.words(row) > 0 and (shape.is_caption(row) or text.count(" ") > 1)

@@ -9,12 +9,12 @@ from simulario.reading.table import MAX_VALUES, Grid, Log, ask_decimal, refuse_s
 
 _NAME = r"(?:>+ *+)?(?:([^\W\d][\w.]*+) *+(?:<-|=|:) *+)?"
 _OPENING = re.compile(rf"\s*+{_NAME}((?:(?:np\.|numpy\.)?array\(|c(?=\())?[\[({{])?")
-_CLOSING = re.compile(r"[\])}]{1,2};?$")
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
 _CONSOLE = re.compile(r"\s*+(?:#[#>] )?\s*+\[[0-9]++\](?:\s|$)")
 _INNER = re.compile(r"\[([^\[\]]*+)\]")
 _ANY_MARK = re.compile(r"[ \t]*+[,;][ \t]*+|[ \t]++")
 _NOT_COMMAS = re.compile(r"[ \t]*+;[ \t]*+|,?[ \t]++")
-_SEMICOLONS = re.compile(r"[ \t]*+;[ \t]*+")
+_SEMICOLONS = re.compile(";")
 
 
 def read_list(lines: list[Line], decimal: str, log: Log) -> Grid | None:
@@ -25,27 +25,45 @@ def read_list(lines: list[Line], decimal: str, log: Log) -> Grid | None:
     assert opening
     name, bracket = opening.groups()
     rest = [(first, lines[0][1][opening.end() :]), *lines[1:]]
-    last = rest[-1][1].rstrip()
-    if bracket and (closing := _CLOSING.search(last, max(len(last) - 3, 0))):
-        rest[-1] = (rest[-1][0], last[: closing.start()])
+    closing = "".join(_CLOSING.get(character, "") for character in reversed(bracket or ""))
+    last = rest[-1][1].rstrip().removesuffix(";")
+    if bracket and last.endswith(closing):
+        rest[-1] = (rest[-1][0], last.removesuffix(closing))
         if "".join(line for _, line in rest[:2]).lstrip().startswith("["):
             return _nested(rest)
-        return _column(_tokens(rest, decimal, code=True), name, log)
+        return _column(_tokens(rest, decimal, code=True), (first, name), log)
     if len(lines) == 1:
-        values = _tokens(rest if name and not bracket else lines, decimal)
-        return None if is_number(last.strip()) and _one_number(last) else _column(values, name, log)
-    return _column(_tokens(lines, decimal), None, log) if _is_wrapped(lines) else None
+        if _one_number(lines[0][1].strip()):
+            return None
+        if name and not bracket:
+            return _column(_tokens(rest, decimal), (first, name), log)
+        return _plain(lines, decimal, log)
+    if len(lines) == 2 and _is_name(title := lines[0][1].strip(), lines[1][1]):
+        return _column(_tokens(lines[1:], decimal), (first, title), log)
+    return _plain(lines, decimal, log) if _is_wrapped(lines) else None
+
+
+def _plain(lines: list[Line], decimal: str, log: Log) -> Grid | None:
+    return _column(_tokens(lines, decimal), (0, None), log)
+
+
+def _is_name(title: str, line: str) -> bool:
+    """Whether a title names the list on the next line, and is not a header with a name for each value."""
+    if not is_word(title) or any(mark in title for mark in ",;\t|") or is_number(line.strip()):
+        return False
+    words = len(title.split())
+    return not any(map(is_number, title.split()[:1])) and len(_ANY_MARK.split(line.strip(), words + 2)) > words + 1
 
 
 def _one_number(line: str) -> bool:
-    return line.count(",") < 2 and " " not in line.strip()
+    return is_number(line) and line.count(",") < 2 and " " not in line
 
 
 def _console(lines: list[Line], decimal: str, log: Log) -> Grid | None:
     """R's printed vector: "[1] 2.5 3.1", perhaps under the command that printed it."""
     commands = [number for number, line in lines if line.startswith(">")]
     printed = [(number, line[prefix.end() :]) for number, line in lines if (prefix := _CONSOLE.match(line))]
-    if len(commands) + len(printed) < len(lines) or not (grid := _column(_tokens(printed, decimal), None, log)):
+    if len(commands) + len(printed) < len(lines) or not (grid := _plain(printed, decimal, log)):
         return None
     for number in commands:
         log.skip(number, "title")
@@ -66,7 +84,8 @@ def _nested(lines: list[Line]) -> Grid | None:
         if any(cells):
             grid.rows.append(tuple(cell.strip("\"'") for cell in cells))
             grid.lines.append(lines[index][0])
-    return grid
+    plain = not any(is_word(cell) for row in grid.rows for cell in row)
+    return grid if plain and len(set(map(len, grid.rows))) == 1 else None
 
 
 def _is_wrapped(lines: list[Line]) -> bool:
@@ -94,7 +113,7 @@ def _splitter(lines: list[str], decimal: str) -> re.Pattern[str]:
     """Commas separate values, unless something else does and leaves numbers such as "1,5" whole."""
     for pattern in (_SEMICOLONS, _NOT_COMMAS):
         rows = [pattern.split(line.strip().rstrip(",;"), 1000)[:1000] for line in lines[:200]]
-        cells = [cell for row in rows if len(row) > 1 or len(lines) > 1 for cell in row]
+        cells = [cell.strip() for row in rows if len(row) > 1 or len(lines) > 1 for cell in row]
         readable = NUMBER["point"].fullmatch if decimal == "point" and pattern is _NOT_COMMAS else is_number
         if any(len(row) > 1 for row in rows) and all(readable(c) for c in cells if "," in c or " " in c):
             return pattern
@@ -119,11 +138,11 @@ def _tokens(lines: list[Line], decimal: str, *, code: bool = False) -> list[Line
     return values
 
 
-def _column(values: list[Line], name: str | None, log: Log) -> Grid | None:
+def _column(values: list[Line], name: tuple[int, str | None], log: Log) -> Grid | None:
     numbers = sum(is_number(cell) for _, cell in values[:1000])
     if numbers <= sum(is_word(cell) for _, cell in values[:1000]):
         return None
     log.note("list", count=len(values))
-    if name:
-        values = [(values[0][0], name), *values]
+    if name[1]:
+        values = [(name[0], name[1]), *values]
     return Grid([(cell,) for _, cell in values], [number for number, _ in values], listed=True)

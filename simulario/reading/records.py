@@ -12,10 +12,10 @@ _FIRST_CELL = re.compile(r"[^\s,;|]*")
 
 
 def is_comment(line: str) -> bool:
-    """Whether the line opens with a "#" that is neither a spreadsheet's error nor the name of a column."""
+    """Whether the line opens with a "#" that is no spreadsheet's error or column's name, or fences a code block."""
     line = line.lstrip()
     if not line.startswith("#"):
-        return False
+        return line.startswith("```")
     first = _FIRST_CELL.findall(line[:40])[0]
     if first == "#":
         return line[1:2] not in (",", ";", "\t", "|")
@@ -39,7 +39,7 @@ def records(text: str, separator: str) -> Iterator[tuple[int, int, Row | None]]:
         if end < 0:
             end = len(text)
         line, first = text[position:end], number
-        if "#" in line and is_comment(line):
+        if ("#" in line or "`" in line) and is_comment(line):
             row = None
         elif '"' in line:
             row, end = _quoted(text, position, separator)

@@ -6,23 +6,37 @@ from simulario.reading.cells import is_word
 from simulario.reading.lists import read_list
 from simulario.reading.records import cut, is_comment, records
 from simulario.reading.separators import Line, choose
-from simulario.reading.table import MAX_CELLS, MAX_FILLED, Grid, Log, listing, refuse_empty, refuse_size
+from simulario.reading.table import (
+    MAX_CELLS,
+    MAX_FILLED,
+    MAX_VALUES,
+    SPARE,
+    Grid,
+    Log,
+    listing,
+    refuse_empty,
+    refuse_size,
+)
 
 _DECLARED = re.compile(r'"?sep=([^\n"])"?[,;\t ]*+(?=\n|$)', re.I)
+_EMPTY = ",; \t\f\u00a0"
 _WIDE_GAP = re.compile(r"[ \t]{2,}|\t")
 
 
 def split(text: str, decimal: str, log: Log) -> Grid:
     """Find the separator, or recognise a list, and cut the text into rows."""
-    text = text[: len(text.rstrip())] + text[len(text.rstrip()) :].partition("\n")[0]
+    end = text.find("\n", len(text.rstrip()))
+    text = text if end < 0 else text[:end]
     if text.count("\n") > MAX_FILLED:
         refuse_size()
     if declared := _DECLARED.match(text):
         log.skip(1, "separator")
         return _table(text[declared.end() :], declared[1], log, start=2)
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip() and not is_comment(line)]
+    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(_EMPTY) and not is_comment(line)]
     if not lines:
         refuse_empty()
+    if len(lines) > MAX_VALUES + SPARE:
+        refuse_size()
     if grid := read_list(lines, decimal, log):
         _skip_others(text, lines, log)
         return grid
@@ -38,7 +52,7 @@ def _skip_others(text: str, lines: list[Line], log: Log) -> None:
     used = {number for number, _ in lines}
     for number, line in enumerate(text.split("\n"), 1):
         if number not in used:
-            log.skip(number, "comment" if line.strip() else "empty")
+            log.skip(number, "comment" if line.strip(_EMPTY) else "empty")
 
 
 def _table(text: str, separator: str, log: Log, start: int = 1) -> Grid:
@@ -53,7 +67,7 @@ def _table(text: str, separator: str, log: Log, start: int = 1) -> Grid:
             continue
         cells += len(row)
         filled += len(row) - row.count("")
-        if cells > MAX_CELLS or filled > MAX_FILLED:
+        if cells > MAX_CELLS or filled - len(grid.rows) > MAX_VALUES + SPARE:
             refuse_size()
         if any(row):
             grid.rows.append(row)

@@ -13,7 +13,8 @@ MAX_BYTES = 20 * 2**20
 MAX_VALUES = 1_000_000
 MAX_COLUMNS = 16_384
 # Until the table is found, these bound the work. They leave room for titles, row names and empty rows and cells.
-MAX_FILLED = 2 * MAX_VALUES + 50_000
+SPARE = 20_000
+MAX_FILLED = 2 * MAX_VALUES + SPARE
 MAX_CELLS = 4 * MAX_VALUES
 
 Row = tuple[str, ...]

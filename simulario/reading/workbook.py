@@ -165,7 +165,14 @@ class _Book:
 
     def _elements(self, part: str, *tags: str) -> list[tuple[str, Attributes]]:
         found: list[tuple[str, Attributes]] = []
-        _parse(self.archive, part, lambda tag, attributes: found.append((tag, attributes)) if tag in tags else None)
+
+        def start(tag: str, attributes: Attributes) -> None:
+            if tag in tags:
+                found.append((tag, attributes))
+            if len(found) > 200_000:
+                raise ValueError("more styles or sheets than a spreadsheet can have")
+
+        _parse(self.archive, part, start)
         return found
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
