@@ -1,0 +1,1 @@
+"""What is taught: a folder for each chapter, and in it a module for each lab with its text beside it."""

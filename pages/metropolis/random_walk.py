@@ -1,0 +1,81 @@
+"""Random-walk Metropolis: what the size of the step does."""
+
+import math
+
+import numpy as np
+
+from pages.shared.chain_charts import chain_figure
+from pages.shared.chains import acceptance, chain_finding, chain_params, chain_results, chain_table, kept_draws
+from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
+from simlib import Estimate, mcmc
+from simlib.progress import watched
+from simulario import Budget, Choice, Figure, Finding, Lab, Number, Scenario, remark, warning
+
+
+def simulate(
+    rng: np.random.Generator,
+    target: str,
+    density: str,
+    scale: float,
+    step: str,
+    n: int,
+    chains: int,
+    starts: str,
+    start: tuple[float, ...],
+) -> list[mcmc.Chain]:
+    f = chosen_target(target, density)
+    points = starting_points(f, chains, starts, start, rng)
+    return [mcmc.random_walk(f.log_density, x, n, scale=scale, step=step, rng=rng) for x in watched(points)]
+
+
+def measure(
+    run: list[mcmc.Chain], target: str, density: str, scale: float, step: str, burn_in: int, thin: int
+) -> dict[str, Estimate]:
+    rate = 2 / math.pi * math.atan(2 / scale) if target == step == "normal" else math.nan
+    return chain_results(kept_draws(run, burn_in, thin), chosen_target(target, density), acceptance(run, burn_in, rate))
+
+
+def verdict(results: dict[str, Estimate], chains: int) -> list[Finding]:
+    finding, rate = chain_finding(results, chains), results["acceptance"].estimate
+    if rate > 0.8:
+        return [finding, warning("short_step", rate=rate)]
+    if rate < 0.05:
+        return [finding, warning("long_step", rate=rate)]
+    if finding.code.startswith("high_rhat") and results["rhat"].estimate > 1.2:
+        return [finding, remark("trapped")]
+    return [finding, remark("run_longer")] if finding.code.startswith(("high_rhat", "low_ess")) else [finding]
+
+
+def figure(
+    run: list[mcmc.Chain], results: dict[str, Estimate], target: str, density: str, burn_in: int, thin: int, bins: int
+) -> Figure:
+    return chain_figure(run, chosen_target(target, density), next(iter(results.values())), burn_in, thin, bins)
+
+
+LAB = Lab(
+    params={
+        **target_params(),
+        "scale": Number(2.0, 0.001, 1000, log=True),
+        **chain_params(n=10_000),
+        "step": Choice("normal", ("normal", "uniform", "t"), more=True),
+        **start_params(),
+    },
+    budgets=[Budget(("n", "chains"), 800_000)],
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    formula=target_formula,
+    draws=chain_table,
+    code=[mcmc.random_walk],
+    scenarios={
+        "well-tuned": Scenario({"target": "normal", "scale": 2.4}, expect="mixed"),
+        "timid": Scenario({"scale": 0.05}, expect="short_step", fails=True),
+        "reckless": Scenario({"scale": 30}, expect="long_step", fails=True),
+        "trapped": Scenario({"target": "separated-modes", "scale": 1}, expect="trapped", fails=True),
+    },
+    questions={
+        "acceptance": Scenario({"target": "normal", "scale": 0.1}, expect="short_step"),
+        "modes": Scenario({"target": "separated-modes", "scale": 12}, expect="mixed"),
+    },
+)

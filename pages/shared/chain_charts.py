@@ -1,0 +1,118 @@
+"""The panels that every Markov chain lab shares. `x` is always one variable's draws, shaped (chain, draw)."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from pages.shared.chains import first_kept, kept_draws
+from simlib import Estimate, Target, diagnostics
+from simlib.mcmc import Chain
+from simulario import Axis, Figure, Label, Look, Panel, Plain, Text, looks, widened
+
+_DOTS = 900
+POOLED = looks.INK.but(width=2.2)
+POOLED_AREA = Look("muted")
+
+
+def chain_label(index: int) -> Text:
+    return Text("chain", n=index + 1)
+
+
+def histogram_panel(
+    x: np.ndarray,
+    name: Label,
+    bins: int,
+    pdf: Callable[[np.ndarray], np.ndarray] | None = None,
+    shown: tuple[float, float] | None = None,
+) -> Panel:
+    panel = Panel("histogram", Axis(name, shown), "density").histogram(x, "all_chains", POOLED_AREA, bins=bins)
+    if pdf is not None:
+        # A pole in the exact density must not flatten the bars.
+        tallest = panel.layers[0].data["y"].max()
+        curve = panel.curve(pdf, "exact").layers[-1].data["y"]
+        top = max(tallest, np.quantile(np.nan_to_num(curve, posinf=0), 0.99))
+        panel.y = Axis("density", (0, 1.1 * top))
+    return panel
+
+
+def trace_panel(x: np.ndarray, name: Label, burnt: int = 0) -> Panel:
+    """Every draw, with the first `burnt` shaded."""
+    panel, steps = Panel("trace", "step", name), np.arange(1, x.shape[1] + 1)
+    if burnt:
+        panel.span("burn_in", looks.GUIDE, x=(0, burnt))
+    for i, draws in enumerate(x):
+        look = looks.series(i).but(dash="solid", width=1.3, opacity=0.85)
+        panel.line(steps, draws, chain_label(i), look, buckets=max(600 // len(x), 100), tag=str(i + 1) * (len(x) > 1))
+    return panel
+
+
+def running_mean_panel(x: np.ndarray, name: Label, mean: Estimate) -> Panel:
+    """Each chain's mean so far, and the pooled one with a band as wide as the final error implies."""
+    count = x.shape[1]
+    at = np.unique(np.linspace(1, count, 250).astype(int))
+    means = diagnostics.running_mean(x)[:, at - 1]
+    pooled, half = means.mean(axis=0), 1.96 * mean.std_error * np.sqrt(count / at)
+    settled = at >= count / 10
+    seen = np.r_[means[:, settled].ravel(), (pooled - half)[settled], (pooled + half)[settled], mean.exact]
+    seen = seen[np.isfinite(seen)]
+    panel = Panel(
+        "cumulative_mean", "draws_kept", Axis(name, widened(seen.min(), seen.max(), 0.15) if seen.size else None)
+    )
+    panel.band(at, pooled - half, pooled + half, "band", POOLED_AREA)
+    for i, line in enumerate(means):
+        panel.line(at, line, chain_label(i), looks.series(i).but(width=1.6))
+    if len(x) > 1:
+        panel.line(at, pooled, "all_chains", POOLED)
+    return panel.rule("exact", y=mean.exact)
+
+
+def acf_panel(x: np.ndarray, *, partial: bool = False) -> Panel:
+    """Each chain's autocorrelations, out to where they have died away; or the partial ones."""
+    most = max(min(x.shape[1] // 4, 20 if partial else 400), 1)
+    values = np.array([(diagnostics.pacf if partial else diagnostics.acf)(draws, most) for draws in x])
+    if not partial:
+        faded = np.flatnonzero(np.abs(np.nan_to_num(values, nan=1)).mean(axis=0) < 0.05)
+        values = values[:, : max(math.ceil(1.5 * faded[0]), 10) + 1] if faded.size else values
+    lags = np.arange(values.shape[1]) + partial
+    floor = min(np.nan_to_num(values).min() - 0.05, -0.15)
+    title, name = ("partial_autocorrelation", "pacf") if partial else ("autocorrelation", "acf")
+    panel = Panel(title, Axis("lag", whole=True), Axis(name, (floor, 1.05))).rule(look=looks.GUIDE, y=0)
+    for i, line in enumerate(values):
+        panel.line(lags, line, chain_label(i), looks.series(i).but(width=2, size=5), markers=lags.size <= 25)
+    return panel
+
+
+def target_axes(f: Target) -> list[Axis]:
+    return [Axis(Plain(name), shown) for name, shown in zip(f.names, f.plot_range, strict=True)]
+
+
+def add_chain_points(panel: Panel, kept: np.ndarray) -> Panel:
+    """Each chain's first two coordinates as dots, with a count of those beyond the panel's ranges."""
+    outside = np.zeros(kept.shape[:2], dtype=bool)
+    for i, axis in enumerate((panel.x, panel.y)):
+        if axis.range:
+            outside |= (kept[:, :, i] < axis.range[0]) | (kept[:, :, i] > axis.range[1])
+    for i, draws in enumerate(kept):
+        look = looks.series(i).but(size=5, opacity=0.6)
+        panel.points(draws[:, 0], draws[:, 1], chain_label(i), look, most=_DOTS // len(kept))
+    return panel.note(Text("outside", count=int(outside.sum()), total=outside.size)) if outside.any() else panel
+
+
+def target_panel(kept: np.ndarray, f: Target) -> Panel:
+    """The draws over the contours of a target in two variables."""
+    panel = add_chain_points(Panel("draws_over_target", *target_axes(f)), kept)
+    return panel.density_contours(f.log_densities, "exact", looks.EXACT.but(width=1.3))
+
+
+def chain_figure(run: Sequence[Chain], f: Target, mean: Estimate, burn_in: int, thin: int, bins: int) -> Figure:
+    """The standard picture of a sampler: its first coordinate four ways, and in 2-D the draws over the target."""
+    kept, name = kept_draws(run, burn_in, thin), Plain(f.names[0])
+    x = kept[:, :, 0]
+    panels = [
+        histogram_panel(x, name, bins, f.marginal(0).pdf, f.plot_range[0]),
+        trace_panel(np.array([chain.draws[:, 0] for chain in run]), name, first_kept(run, burn_in)),
+        running_mean_panel(x, Text("mean_of", name=name), mean),
+        acf_panel(x),
+    ]
+    return Figure(target_panel(kept, f), *panels, featured=True) if f.dimension == 2 else Figure(*panels)

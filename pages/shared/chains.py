@@ -1,0 +1,97 @@
+"""What every Markov chain lab does with its chains: burn-in and thinning, the numbers, the verdict and the export."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from simlib import Estimate, SimulationError, Target, diagnostics
+from simlib.mcmc import Chain
+from simulario import Finding, Integer, Param, good, warning
+
+MOST_RHAT = 1.01
+LEAST_ESS_PER_CHAIN = 100
+_FEWEST_KEPT = 8
+
+
+def chain_params(n: int, chains: int = 4, *, most: int = 200_000) -> dict[str, Param]:
+    """Limit `n × chains` too, with a Budget."""
+    return {
+        "n": Integer(n, 100, most, log=True),
+        "chains": Integer(chains, 1, 8, more=True),
+        "burn_in": Integer(10, 0, 90, more=True),
+        "thin": Integer(1, 1, 100, log=True, more=True),
+        "bins": Integer(40, 10, 120, step=5, more=True),
+    }
+
+
+def first_kept(run: Sequence[Chain], burn_in: int) -> int:
+    """The index of the first draw after a burn-in of `burn_in` per cent."""
+    return len(run[0].draws) * burn_in // 100
+
+
+def kept_draws(run: Sequence[Chain], burn_in: int, thin: int) -> np.ndarray:
+    """The draws after burn-in and thinning, shaped (chain, draw, coordinate)."""
+    kept = np.array([chain.draws[first_kept(run, burn_in) :: thin] for chain in run])
+    if kept.shape[1] < _FEWEST_KEPT:
+        raise SimulationError("too_few_kept", "Only {kept} draws a chain are kept.", kept=kept.shape[1])
+    return kept
+
+
+def acceptance(run: Sequence[Chain], burn_in: int, exact: float = math.nan) -> Estimate:
+    accepted = np.array([chain.accepted[first_kept(run, burn_in) :] for chain in run], dtype=float)
+    return diagnostics.mean_estimate(accepted, exact)
+
+
+def mixing(kept: np.ndarray) -> dict[str, Estimate]:
+    """The least bulk ESS and the largest R-hat among the coordinates."""
+    summaries = [diagnostics.summary(kept[:, :, i]) for i in range(kept.shape[2])]
+    return {
+        "ess": Estimate(float(np.round(np.min([summary.ess_bulk for summary in summaries])))),
+        "rhat": Estimate(float(np.max([summary.rhat for summary in summaries]))),
+    }
+
+
+def moments(kept: np.ndarray, f: Target) -> dict[str, Estimate]:
+    """Each coordinate's mean and variance. No error is claimed where the moment that it needs is infinite."""
+    results = {}
+    for i, name in enumerate(f.names):
+        mean = diagnostics.mean_estimate(kept[:, :, i], f.mean[i])
+        variance = diagnostics.variance_estimate(kept[:, :, i], f.variance[i])
+        for label, result, order in ((f"mean_{name}", mean, 2), (f"variance_{name}", variance, 4)):
+            results[label] = result if f.has_moment(order, i) else Estimate(result.estimate, exact=result.exact)
+    return results
+
+
+def chain_results(kept: np.ndarray, f: Target, accepted: Estimate) -> dict[str, Estimate]:
+    """The first mean, acceptance, ESS and R-hat, which are the headlines, and then the other moments."""
+    first, *others = moments(kept, f).items()
+    return dict([first, ("acceptance", accepted), *mixing(kept).items(), *others])
+
+
+def chain_finding(results: Mapping[str, Estimate], chains: int, name: str = "") -> Finding:
+    """Whether the chains can be trusted: by `rhat`, `ess`, and how far result `name` (or the first) is from the truth."""
+    rhat, ess, mean = results["rhat"].estimate, results["ess"].estimate, results[name or next(iter(results))]
+    if math.isnan(rhat) or math.isnan(ess):
+        return warning("stuck")
+    if rhat > MOST_RHAT:
+        return warning("high_rhat" if chains > 1 else "high_rhat_alone", rhat=rhat, chains=chains)
+    if ess < LEAST_ESS_PER_CHAIN * chains:
+        return warning("low_ess", ess=round(ess), least=LEAST_ESS_PER_CHAIN * chains)
+    if math.isnan(mean.std_error):
+        return warning("no_error_bar")
+    if mean.errors_off > 4:
+        return warning("passes_but_wrong", errors=mean.errors_off)
+    return good("mixed", rhat=rhat, ess=round(ess))
+
+
+def chain_table(run: Sequence[Chain], burn_in: int, thin: int) -> dict[str, np.ndarray]:
+    """The kept draws as a long table, which `diagnostics/your-chains` reads."""
+    kept = kept_draws(run, burn_in, thin)
+    chains, count, d = kept.shape
+    names = run[0].names or (("x", "y")[:d] if d <= 2 else tuple(f"x{i + 1}" for i in range(d)))
+    return {
+        "chain": np.repeat(np.arange(1, chains + 1), count),
+        "draw": np.tile(first_kept(run, burn_in) + 1 + thin * np.arange(count), chains),
+        **{name: kept[:, :, i].ravel() for i, name in enumerate(names)},
+    }

@@ -1,0 +1,47 @@
+"""The targets that the continuous samplers share, and where their chains start."""
+
+import numpy as np
+
+from simlib import SimulationError, Target, targets
+from simulario import Choice, FormulaText, Numbers, Param
+
+
+def target_params(default: str = "two-hills") -> dict[str, Param]:
+    return {
+        "target": Choice(default, (*targets.NAMES, "typed")),
+        "density": FormulaText("x^2 * exp(-x) * (x > 0)", ("x", "y"), selects=("target", "typed")),
+    }
+
+
+def start_params(default: str = "scattered") -> dict[str, Param]:
+    return {
+        "starts": Choice(default, ("scattered", "mode", "typed"), more=True),
+        "start": Numbers((1,), -1e9, 1e9, most=2, selects=("starts", "typed"), more=True),
+    }
+
+
+def chosen_target(target: str, density: str) -> Target:
+    return Target.from_text(density).check() if target == "typed" else targets.named(target)
+
+
+def target_formula(target: str, density: str) -> str:
+    f = chosen_target(target, density)
+    return rf"f({', '.join(f.names)}) \propto {f.formula.latex}" if f.formula else ""
+
+
+def starting_points(
+    f: Target, chains: int, starts: str, start: tuple[float, ...], rng: np.random.Generator
+) -> np.ndarray:
+    """A start for each chain: at the mode, where it was typed, or scattered from one tail to the other."""
+    if starts == "mode":
+        return np.tile(f.start, (chains, 1))
+    if starts == "typed":
+        if len(start) > f.dimension:
+            raise SimulationError("start_too_long", "The target has one variable, so the start is one number.")
+        return np.tile(np.resize(start, f.dimension), (chains, 1))
+    levels = np.linspace(0.02, 0.98, max(chains, 2))
+    points = np.column_stack([f.marginal(i).quantile(rng.permutation(levels)[:chains]) for i in range(f.dimension)])
+    outside = ~np.isfinite(f.log_densities(points))
+    if outside.any():
+        points[outside] = f.draw(int(outside.sum()), rng=rng)
+    return points

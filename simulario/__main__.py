@@ -1,0 +1,3 @@
+from simulario.cli import main
+
+main()

@@ -1,0 +1,40 @@
+"""The JavaScript and CSS that the pages load from this server, Plotly's included."""
+
+import gzip
+import hashlib
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+STATIC = Path(__file__).parent / "static"
+PREFIX = "simulario-assets"
+
+
+@cache
+def paths() -> dict[str, Path]:
+    own = {path.relative_to(STATIC).as_posix(): path for path in sorted(STATIC.rglob("*")) if path.is_file()}
+    return {**own, "plotly.min.js": Path(str(files("plotly") / "package_data" / "plotly.min.js"))}
+
+
+@cache
+def text(name: str) -> str:
+    return paths()[name].read_text(encoding="utf-8")
+
+
+@cache
+def compressed(name: str) -> bytes:
+    return gzip.compress(paths()[name].read_bytes(), compresslevel=4)
+
+
+@cache
+def _version() -> str:
+    digest = hashlib.sha256()
+    for path in paths().values():
+        with path.open("rb") as file:
+            digest.update(file.read(100_000))  # all of ours, and the head of Plotly's, which has its version
+    return digest.hexdigest()[:12]
+
+
+def url(name: str) -> str:
+    """An address relative to any page. It changes with the files, so browsers may keep them for ever."""
+    return f"{PREFIX}/{_version()}/{name}"

@@ -1,0 +1,153 @@
+"""The command line: `simulario [serve]`, `simulario list` and `simulario run`."""
+
+import argparse
+import json
+import math
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from simlib import SimulationError
+from simulario.catalogue import ROOT, lab_ids, load_lab, words_for
+from simulario.data import Upload
+from simulario.lab import Lab
+from simulario.params import OWN, SEED, Integer
+from simulario.parsing import shortened
+from simulario.running import Outcome
+from simulario.settings import read_settings
+from simulario.translation import LANGUAGES, Words, system_language
+
+_REPEAT = Integer(1, 1, 10_000)
+_PORT = Integer(8501, 1, 65_535)
+
+
+def _refuse(message: str) -> NoReturn:
+    print("simulario: " + " ".join(message.split()), file=sys.stderr)
+    raise SystemExit(2)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        _refuse(message)
+
+
+def _parser(words: Words) -> argparse.ArgumentParser:
+    parser = _Parser(prog="simulario", description=words("app.tagline"))
+    commands = parser.add_subparsers(dest="command")
+    serve = commands.add_parser("serve", help=words("cli.serve"))
+    for owner in (parser, serve):
+        hidden = {"default": argparse.SUPPRESS} if owner is serve else {}
+        owner.add_argument("--port", metavar="N", help=words("cli.port"), **hidden)  # type: ignore[arg-type]
+        for flag in ("classroom", "no-browser"):
+            owner.add_argument(f"--{flag}", action="store_true", help=words(f"cli.flag_{flag}"), **hidden)  # type: ignore[arg-type]
+    commands.add_parser("list", help=words("cli.list"))
+    run = commands.add_parser("run", help=words("cli.run"))
+    run.add_argument("lab", metavar="CHAPTER/LAB")
+    run.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help=words("cli.set"))
+    run.add_argument("--seed", metavar="N", help=words("cli.seed"))
+    run.add_argument("--repeat", default="1", metavar="K", help=words("cli.repeat"))
+    run.add_argument("--data", metavar="FILE", help=words("cli.data"))
+    run.add_argument("--lang", choices=LANGUAGES, help=words("cli.lang"))
+    return parser
+
+
+def _option(name: str, param: Integer, text: str, words: Words) -> int:
+    try:
+        return param.parse(text)
+    except SimulationError as error:
+        _refuse(f"--{name}: {words.error(error)}")
+
+
+def _serve(options: argparse.Namespace, words: Words) -> None:
+    from streamlit.web import cli
+
+    flags = [f"--server.port={_option('port', _PORT, options.port, words)}"] if options.port else []
+    flags += ["--server.address=0.0.0.0"] * options.classroom + ["--server.headless=true"] * options.no_browser
+    cli.main(["run", str(ROOT / "app.py"), *flags], prog_name="streamlit")
+
+
+def _upload(path: str, lab: Lab, words: Words) -> Upload:
+    from simulario.reading import MAX_BYTES
+
+    if "data" not in lab.params:
+        _refuse(words("cli.takes_no_data", lab=lab.id))
+    try:
+        with Path(path).open("rb") as file:
+            return Upload(Path(path).name, file.read(MAX_BYTES + 1))
+    except OSError as error:
+        _refuse(words("cli.unreadable", path=path, reason=error.strerror))
+
+
+def _jsonable(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return list(map(_jsonable, value))
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def record(outcome: Outcome, words: Words) -> dict[str, Any]:
+    """One line of `simulario run`."""
+    settings, selection = outcome.settings, outcome.selection
+    values = {**settings.values, **(selection.chosen if selection else {})}
+    warnings = [(problem.error.code, problem.message(words)) for problem in settings.problems]
+    if selection and selection.left_out and settings.values["data"] == OWN:
+        lines = [words("data.line", line=line, reason=reason) for line, reason in selection.left_out[:5]]
+        summary = words("data.summary", used=selection.rows_used, omitted=selection.omissions)
+        warnings.append(("rows_left_out", " ".join([summary, *lines])))
+    warnings += [(f.code, words(f"verdict.{f.code}", **f.values)) for f in outcome.findings if f.level == "warning"]
+    return {
+        "lab": outcome.lab.id,
+        "seed": settings.seed,
+        "params": {name: _jsonable(values[name]) for name in settings.active},
+        "results": {
+            name: {part: value if math.isfinite(value) else None for part, value in vars(result).items()}
+            for name, result in outcome.results.items()
+        },
+        "warnings": [{"code": code, "message": message} for code, message in warnings],
+    }
+
+
+def _given(assignments: Sequence[str], words: Words) -> dict[str, str]:
+    given = {}
+    for assignment in assignments:
+        name, equals, value = assignment.partition("=")
+        given[name.strip()] = value
+        if not equals:
+            _refuse(words("cli.not_assignment", text=shortened(assignment)))
+    return given
+
+
+def _run(options: argparse.Namespace, words: Words) -> None:
+    try:
+        lab = load_lab(options.lab)
+        words = words_for(words.language, lab.id)
+        given = _given(options.set, words)
+        upload = None if options.data is None else _upload(options.data, lab, words)
+        given |= {"data": OWN} if upload else {}
+        first = _option("seed", SEED, options.seed or given.get("seed", "1"), words)
+        last = _option("seed", SEED, str(first + _option("repeat", _REPEAT, options.repeat, words) - 1), words)
+        for seed in range(first, last + 1):
+            settings = read_settings(lab, {**given, "seed": str(seed)})
+            problem = next((problem for problem in settings.problems if not problem.idle), None)
+            if problem:
+                _refuse(problem.message(words))
+            print(json.dumps(record(Outcome(settings, upload), words), allow_nan=False), flush=True)
+    except SimulationError as error:
+        _refuse(words.error(error))
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    options = _parser(words_for(system_language())).parse_args(arguments)
+    words = words_for(getattr(options, "lang", None) or system_language())
+    try:
+        if options.command == "list":
+            print("\n".join(lab_ids()))
+        elif options.command == "run":
+            _run(options, words)
+        else:
+            _serve(options, words)
+    except BrokenPipeError:  # as in `simulario run … | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None

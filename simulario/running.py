@@ -1,0 +1,122 @@
+"""Runs a lab. The browser, the command line and the exports all get their numbers here."""
+
+import hashlib
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from simlib import Estimate
+from simulario.cache import SharedCache
+from simulario.charts import Figure
+from simulario.charts.wire import Json, figure_json
+from simulario.data import Upload, select
+from simulario.lab import Finding, call, wanted
+from simulario.settings import Settings
+from simulario.translation import Words
+
+# Apart, so that a few large samples can't push out the many small things that a class is looking at.
+SAMPLES = SharedCache(256 * 2**20)
+VIEWS = SharedCache(64 * 2**20)
+
+
+def _finite_or_nan(value: float) -> float:
+    if isinstance(value, int | np.integer | np.bool_):
+        return int(value)
+    return float(value) if math.isfinite(value) else math.nan
+
+
+class Outcome:
+    """One run of a lab. Each part is computed when first asked for, and shared with whoever asks for the same."""
+
+    def __init__(self, settings: Settings, upload: Upload | None = None) -> None:
+        self.settings, self.lab = settings, settings.lab
+        self.selection = select(settings, upload)
+        self.arguments = dict(settings.values)
+        self._identities = dict(settings.values)
+        if "data" in self.arguments:
+            self.arguments["data"] = self.selection.columns if self.selection else {}
+        if self.selection:
+            self.arguments |= self.selection.chosen
+            self._identities |= {**self.selection.chosen, "data": self.selection.key}
+        self._held: dict[str, Any] = {}
+
+    def _key(self, *functions: Callable[..., Any]) -> tuple[Any, ...]:
+        names = {name for function in functions for name in wanted(function)}
+        return self.lab.id, self.settings.seed, *(item for item in self._identities.items() if item[0] in names)
+
+    def _call(self, function: Callable[..., Any], **extra: Any) -> Any:
+        parts = {name: getattr(self, name) for name in ("run", "results") if name in wanted(function)}
+        # Overflow is part of some lessons; what comes of it is reported as undefined, not as a warning in the log.
+        with np.errstate(all="ignore"):
+            return call(function, {**self.arguments, **parts, **extra})
+
+    def _shared(self, name: str, function: Callable[..., Any], compute: Callable[[], Any]) -> Any:
+        if name not in self._held:
+            self._held[name] = VIEWS.get((name, self._key(self.lab.simulate, self.lab.measure, function)), compute)
+        return self._held[name]
+
+    @property
+    def run(self) -> Any:
+        if "run" not in self._held:
+            rng = np.random.default_rng(self.settings.seed)
+            self._held["run"] = SAMPLES.get(
+                self._key(self.lab.simulate), lambda: self._call(self.lab.simulate, rng=rng)
+            )
+        return self._held["run"]
+
+    @property
+    def results(self) -> Mapping[str, Estimate]:
+        """Finite or nan, except that an exact value may be infinite."""
+
+        def measure() -> dict[str, Estimate]:
+            return {
+                name: Estimate(
+                    estimate := _finite_or_nan(result.estimate),
+                    math.nan if math.isnan(estimate) else _finite_or_nan(result.std_error),
+                    result.exact if isinstance(result.exact, int) else float(result.exact),
+                )
+                for name, result in self._call(self.lab.measure).items()
+            }
+
+        return self._shared("results", self.lab.measure, measure)
+
+    @property
+    def findings(self) -> Sequence[Finding]:
+        found = self._shared("findings", self.lab.verdict, lambda: self._call(self.lab.verdict))
+        return [found] if isinstance(found, Finding) else found
+
+    @property
+    def figure(self) -> Figure:
+        return self._shared("figure", self.lab.figure, lambda: self._call(self.lab.figure))
+
+    @property
+    def formula(self) -> str:
+        """The LaTeX of what is being simulated, or ""."""
+        formula = self.lab.formula
+        return self._shared("formula", formula, lambda: self._call(formula)) if formula else ""
+
+    def draws(self) -> dict[str, np.ndarray]:
+        return {name: np.asarray(column) for name, column in self._call(self.lab.draws).items()}
+
+    def algorithms(self) -> Sequence[Callable[..., Any]]:
+        return self._call(self.lab.code) if callable(self.lab.code) else self.lab.code
+
+    def verdict(self, words: Words) -> str:
+        return " ".join(words(f"verdict.{finding.code}", **finding.values) for finding in self.findings)
+
+    def figure_json(self, words: Words) -> Json:
+        json = self._shared(f"figure {words.language}", self.lab.figure, lambda: figure_json(self.figure, words))
+        return {**json, "description": f"{words('picture')} {self.verdict(words)}"}
+
+    def scene(self) -> Any:
+        assert self.lab.scene is not None
+        return self._call(self.lab.scene)
+
+    def scene_json(self, words: Words) -> Json:
+        from simulario.scene import scene_json
+
+        assert self.lab.scene is not None
+        json = self._shared(f"scene {words.language}", self.lab.scene, lambda: scene_json(self.scene(), words))
+        return {**json, "id": hashlib.sha256(repr(self._key(self.lab.simulate, self.lab.scene)).encode()).hexdigest()}

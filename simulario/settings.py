@@ -1,0 +1,116 @@
+"""From the text of a link, of the controls or of a command, to a lab's checked settings."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from simlib import SimulationError
+from simulario.lab import Lab, Scenario
+from simulario.params import LONGEST_TEXT, SEED, Param
+from simulario.parsing import shortened
+from simulario.translation import Plain, Text, Words
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A value that couldn't be used. An `idle` one is sound, but has no effect with the other settings."""
+
+    name: str
+    error: SimulationError
+    blocks: bool = False
+    idle: bool = False
+
+    def message(self, words: Words) -> str:
+        known = f"param.{self.name}" in words
+        name = f"{words(f'param.{self.name}')} ({self.name})" if known else shortened(self.name)
+        return f"{name}: {words.error(self.error)}" if name else words.error(self.error)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`values` has every parameter: one that doesn't apply, or whose text is bad, is at its default."""
+
+    lab: Lab
+    seed: int
+    values: Mapping[str, Any]
+    active: tuple[str, ...]
+    given: Mapping[str, str]
+    problems: tuple[Problem, ...]
+
+    @property
+    def blocked(self) -> bool:
+        return any(problem.blocks for problem in self.problems)
+
+    def text(self, name: str) -> str:
+        """A value as its field and the link show it. Text that can't be read stays as it was given."""
+        if any(problem.name == name and not problem.idle for problem in self.problems):
+            return self.given[name]
+        return SEED.show(self.seed) if name == "seed" else self.lab.params[name].show(self.values[name])
+
+    def query(self) -> dict[str, str]:
+        """Everything that applies, defaults too, so that a link outlives a change of defaults."""
+        return {name: text for name in ("seed", *self.active) if (text := self.text(name)) or self.given.get(name)}
+
+    def shown(self, name: str) -> Text | Plain:
+        """A value as a reader sees it."""
+        if name not in ("seed", *self.active):
+            return Plain("—")
+        if isinstance(value := self.values.get(name), bool):
+            return Text("app.on" if value else "app.off")
+        is_choice = hasattr(self.lab.params.get(name), "options")
+        return Text(f"option.{name}.{value}") if is_choice else Plain(self.text(name) or "—")
+
+
+def _parse(param: Param, text: str) -> Any:
+    if len(text) > LONGEST_TEXT:
+        raise SimulationError("value_too_long", "It is longer than {most} characters.", most=LONGEST_TEXT)
+    return param.parse(text)
+
+
+def read_settings(lab: Lab, given: Mapping[str, str]) -> Settings:
+    """Checks `given`, which has the seed and the parameters as text. Never raises: what is wrong is in `problems`."""
+    params = {"seed": SEED, **lab.params}
+    unknown = SimulationError("setting_unknown", "This lab's settings are {names}.", names=list(params))
+    idle = SimulationError("setting_idle", "It has no effect with the other settings.")
+    problems = [Problem(name, unknown) for name in given if name not in params]
+
+    texts = dict(given)
+    for name, param in params.items():
+        if param.selects and name in given:
+            choice, option = param.selects
+            if texts.get(choice, option) != option:
+                problems.append(Problem(choice, idle, idle=True))
+            texts[choice] = option
+
+    values: dict[str, Any] = {}
+    in_force: dict[str, Any] = {}
+    for name, param in params.items():
+        values[name] = param.parse(param.show(param.default))
+        if not param.applies(in_force):
+            problems += [Problem(name, idle, idle=True)] * (name in given)
+            continue
+        if name in texts:
+            try:
+                values[name] = _parse(param, texts[name])
+            except SimulationError as error:
+                problems.append(Problem(name, error, blocks=param.typed))
+        in_force[name] = values[name]
+
+    for budget in lab.budgets:
+        names = [name for name in budget.names if name in in_force]
+        if (product := math.prod(values[name] for name in names)) > budget.most:
+            over = SimulationError(
+                "setting_budget",
+                "{names} is {product}; the limit is {most}.",
+                names=" × ".join(names),
+                labels=[Text(f"param.{name}") for name in names],
+                product=product,
+                most=budget.most,
+            )
+            problems.append(Problem("", over, blocks=True))
+    return Settings(lab, values.pop("seed"), values, tuple(in_force)[1:], given, tuple(problems))
+
+
+def scenario_query(lab: Lab, scenario: Scenario) -> dict[str, str]:
+    return {name: lab.params[name].show(value) for name, value in scenario.settings.items()}

@@ -1,0 +1,1 @@
+"""The Streamlit pages: the only code, with server.py, that imports streamlit."""

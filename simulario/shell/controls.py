@@ -1,0 +1,157 @@
+"""The sidebar: scenarios, a control for each parameter, and the seed."""
+
+import math
+from typing import Any
+
+import streamlit as st
+
+from simulario.formatting import number
+from simulario.lab import Lab, Scenario
+from simulario.params import OWN, READING_OPTIONS, SEED, Choice, Column, Integer, Matrix, Number, Switch
+from simulario.settings import Settings, read_settings, scenario_query
+from simulario.shell.state import bound, lazy, visit
+from simulario.translation import Words
+
+_ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+_STOPS = 200
+
+
+def stops(param: Number, value: float) -> list[float]:
+    """The round values at which a slider stops, with its limits, its default and the present value."""
+    if param.log:
+        powers = range(math.floor(math.log10(param.low)), math.ceil(math.log10(param.high)) + 1)
+        factors = _ROUND if len(powers) <= 8 else (1, 2, 5)
+        values = [float(f"{factor}e{power}") for power in powers for factor in factors]
+    else:
+        step = param.step or 10.0 ** math.ceil(math.log10((param.high - param.low or 1) / _STOPS))
+        step = max(step, 1) if isinstance(param, Integer) else step
+        counts = range(math.ceil(param.low / step), math.floor(param.high / step) + 1)
+        values = [float(f"{count * step:.12g}") for count in counts[:: len(counts) // 2000 + 1]]
+    if isinstance(param, Integer):
+        values = [int(stop) for stop in values if stop == int(stop)]
+    return sorted({param.low, param.high, param.default, value, *(v for v in values if param.low < v < param.high)})
+
+
+def set_value(lab: Lab, name: str, text: str) -> None:
+    """A control changed. Values that it puts out of use wait, and come back when they apply again."""
+    state = visit()
+    dormant = state.dormant.setdefault(lab.id, {})
+    given = {**state.given, name: text}
+    selects = lab.params[name].selects if name in lab.params else None
+    if selects and text.strip():
+        given[selects[0]] = selects[1]
+    elif selects:
+        del given[name], given[selects[0]]
+    for other, param in lab.params.items():
+        if other in given and param.selects and param.selects[0] == name and param.selects[1] != text:
+            dormant[other] = given.pop(other)
+        if name == "data" and isinstance(param, Column):
+            given.pop(other, None)
+    active = ("seed", *read_settings(lab, given).active)
+    dormant |= {other: given.pop(other) for other in list(given) if other not in active}
+    state.replace_settings({other: dormant.pop(other) for other in active if other in dormant} | given)
+
+
+def _control(settings: Settings, name: str, words: Words, exact: bool = False) -> None:
+    lab, label = settings.lab, words(f"param.{name}")
+    param = SEED if name == "seed" else lab.params[name]
+    value, key = settings.values.get(name), f"set-{name}-{lab.id}"
+    common: dict[str, Any] = {"label": label, "help": words.get(f"help.{name}")}
+
+    def apply(new: Any) -> None:
+        set_value(lab, name, new if isinstance(new, str) else param.show(new))
+
+    if isinstance(param, Switch):
+        st.toggle(**common, **bound(key, value, apply))
+    elif isinstance(param, Choice):
+        names = {option: words(f"option.{name}.{option}") for option in param.options}
+        st.selectbox(options=list(names), format_func=names.get, filter_mode=None, **common, **bound(key, value, apply))
+    elif isinstance(param, Number) and not (param.typed or exact):
+        options = stops(param, settings.values[name])
+        st.select_slider(options=options, format_func=lambda x: number(x, 10), **common, **bound(key, value, apply))
+    elif isinstance(param, Matrix):
+        text = settings.text(name).replace("; ", "\n") if name in settings.active else ""
+        st.text_area(height="content", **common, **bound(key, text, apply))
+    else:
+        text = settings.text(name) if name in ("seed", *settings.active) else ""
+        if isinstance(param, Number):
+            limits = words("app.limits", low=param.low, high=param.high)
+            common["help"] = f"{common['help'] or ''} {limits}".strip()
+        hint = words("app.for_example", text=param.show(param.default))
+        st.text_input(placeholder=hint, autocomplete="off", **common, **bound(f"type-{key}", text, apply))
+
+
+def _is_offered(settings: Settings, name: str) -> bool:
+    param = settings.lab.params[name]
+    if name in READING_OPTIONS or isinstance(param, Column):
+        return False  # they are shown with the data
+    return name in settings.active or bool(param.selects and param.selects[0] in settings.active)
+
+
+def scenario_given(lab: Lab, scenario: Scenario) -> dict[str, str]:
+    return {
+        name: text for name, text in read_settings(lab, scenario_query(lab, scenario)).query().items() if name != "seed"
+    }
+
+
+def current_scenario(settings: Settings) -> str | None:
+    query = {name: text for name, text in settings.query().items() if name != "seed"}
+    lab = settings.lab
+    return next((name for name, scenario in lab.scenarios.items() if scenario_given(lab, scenario) == query), None)
+
+
+def scenarios(settings: Settings, words: Words) -> str | None:
+    """The scenario buttons. Returns the one that the settings match."""
+    lab, current = settings.lab, current_scenario(settings)
+    titles = {name: words(f"scenario.{name}.title") for name in lab.scenarios}
+
+    def apply(name: str | None) -> None:
+        visit().replace_settings(scenario_given(lab, lab.scenarios[name]) if name else {})
+
+    with st.container(key="scenarios", width="content"):
+        st.pills(
+            words("app.scenarios"), list(titles), format_func=titles.get, wrap=True,
+            **bound(f"scenario-{lab.id}", current, apply),
+        )  # fmt: skip
+    return current
+
+
+def new_sample(settings: Settings, words: Words) -> None:
+    following = str((settings.seed + 1) % (int(SEED.high) + 1))
+    edit = visit().edit
+    st.button(
+        words("app.new_sample"), icon=":material/casino:", on_click=edit, args=({"seed": following},), key="new-sample"
+    )
+
+
+def sidebar(settings: Settings, words: Words) -> None:
+    from simulario.shell.own_data import data_controls
+
+    lab, state = settings.lab, visit()
+    names = [name for name in lab.params if _is_offered(settings, name)]
+    exact = st.session_state.get("exact", False)
+    with st.container(key="scenario-box", gap="xsmall"):
+        current = None if state.presenting else scenarios(settings, words)
+        if current:
+            st.caption(words(f"scenario.{current}.note"))
+    for name in (name for name in names if not lab.params[name].more):
+        _control(settings, name, words, exact)
+        if name == "data":
+            data_controls(settings, words)
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False, key="seed-row"):
+        _control(settings, "seed", words)
+        if not state.presenting:
+            new_sample(settings, words)
+    more = st.expander(words("app.more"), **lazy("more"))
+    if more.open:
+        with more:
+            for name in (name for name in names if lab.params[name].more):
+                _control(settings, name, words, exact)
+            st.toggle(words("app.type_values"), **bound("type-values", exact, _type_values))
+            keep = {"data": OWN} if settings.values.get("data") == OWN else {}
+            st.button(words("app.reset"), icon=":material/undo:", on_click=state.replace_settings, args=(keep,))
+
+
+def _type_values(on: bool) -> None:
+    st.session_state["exact"] = on
+    visit().edit({})

@@ -1,0 +1,46 @@
+"""The whole site: the navigation bar, and the page that it leads to."""
+
+from functools import partial
+
+import streamlit as st
+
+from simulario.catalogue import chapters, words_for
+from simulario.shell import browser, chapter, home
+from simulario.shell.state import one_of, visit
+from simulario.translation import LANGUAGES
+
+
+def _pages(language: str) -> dict[str, st.Page]:
+    words = words_for(language)
+    pages = {"": st.Page(lambda: home.show(pages), title=words("app.home"), icon=":material/home:", default=True)}
+    for name, entry in chapters().items():
+        show = partial(chapter.show, entry, pages)
+        pages[name] = st.Page(show, title=words(f"chapter.{name}"), icon=f":material/{entry.icon}:", url_path=name)
+    return pages
+
+
+def _navigate(language: str) -> st.Page:
+    words, pages = words_for(language), _pages(language)
+    sections = {"": [pages[""]]}
+    for name, entry in chapters().items():
+        sections.setdefault(words(f"part.{entry.part}.short"), []).append(pages[name])
+    return st.navigation(sections, position="top")
+
+
+def show() -> None:
+    state = visit()
+    asked = None if state.edited else st.query_params.get("lang")
+    page = _navigate(asked if asked in LANGUAGES else state.language)
+    state.follow_address(page.url_path)
+    words = words_for(state.language)
+    st.set_page_config(
+        page_icon=":material/casino:",
+        layout="wide",
+        initial_sidebar_state="collapsed" if state.presenting else "auto",
+    )
+    with st.container(key="language"):
+        browser.dress(words, state.presenting and bool(page.url_path))
+        names = {code: words_for(code)("app.language_name") for code in LANGUAGES}
+        switch = lambda code: state.edit({"lang": code})  # noqa: E731
+        one_of(st.segmented_control, "lang", words("app.language"), names, state.language, switch)
+    page.run()

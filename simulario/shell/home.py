@@ -1,0 +1,83 @@
+"""The home page: a map of the course, a search and a glossary."""
+
+from collections.abc import Mapping
+from html import escape
+
+import streamlit as st
+
+from simulario.catalogue import chapters, lab_ids, words_for
+from simulario.parsing import shortened
+from simulario.report import message_html
+from simulario.search import folded, glossary, search
+from simulario.shell.links import lab_link
+from simulario.shell.state import bound, lazy, visit
+from simulario.translation import Words
+
+
+def _map(pages: Mapping[str, st.Page], words: Words) -> None:
+    for part in dict.fromkeys(entry.part for entry in chapters().values()):
+        st.subheader(words(f"part.{part}.title"), anchor=False)
+        with st.container(horizontal=True, key=f"part-{part}"):
+            for entry in (entry for entry in chapters().values() if entry.part == part):
+                with st.container(border=True, gap=None, key=f"card-{entry.id}"):
+                    st.markdown(f"**:material/{entry.icon}: {words(f'chapter.{entry.id}')}**")
+                    for lab_id in entry.labs:
+                        lab_link(pages, lab_id)
+
+
+def _matches(pages: Mapping[str, st.Page], query: str, words: Words) -> None:
+    found = search(query)
+    with st.container(key="matches", gap=None):
+        if not found:
+            st.html(message_html("remark", words("home.nothing_found", text=shortened(query))))
+        for lab_id in found:
+            text = words_for(words.language, lab_id)
+            chapter = words(f"chapter.{lab_id.partition('/')[0]}")
+            lab_link(pages, lab_id, f"**{text('title')}** · {chapter} · {text('question')}")
+
+
+def _glossary(query: str, words: Words) -> None:
+    entries = [entry for entry in glossary(words.language) if folded(query) in folded(f"{entry[0]} {entry[2]}")]
+    items = []
+    for term, meaning, others, lab_id in entries:
+        chapter, _, lab = lab_id.partition("/")
+        link = f'<a href="{chapter}?lab={lab}&amp;lang={words.language}">{escape(term)}</a>'
+        items.append(f"<div><dt>{link} <i>{escape(others)}</i></dt><dd>{escape(meaning)}</dd></div>")
+    st.html(f'<dl class="sim-glossary" data-testid="glossary">{"".join(items)}</dl>' if items else "<br>")
+
+
+def show(pages: Mapping[str, st.Page]) -> None:
+    state = visit()
+    words = words_for(state.language)
+    asked = state.query.get("lab")
+    if asked in lab_ids():
+        chapter, _, lab = asked.partition("/")
+        st.switch_page(pages[chapter], query_params={**state.query, "lab": lab})
+    query = state.query.get("search", "")[:100]
+    state.write_address({"lang": words.language, "search": query or None})
+
+    st.set_page_config(page_title="Simulario")
+    st.title("Simulario", anchor=False)
+    st.markdown(f"{words('app.tagline')} {words('home.intro', labs=len(lab_ids()))}")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        first = words("home.first_lab") if words("home.first_lab") in lab_ids() else lab_ids()[0]
+        with st.container(key="start", width="content"):
+            lab_link(pages, first, words("home.start"), ":material/play_arrow:")
+        st.text_input(
+            words("home.search"),
+            placeholder=words("home.search"),
+            label_visibility="collapsed",
+            icon=":material/search:",
+            live=True,
+            **bound("search", query, lambda text: state.edit({"search": text})),
+        )
+    if query.strip():
+        _matches(pages, query, words)
+        _glossary(query, words)
+        return
+    _map(pages, words)
+    section = st.expander(words("home.glossary"), icon=":material/menu_book:", **lazy("glossary"))
+    if section.open:
+        with section:
+            _glossary("", words)
+    st.caption(words("home.footer"))

@@ -1,0 +1,113 @@
+"""The controls for a lab's data, and the account of what was read."""
+
+from functools import partial
+from html import escape
+
+import streamlit as st
+
+from simlib import SimulationError
+from simulario import data
+from simulario.data import Selection, Upload
+from simulario.formatting import number
+from simulario.params import NO_COLUMN, OWN, READING_OPTIONS, Choice, Column
+from simulario.parsing import shortened
+from simulario.report import grid_html
+from simulario.settings import Settings
+from simulario.shell.state import bound, visit
+from simulario.translation import Words
+
+_PREVIEW = 6
+_PREVIEW_COLUMNS = 12
+_LISTED_COLUMNS = 2000
+
+
+def _take(settings: Settings, upload: Upload | None) -> None:
+    """New data. Choices made for the file before it no longer hold; those that came in a link do."""
+    state = visit()
+    named = [
+        name for name, param in settings.lab.params.items() if isinstance(param, Column) or name in READING_OPTIONS
+    ]
+    state.edit(dict.fromkeys(named) if state.upload else {})
+    state.upload = upload
+
+
+def _sources(settings: Settings, words: Words) -> None:
+    def take_file() -> None:
+        file = st.session_state["upload"]
+        _take(settings, Upload(file.name, file.getvalue()) if file else None)
+
+    def take_text() -> None:
+        text = st.session_state["paste"]
+        _take(settings, Upload("", text) if text.strip() else None)
+
+    st.file_uploader(words("data.upload"), key="upload", on_change=take_file)
+    st.text_area(words("data.paste"), key="paste", on_change=take_text, height=80)
+    st.caption(words("data.limits"))
+
+
+def _pick(settings: Settings, name: str, options: dict[str, str], value: str, words: Words) -> None:
+    st.selectbox(
+        words(f"param.{name}"),
+        list(options),
+        format_func=options.get,
+        help=words.get(f"help.{name}"),
+        placeholder=words("data.choose"),
+        **bound(f"set-{name}-{settings.lab.id}", value if value in options else None, partial(_set, name)),
+    )
+
+
+def _set(name: str, value: str | None) -> None:
+    visit().edit({name: value})
+
+
+def data_controls(settings: Settings, words: Words) -> None:
+    own = settings.values["data"] == OWN
+    if own:
+        _sources(settings, words)
+    try:
+        source = data.source_of(settings, visit().upload)
+        table = source and data.table_of(settings, source)
+    except SimulationError:
+        table = None  # the page says why
+    if table:
+        for name, column in data.choose_columns(settings, table).items():
+            param = settings.lab.params[name]
+            assert isinstance(param, Column)
+            options = {NO_COLUMN: words("data.no_column")} if param.optional else {}
+            options |= {other: other for other in data.suitable_columns(param, table)[:_LISTED_COLUMNS]}
+            _pick(settings, name, options, column or NO_COLUMN, words)
+        if len(table.sheets) > 1:
+            _pick(settings, "sheet", {sheet: sheet for sheet in table.sheets}, settings.values["sheet"], words)
+    if own and visit().upload:
+        for name, param in READING_OPTIONS.items():
+            if isinstance(param, Choice):
+                options = {option: words(f"option.{name}.{option}") for option in param.options}
+                _pick(settings, name, options, settings.values[name], words)
+
+
+def summary(selection: Selection, words: Words) -> str:
+    return words("data.summary", used=selection.rows_used, omitted=selection.omissions)
+
+
+def account(selection: Selection, settings: Settings, words: Words) -> None:
+    """A preview, how the file was read, and each row left out with its reason."""
+    table, own, upload = selection.table, settings.values["data"] == OWN, visit().upload
+    names = list(dict.fromkeys([*selection.columns, *table.columns]))[:_PREVIEW_COLUMNS]
+
+    def cell(name: str, row: int) -> str:
+        value = table.unreadable.get(name, {}).get(row) or table.columns[name][row]
+        return shortened(value) if isinstance(value, str) else number(float(value), 12)
+
+    rows = ([str(line), *(cell(name, row) for name in names)] for row, line in enumerate(table.lines[:_PREVIEW]))
+    tables = grid_html(words("data.preview"), [words("data.column_line"), *map(shortened, names)], rows)
+    if own and selection.left_out:
+        omitted = ([str(line), words.label(reason)] for line, reason in selection.left_out)
+        title = words("data.left_out", count=len(selection.left_out), total=selection.omissions)
+        tables += grid_html(title, [words("data.column_line"), words("data.column_reason")], omitted)
+    if own and upload:
+        notes = [words(f"reading.note.{key}", **values) for key, values in table.notes]
+        about = " ".join([f"{shortened(upload.name) or words('data.pasted')}.", summary(selection, words), *notes])
+    else:
+        about = words(f"credit.{settings.values['data']}")
+    with st.expander(words("data.what_was_read" if own else "data.the_data"), expanded=own, icon=":material/table:"):
+        st.html(f'<div data-testid="data-read"><p>{escape(about)}</p><div class="sim-tables">{tables}</div></div>')

@@ -1,0 +1,103 @@
+"""A visitor's state, which is the query of the address. Controls edit it, and each rerun writes it back."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from simulario.data import Upload
+from simulario.lab import LINK_FIELDS
+from simulario.translation import LANGUAGES, closest_language
+
+T = TypeVar("T")
+_KEPT_ACROSS_PAGES = ("lang", "present")
+
+
+@dataclass
+class Visit:
+    """What is kept between reruns. Only `query` is needed to restore a lab; the rest is for convenience."""
+
+    query: dict[str, str] = field(default_factory=dict)
+    page: str | None = None
+    written: dict[str, str] | None = None
+    edited: bool = False
+    remembered: dict[str, dict[str, str]] = field(default_factory=dict)
+    dormant: dict[str, dict[str, str]] = field(default_factory=dict)
+    last_lab: dict[str, str] = field(default_factory=dict)
+    revealed: set[tuple[str, str]] = field(default_factory=set)
+    upload: Upload | None = None
+    pinned_upload: Upload | None = None
+
+    @property
+    def language(self) -> str:
+        asked = self.query.get("lang")
+        return asked if asked in LANGUAGES else closest_language(asked or st.context.locale)
+
+    @property
+    def presenting(self) -> bool:
+        return self.query.get("present") in ("1", "true")
+
+    @property
+    def given(self) -> dict[str, str]:
+        """The seed and the lab's parameters."""
+        return {name: text for name, text in self.query.items() if name == "seed" or name not in LINK_FIELDS}
+
+    def edit(self, changes: Mapping[str, str | None]) -> None:
+        """Sets fields of the query; None removes one."""
+        self.query = {name: text for name, text in {**self.query, **changes}.items() if text is not None}
+        self.edited = True
+
+    def replace_settings(self, given: Mapping[str, str]) -> None:
+        """Sets the lab's parameters to these and the defaults, keeping the seed."""
+        self.edit({**dict.fromkeys(self.given.keys() - {"seed"}), **given})
+
+    def follow_address(self, page: str) -> None:
+        """Takes the address as the state if the visitor came by a link or went back, and not by a control.
+
+        After a control, the address that the browser sends may be older than what was last written.
+        """
+        address = st.query_params.to_dict()
+        if page != self.page or not (self.edited or address == self.written):
+            kept = {name: self.query[name] for name in _KEPT_ACROSS_PAGES if name in self.query}
+            self.query = {**kept, **address} if page != self.page or "lang" not in address else address
+        self.page, self.edited = page, False
+
+    def write_address(self, query: Mapping[str, str | None]) -> None:
+        self.query = {name: text for name, text in query.items() if text is not None}
+        if st.query_params.to_dict() != self.query:
+            st.query_params.from_dict(self.query)
+        self.written = dict(self.query)
+
+
+def visit() -> Visit:
+    if "visit" not in st.session_state:
+        st.session_state["visit"] = Visit()
+    return st.session_state["visit"]
+
+
+def bound(name: str, value: T, apply: Callable[[T], None]) -> dict[str, Any]:
+    """The arguments that make a widget show `value` and call `apply` with the visitor's new one."""
+    key = f"{name}-{visit().language}"
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: apply(st.session_state[key])}
+
+
+def lazy(name: str) -> dict[str, Any]:
+    """The arguments that make an expander or a popover say whether it is open, so a closed one costs nothing."""
+    return {"key": name, "on_change": lambda: visit().edit({})}
+
+
+def one_of(
+    widget: Callable[..., Any],
+    name: str,
+    label: str,
+    options: Mapping[str, str],
+    value: str,
+    apply: Callable[[str], None],
+) -> None:
+    """A row of buttons of which one is always chosen."""
+    choices: Sequence[str] = list(options)
+    arguments = bound(name, value, apply)
+    widget(label, choices, format_func=options.get, required=True, label_visibility="collapsed", **arguments)

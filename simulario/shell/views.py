@@ -1,0 +1,82 @@
+"""The four views of a lab, and its questions."""
+
+import inspect
+from functools import cache
+
+import streamlit as st
+
+from simulario import report
+from simulario.charts.wire import Json, comparison_json
+from simulario.export.script import sample_lines
+from simulario.lab import Lab
+from simulario.running import Outcome
+from simulario.shell import browser
+from simulario.shell.controls import scenario_given
+from simulario.shell.state import visit
+from simulario.translation import Words
+
+_source = cache(inspect.getsource)
+
+
+def figure_of(outcome: Outcome, pinned: Outcome | None, words: Words) -> Json:
+    if pinned is None:
+        return outcome.figure_json(words)
+    names = [words("compare.pinned"), words("compare.current")]
+    json = comparison_json([pinned.figure, outcome.figure], names, words)
+    return {**json, "description": f"{words('picture')} {words('compare.picture')}"}
+
+
+def picture(view: str, outcome: Outcome, pinned: Outcome | None, words: Words) -> Json | None:
+    """What the view draws, if anything: the slow part, done before any of the page is replaced."""
+    if view == "results":
+        return figure_of(outcome, pinned, words)
+    return outcome.scene_json(words) if view == "steps" else None
+
+
+def results(outcome: Outcome, json: Json, words: Words) -> None:
+    browser.mount("chart.js", {**json, "large": visit().presenting}, key="figure")
+    tables = [report.table_html(table, words) for table in outcome.figure.tables]
+    summary = words("app.all_numbers")
+    st.html(
+        f'<div class="sim-tables">{"".join(tables)}</div>'
+        f'<details class="sim-details"><summary>{summary}</summary>{report.results_html(outcome, words)}</details>'
+    )
+
+
+def steps(json: Json) -> None:
+    browser.mount("player/player.js", {**json, "large": visit().presenting}, key="player")
+
+
+def theory(words: Words) -> None:
+    with st.container(key="theory"):
+        st.markdown(words.raw("theory"), anchors=False)
+
+
+def code(outcome: Outcome, words: Words) -> None:
+    with st.container(key="code"):
+        for function in outcome.algorithms():
+            package = ".".join(function.__module__.split(".")[:2])
+            st.markdown(words("app.source_of", name=f"`{package}.{function.__qualname__}`"))
+            st.code(_source(function), wrap_lines=True)
+        st.markdown(words("app.reproduce"))
+        st.code(sample_lines(outcome, words), wrap_lines=True)
+
+
+def questions(lab: Lab, words: Words) -> None:
+    """Each asks for a prediction; revealing the answer also runs the setting that shows it."""
+    state = visit()
+
+    def reveal(name: str) -> None:
+        state.revealed.add((lab.id, name))
+        state.replace_settings(scenario_given(lab, lab.questions[name]))
+        state.edit({"view": "results"})
+
+    with st.container(horizontal=True, key="questions"):
+        for name in lab.questions:
+            with st.container(border=True, key=f"question-{name}"):
+                st.markdown(f"**{words('app.predict')}** {words.raw(f'quiz.{name}.ask')}")
+                revealed = (lab.id, name) in state.revealed
+                if revealed:
+                    st.markdown(f"**{words('app.answer')}** {words.raw(f'quiz.{name}.answer')}")
+                label = words("app.run_again" if revealed else "app.reveal")
+                st.button(label, icon=":material/visibility:", key=f"reveal-{name}", on_click=reveal, args=(name,))

@@ -1,0 +1,51 @@
+import os
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.server import NO_CHROMIUM, find_chromium, launch, serving, settle
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with sync_playwright() as playwright:
+        if not find_chromium(playwright):
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(NO_CHROMIUM)
+        chromium = launch(playwright)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="session")
+def server():
+    with serving() as running:
+        yield running
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens a path, or a whole address, as a new visitor. Afterwards: no script error and no outside request."""
+    contexts, faults = [], []
+
+    def check(request):
+        if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:", "file:")):
+            faults.append(f"outside request: {request.url}")
+
+    def open_page(address, **options):
+        contexts.append(
+            browser.new_context(**{"viewport": {"width": 1366, "height": 768}, "locale": "en-GB", **options})
+        )
+        page = contexts[-1].new_page()
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("request", check)
+        page.goto(server.url + address if address.startswith("/") else address)
+        if not address.startswith("file:"):
+            settle(page)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults

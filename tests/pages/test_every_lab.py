@@ -1,0 +1,161 @@
+"""What holds for every lab. A new lab gets these tests by existing."""
+
+import contextlib
+import csv
+import inspect
+import io
+import json
+import math
+import sys
+
+import numpy as np
+import pytest
+
+from simlib import SimulationError
+from simulario import Choice, Column, Data, FormulaText, Matrix, Number, Numbers, Switch
+from simulario.catalogue import lab_ids, load_lab, words_for
+from simulario.cli import record
+from simulario.export.script import notebook, sample_lines, script
+from simulario.export.table import draws_csv
+from simulario.lab import call
+from simulario.params import OWN, READING_OPTIONS
+from simulario.settings import read_settings
+from simulario.translation import LANGUAGES
+from tests.support.labs import cases, codes, expected, outcome_of, render
+
+pytestmark = pytest.mark.parametrize("lab_id", lab_ids())
+
+# Of the page's 150 KB, the rest is Streamlit's own messages.
+MOST_BYTES = {"results": 125_000, "steps": 500_000}
+
+
+def test_is_complete(lab_id):
+    lab = load_lab(lab_id)
+    assert 2 <= len(lab.scenarios) <= 4
+    assert any(scenario.fails for scenario in lab.scenarios.values())
+    assert len(lab.questions) >= 2
+    assert 2 <= lab.headlines <= 5
+    for _, given in cases(lab).values():
+        settings = read_settings(lab, given)
+        assert not settings.problems
+        main = [name for name in settings.active if not (lab.params[name].more or isinstance(lab.params[name], Column))]
+        assert len(main) <= 5, main
+
+    keys = ["title", "question", "keywords", "picture", *(f"param.{name}" for name in lab.params)]
+    keys += [f"scenario.{name}.{part}" for name in lab.scenarios for part in ("title", "note")]
+    keys += [f"quiz.{name}.{part}" for name in lab.questions for part in ("ask", "answer")]
+    for name, param in lab.params.items():
+        keys += [f"option.{name}.{option}" for option in getattr(param, "options", ())]
+        keys += [f"credit.{key}" for key, sample in getattr(param, "samples", {}).items() if sample.file]
+    for language in LANGUAGES:
+        words = words_for(language, lab_id)
+        assert [key for key in keys if key not in words] == []
+        assert 180 <= len(words.raw("theory").split()) <= 560
+
+
+def test_each_scenario_renders_and_shows_its_point_at_three_seeds(lab_id):
+    lab = load_lab(lab_id)
+    for name, (case, given) in cases(lab).items():
+        for seed in (1, 2, 3):
+            try:
+                outcome = outcome_of(lab_id, seed, **given)
+                found = codes(outcome)
+            except SimulationError as error:
+                assert error.code in expected(case), (name, seed, str(error))
+                continue
+            assert not case.expect or expected(case) & set(found), (name, seed, found)
+            for result, estimate in outcome.results.items():
+                assert case.fails or not estimate.errors_off > 5, (name, seed, result, estimate)
+            for language in LANGUAGES if seed == 1 else ():
+                for view, size in render(outcome, language).items():
+                    assert size < MOST_BYTES[view] * (1 if name == "default" or view == "steps" else 2), (name, view)
+                json.dumps(record(outcome, words_for(language, lab_id)), allow_nan=False)
+                compile(sample_lines(outcome, words_for(language, lab_id)), "code view", "exec")
+
+
+def extremes(param):
+    if isinstance(param, Data):
+        return list(param.samples)
+    if isinstance(param, Choice):
+        return list(param.options)
+    if isinstance(param, Switch):
+        return [True, False]
+    if isinstance(param, Matrix):
+        return [((value,) * size,) * size for value, size in ((param.low, param.least), (param.high, param.most))]
+    if isinstance(param, Numbers):
+        return [(param.low,) * param.least, (param.high,) * param.most]
+    if isinstance(param, FormulaText):
+        return (
+            [param.default, "0", "-1", "1/x", "ln(x)", "exp(x^2)"] if "x" in param.variables else [param.default, "0"]
+        )
+    return [param.low, param.high] if isinstance(param, Number) else []
+
+
+def enabling(lab, name):
+    """Values of other parameters under which this one applies."""
+    values = {}
+    for other, wanted in lab.params[name].when.items():
+        options = wanted if isinstance(wanted, tuple) else (wanted,)
+        default = lab.params[other].default
+        values |= {**enabling(lab, other), other: default if default in options else options[0]}
+    return values | (enabling(lab, lab.params[name].selects[0]) if lab.params[name].selects else {})
+
+
+def test_extremes_give_a_result_or_a_clear_message(lab_id):
+    lab, words = load_lab(lab_id), words_for("es", lab_id)
+    for name, param in lab.params.items():
+        for value in extremes(param) if name not in READING_OPTIONS and OWN not in enabling(lab, name).values() else ():
+            try:
+                sizes = render(outcome_of(lab_id, **enabling(lab, name), **{name: value}), "es")
+                assert sizes.get("steps", 0) < MOST_BYTES["steps"]
+            except SimulationError as error:
+                assert f"error.{error.code}" in words, (name, value)
+                assert "nan" not in words.error(error).split(), (name, value)
+            except Exception as error:
+                error.add_note(f"with {name} = {value}")
+                raise
+
+
+def run_alone(code):
+    """The results that exported code computes, with nothing of the app in reach."""
+    assert not any(f"{word} {package}" in code for word in ("from", "import") for package in ("pages", "simulario"))
+    namespace = {"__name__": "__main__"}
+    with contextlib.redirect_stdout(io.StringIO()), np.errstate(all="ignore"):
+        exec(compile(code, "exported", "exec"), namespace)
+    return namespace["results"]
+
+
+def test_exports_reproduce_the_numbers(lab_id):
+    lab, words = load_lab(lab_id), words_for("es", lab_id)
+    default = outcome_of(lab_id)
+    _, given = next(case for case in list(cases(lab).values())[1:] if f"error.{case[0].expect}" not in words)
+    other = outcome_of(lab_id, 2, **given)
+    cells = json.loads(notebook(other, words))["cells"]
+    book = "\n".join(cell["source"] for cell in cells if cell["cell_type"] == "code")
+    for outcome, code in ((default, script(default, words).decode()), (other, book)):
+        results = run_alone(code)
+        assert list(results) == list(outcome.results)
+        for name, shown in outcome.results.items():
+            for part, value in vars(shown).items():
+                assert not math.isfinite(value) or getattr(results[name], part) == value, (name, part)
+
+    header, *rows = csv.reader(io.StringIO(draws_csv(default, words).decode("utf-8-sig")))
+    draws = default.draws()
+    assert header == list(draws)
+    assert {len(column) for column in draws.values()} == {len(rows)}
+
+
+def test_the_code_view_shows_simlib_functions_that_ran(lab_id):
+    outcome, ran = outcome_of(lab_id), set()
+    functions = [inspect.unwrap(function) for function in outcome.algorithms()]
+    cached = {function for function in outcome.algorithms() if hasattr(function, "cache_info")}
+    sys.settrace(lambda frame, event, argument: ran.add(frame.f_code))
+    try:
+        with np.errstate(all="ignore"):
+            run = call(outcome.lab.simulate, {**outcome.arguments, "rng": np.random.default_rng(1)})
+            call(outcome.lab.measure, {**outcome.arguments, "run": run})
+    finally:
+        sys.settrace(None)
+    assert functions
+    assert all(function.__module__.startswith("simlib.") for function in functions)
+    assert [f.__name__ for f in functions if f.__code__ not in ran and f not in map(inspect.unwrap, cached)] == []

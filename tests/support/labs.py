@@ -1,0 +1,50 @@
+"""Runs and renders labs without a browser."""
+
+import json
+import re
+from html import unescape
+
+from simulario import report
+from simulario.catalogue import load_lab, words_for
+from simulario.lab import Scenario
+from simulario.running import Outcome
+from simulario.settings import read_settings, scenario_query
+
+NOT_A_NUMBER = re.compile(r"(?<![\w-])(nan|NaN|None|np\.float64)(?![\w-])")
+
+
+def outcome_of(lab_id, seed=1, upload=None, **values):
+    """A run of the lab with these parameters, given as values or as a link's text."""
+    lab = load_lab(lab_id)
+    given = {name: value if isinstance(value, str) else lab.params[name].show(value) for name, value in values.items()}
+    settings = read_settings(lab, {**given, "seed": str(seed)})
+    for problem in settings.problems:
+        raise problem.error
+    return Outcome(settings, upload)
+
+
+def codes(outcome):
+    return [finding.code for finding in outcome.findings]
+
+
+def cases(lab):
+    """The defaults, the scenarios and the questions, each with its link's parameters."""
+    found = {"default": Scenario({}, expect=()), **lab.scenarios, **{f"?{k}": v for k, v in lab.questions.items()}}
+    return {name: (case, scenario_query(lab, case)) for name, case in found.items()}
+
+
+def expected(case):
+    return {case.expect} if isinstance(case.expect, str) else set(case.expect)
+
+
+def render(outcome, language):
+    """Everything that the Results and Step by step views would send. Returns the size of each in bytes."""
+    words = words_for(language, outcome.lab.id)
+    html = report.headlines_html(outcome, words) + report.verdict_html(outcome, words) + outcome.formula
+    html += report.results_html(outcome, words) + "".join(report.table_html(t, words) for t in outcome.figure.tables)
+    figure = outcome.figure_json(words)
+    assert not NOT_A_NUMBER.search(unescape(html) + " ".join(p["title"] + p["note"] for p in figure["panels"])), html
+    sizes = {"results": len(json.dumps(figure, allow_nan=False)) + len(html.encode())}
+    if outcome.lab.scene:
+        sizes["steps"] = len(json.dumps(outcome.scene_json(words), allow_nan=False))
+    return sizes
