@@ -82,7 +82,8 @@ def _derivative(node: Node, slopes: list[Node], index: int) -> Node:
         case "whole_pow":
             return b * power(a, b - 1) * da
         case "pow":
-            return scale(da, scale(b, power(a, b - 1))) + scale(db, scale(node, make("log", a)))
+            through_base = where(make("==", b, 0), 0, scale(da, b * power(a, b - 1)))
+            return through_base + where(make("==", a, 1), 0, scale(db, scale(node, make("log", a))))
         case "where":
             return where(a, slopes[1], db)
         case "max" | "min":
@@ -93,7 +94,7 @@ def _derivative(node: Node, slopes: list[Node], index: int) -> Node:
             return node * of_log if node.op == "beta" else of_log
         case "binom":
             rest = make("digamma", a - b + 1)
-            return node * (da * (make("digamma", a + 1) - rest) + db * (rest - make("digamma", b + 1)))
+            return node * (scale(da, make("digamma", a + 1) - rest) + scale(db, rest - make("digamma", b + 1)))
         case "log_sum":
             return _of_log_sum(node, slopes, index)
     slope = _SLOPES[node.op](a, node)

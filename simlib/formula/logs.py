@@ -99,6 +99,9 @@ def _difference(a: Signed, b: Signed, terms: tuple[Node, ...]) -> Signed:
 
 def _power(base: Signed, exponent: Node) -> Signed:
     size = scale(exponent, base.size)
+    if not (exponent.op == "number" and math.isfinite(exponent.value)):
+        # 1 to any power is 1, even to one that is infinite or undefined.
+        size = where(both(make("==", base.size, 0), make("!=", exponent - exponent, 0)), 0, size)
     if base.sign.equals(1):
         return _positive(size)
     if exponent.op == "number" and math.isfinite(exponent.value):

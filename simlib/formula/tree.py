@@ -93,7 +93,9 @@ def where(condition: Node, then: Node | float, otherwise: Node | float) -> Node:
 
 
 def both(a: Node, b: Node) -> Node:
-    return b if a.equals(1) else a if b.equals(1) else make("and", a, b)
+    if a.equals(0) or b.equals(1):
+        return a
+    return b if a.equals(1) or b.equals(0) else make("and", a, b)
 
 
 def scale(a: Node, b: Node) -> Node:

@@ -96,6 +96,8 @@ def test_every_function_agrees_with_its_log_and_gradients(name):
         ("1 - pnorm(x)", 50, stats.norm.logsf(50), -math.exp(stats.norm.logpdf(50) - stats.norm.logsf(50))),
         ("(1 + x) exp(-1000) + x exp(-1000)", 0, -1000, 2),
         ("x^2 exp(x) + exp(x)", 0, 0, 1),
+        ("sqrt(x)^(x > 0)", -1, 0, 0),
+        ("(x > -1)^(1/x)", 0, 0, 0),
         ("2^x", 0, 0, math.log(2)),
         ("1/(1 + x^4)", 1e200, -800 * math.log(10), -4e-200),
         ("x^2 + x^4", 1e-200, -400 * math.log(10), 2e200),
