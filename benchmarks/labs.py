@@ -4,6 +4,7 @@ With --largest: the processor time and peak memory of the largest run that each 
 """
 
 import argparse
+import contextlib
 import itertools
 import json
 import math
@@ -53,10 +54,8 @@ def _run_largest(lab_id: str) -> None:
     times = []
     for given in map(dict, dict.fromkeys(tuple(sorted(run.items())) for run in runs)):
         start = time.process_time()
-        try:
+        with contextlib.suppress(SimulationError):  # a refusal counts for the time that it took
             show(lab_id, given)
-        except SimulationError:
-            pass  # a refusal counts for the time that it took
         times.append((time.process_time() - start, given))
         _forget()
     seconds, given = max(times, key=lambda pair: pair[0])

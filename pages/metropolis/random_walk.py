@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from pages.shared.chain_charts import chain_figure
+from pages.shared.chain_scene import ChainScene, decision, metropolis_values
 from pages.shared.chains import acceptance, chain_finding, chain_params, chain_results, chain_table, kept_draws
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, mcmc
 from simlib.progress import watched
-from simulario import Budget, Choice, Figure, Finding, Lab, Number, Scenario, remark, warning
+from simulario import Budget, Choice, Figure, Finding, Lab, Number, Scenario, looks, remark, warning
+from simulario.scene import Beat, Scene
 
 
 def simulate(
@@ -52,6 +54,22 @@ def figure(
     return chain_figure(run, chosen_target(target, density), next(iter(results.values())), burn_in, thin, bins)
 
 
+def scene(run: list[mcmc.Chain], target: str, density: str, scale: float, step: str) -> Scene:
+    chain, f = run[0], chosen_target(target, density)
+    beats = [Beat("propose", 1), Beat("compare", 2), decision(chain.accepted, 3, 4)]
+    show = ChainScene(chain, f, beats, metropolis_values(chain))
+    reach, look = show.stage.at("propose", until="decide"), looks.PROPOSAL.but(width=1.2, dash="dot")
+    x, y = show.place(show.path[:-1])
+    if f.dimension == 1:
+        reach.boxes(x - scale, -np.inf, x + scale, np.inf, "reach", look, fill=0.1, fit=False)
+    elif step == "uniform":
+        reach.boxes(x - scale, y - scale, x + scale, y + scale, "reach", look, fit=False)
+    else:
+        reach.ellipses(x, y, scale**2 * np.eye(2), "rings", look)
+    show.add_proposal(chain.steps["proposal"])
+    return show.finish()
+
+
 LAB = Lab(
     params={
         **target_params(),
@@ -65,6 +83,7 @@ LAB = Lab(
     measure=measure,
     verdict=verdict,
     figure=figure,
+    scene=scene,
     formula=target_formula,
     draws=chain_table,
     code=[mcmc.random_walk],

@@ -70,7 +70,7 @@ def chain_results(kept: np.ndarray, f: Target, accepted: Estimate) -> dict[str, 
 
 
 def chain_finding(results: Mapping[str, Estimate], chains: int, name: str = "") -> Finding:
-    """Whether the chains can be trusted: by `rhat`, `ess`, and how far result `name` (or the first) is from the truth."""
+    """Whether the chains can be trusted: by `rhat`, `ess`, and the error of result `name`, or of the first."""
     rhat, ess, mean = results["rhat"].estimate, results["ess"].estimate, results[name or next(iter(results))]
     if math.isnan(rhat) or math.isnan(ess):
         return warning("stuck")
