@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simlib.target.scan import Array, Indices, OnLines, crossing
+from simlib.target.scan import Array, OnLines
+from simlib.target.zeros import zeros
 
 
 class Guide(NamedTuple):
@@ -32,6 +33,8 @@ class Density:
     value: Callable[..., Any] | None = None
     constants: tuple[float, ...] = ()
     guides: tuple[Guide, ...] = ()
+    corners: tuple[tuple[float, ...], ...] = ()  # points where guides in two variables meet or turn
+    probes: tuple[Array, ...] = ()  # for each axis, close points at which to look for the support, for want of guides
 
     def finite_log(self, *coordinates: Any) -> Array:
         """The log density, with the points where it is undefined or infinite left out of the support."""
@@ -55,10 +58,23 @@ class Density:
         marks = np.unique(np.nan_to_num(np.concatenate([[0.0], *found])))
         return Grid(np.union1d(grid, with_midpoints(marks[None])), marks)
 
+    def outer_grid(self, axis: int, ladder: Array, across: Grid) -> Array:
+        """Where to put the first lines across an axis: also through the corners that a small support may have."""
+        grid = self.grid(axis, ladder, 1e8, 4)
+        fixed = across.marks[np.argsort(np.abs(across.marks), kind="stable")[:12]]
+        rows = np.broadcast_to(grid.points, (len(fixed), len(grid.points)))
+        found = [zeros(along(g.function, axis, [fixed, fixed]), rows).ravel() for g in self.guides if len(g.axes) > 1]
+        marks = np.concatenate([grid.marks, [corner[axis] for corner in self.corners], *found])
+        marks = np.unique([float(f"{t:.13g}") for t in marks if 1e-100 < abs(t) < grid.points[-1] or t == 0])
+        return np.union1d(grid.points, with_midpoints(marks[None]))
+
     def grids(self, axis: int, others: Array, grid: Grid) -> Array:
         """The points along `axis` for each value of the other coordinate, with the zeros of guides that use both."""
         rows = np.broadcast_to(grid.points, (len(others), len(grid.points)))
         marks = [zeros(along(g.function, axis, [others, others]), rows) for g in self.guides if len(g.axes) > 1]
+        if self.probes:
+            inside = along(lambda x, y: (self.finite_log(x, y) > -np.inf) - 0.5, axis, [others, others])
+            marks.append(zeros(inside, np.tile(self.probes[axis], (len(others), 1))))
         if not marks:
             return rows
         marks.append(np.broadcast_to(grid.marks, (len(others), len(grid.marks))))
@@ -79,54 +95,3 @@ def _full(function: Callable[..., Any], *coordinates: Any) -> Array:
 def with_midpoints(marks: Array) -> Array:
     marks = np.sort(marks, axis=1)
     return np.nan_to_num(np.hstack([marks, (marks[:, 1:] + marks[:, :-1]) / 2]))
-
-
-def zeros(g: OnLines, grid: Array) -> Array:
-    """For each line, a row of the points where g changes sign or comes closest to zero, padded with nan."""
-    values = g(np.arange(len(grid))[:, None], grid)
-    sign, size = np.sign(values), np.abs(values)
-    line, at = np.nonzero(sign[:, 1:] * sign[:, :-1] < 0)
-    brackets = [(line, grid[line, at], grid[line, at + 1], sign[line, at] > 0)]
-    line, at = np.nonzero((sign[:, 1:-1] == 0) & ((sign[:, :-2] != 0) | (sign[:, 2:] != 0)))
-    found = [(line, grid[line, at + 1])]
-    # Two zeros may hide between grid points, on either side of a turning point.
-    turns = (size[:, 1:-1] < size[:, :-2] * (1 - 1e-12)) & (size[:, 1:-1] <= size[:, 2:])
-    line, at = np.nonzero(turns & (sign[:, :-2] == sign[:, 2:]) & (sign[:, 1:-1] != -sign[:, 2:]))
-    if len(line):
-        low, high, outer = grid[line, at], grid[line, at + 2], sign[line, at]
-        t, crossed = _turning_points(g, line, low, high, outer)
-        found.append((line[~crossed], t[~crossed]))
-        line, low, t, high, outer = (field[crossed] for field in (line, low, t, high, outer))
-        brackets += [(line, low, t, outer > 0), (line, t, high, outer < 0)]
-    line, low, high, positive = (np.concatenate(fields) for fields in zip(*brackets, strict=True))
-    if len(line):
-        at_zero = g(line, np.zeros(len(line))) > 0
-        across = (low < 0) & (high > 0)
-        low, high = np.where(across & (at_zero == positive), 0, low), np.where(across & (at_zero != positive), 0, high)
-        found.append((line, crossing(lambda line, t: g(line, t) > 0, line, low, high, positive)[0]))
-    line, t = (np.concatenate(fields) for fields in zip(*found, strict=True))
-    order = np.lexsort((np.abs(t), line))
-    line, t = line[order], t[order]
-    column = np.arange(len(line)) - np.searchsorted(line, line)
-    keep = column < (200 if len(grid) == 1 else 8)
-    rows = np.full((len(grid), column[keep].max(initial=0) + 1), np.nan)
-    rows[line[keep], column[keep]] = t[keep]
-    return rows
-
-
-def _turning_points(g: OnLines, line: Indices, low: Array, high: Array, sign: Array) -> tuple[Array, np.ndarray]:
-    """Where sign × g is least in each bracket, or any point where it is negative; and whether it is."""
-    low, high, best, least = low.copy(), high.copy(), low.copy(), np.zeros(len(line))
-    todo = np.arange(len(line))
-    parts = int(np.clip(600 // len(line), 8, 64))
-    for _ in range(int(np.log(1e13) / np.log(parts / 2)) + 1):
-        t = low[todo, None] + (high - low)[todo, None] * np.linspace(0, 1, parts + 1)
-        values = np.nan_to_num(sign[todo, None] * g(line[todo, None], t), nan=np.inf)
-        at, rows = np.clip(values.argmin(axis=1), 1, parts - 1), np.arange(len(todo))
-        low[todo], best[todo], high[todo] = t[rows, at - 1], t[rows, at], t[rows, at + 1]
-        least[todo] = values[rows, at]
-        rise = np.maximum(values[rows, at - 1], values[rows, at + 1]) - least[todo]
-        todo = todo[(least[todo] >= 0) & (rise > 1e-4 * least[todo])]
-        if not len(todo):
-            break
-    return best, least < 0

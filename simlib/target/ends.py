@@ -54,20 +54,25 @@ def find_poles(log_f: LogDensity, scan: Scan, nearest: float, name: str) -> list
     log = log_f(place[:, None] + step[:, None] * np.array([1.0, 4.0, 16.0]))
     power, further = -np.diff(log, axis=1).T / math.log(4)
     found = (power > 0.005) & (np.abs(power - further) < 0.2 * power) & (scan.log[at] > log[:, 0] + 5 * power)
+    found |= (power > further) & (further > 2) & (scan.log[at] > log[:, 0] + 5 * power)  # faster than any power
     poles: list[Pole] = []
     for i in np.flatnonzero(found):
         doubt = abs(power[i] - further[i]) + 1e-12
         if power[i] > 1 - max(1e-5, min(3 * doubt, 1e-3)):
-            raise SimulationError(
-                "density_pole",
-                "The density is not integrable: it grows too fast near {variable} = {at:.6g}.",
-                variable=name,
-                at=float(place[i]),
-            )
+            raise pole_error(name, place[i])
         if not any(step[i] * pole.step > 0 and abs(place[i] - pole.at) < abs(step[i]) for pole in poles):
             mass = log[i, 0] + math.log(abs(step[i]) / (1 - power[i]))
             poles.append(Pole(place[i], step[i], mass, doubt / (1 - power[i]) ** 2))
     return poles
+
+
+def pole_error(name: str, at: float) -> SimulationError:
+    return SimulationError(
+        "density_pole",
+        "The density is not integrable: it grows too fast near {variable} = {at:.6g}.",
+        variable=name,
+        at=round(float(at), 12) + 0.0,
+    )
 
 
 def find_tail(log_f: LogDensity, scan: Scan, side: int, centre: float, spread: float) -> Tail:
@@ -76,12 +81,13 @@ def find_tail(log_f: LogDensity, scan: Scan, side: int, centre: float, spread: f
     last = inside[-1] if side > 0 else inside[0]
     t, top = float(scan.t[last]), float(np.interp(centre, scan.t[inside], scan.log[inside]))
     if 0 < last < len(scan.t) - 1:
-        end = tidy(t)
+        end = tidy(t, abs(scan.t[last + side] - t))
         # An edge at no round number, where the density is all but nothing or all but infinite, is a float's limit.
-        if float(f"{end:.6g}") == end or (top - NEGLIGIBLE < scan.log[last] < 600):
+        found = abs(scan.t[last + side] - t) <= 1e-9 * abs(t) + 1e-300
+        if (found and float(f"{end:.6g}") == end) or (top - NEGLIGIBLE < scan.log[last] < 600):
             return Tail(end)
         if scan.log[last] >= 600:
-            return Tail(side * math.inf, index=-1.0) if scan.log[last] > 700 and _overflows(scan, last) else Tail(end)
+            return Tail(side * math.inf, index=-1.0) if side * t > 1 and _overflows(scan, last) else Tail(end)
     distance = abs(t - centre)
     if distance < 1e3 * spread:
         rising = scan.log[last] > top - 3
@@ -126,7 +132,8 @@ def _index(u: Array, log: Array) -> tuple[float, float]:
     return round(power - 1, 9), doubt + 1e-9
 
 
-def tidy(t: float) -> float:
-    """The round number that `t` stands for, if it is within rounding of one."""
-    short = float(f"{t:.12g}")
-    return 0.0 if abs(t) < 1e-50 else short if abs(short - t) <= 1e-15 * abs(t) else t
+def tidy(t: float, gap: float) -> float:
+    """The round number that `t` stands for, if it is within rounding of one, or within a tiny `gap`."""
+    short = float(f"{t:.9g}")
+    near = abs(short - t) <= min(1e-15 * abs(t) + gap, 1e-9 * abs(t))
+    return 0.0 if abs(t) < 1e-50 else short if near else t

@@ -6,26 +6,26 @@ from typing import NamedTuple
 import numpy as np
 
 from simlib.errors import SimulationError
-from simlib.target.ends import Pole, Tail, find_poles, find_tail
+from simlib.target.ends import Pole, Tail, find_poles, find_tail, pole_error
 from simlib.target.marginal import Marginal, Table
 from simlib.target.panels import DEGREE, WEIGHTS, Panels, WithError, integrate, joined
-from simlib.target.scan import Array, Scan, scan_lines
+from simlib.target.scan import Array, Focus, Scan, scan_lines
 
 
 class Effort(NamedTuple):
     """How hard to look, and the relative error past which a value is withheld."""
 
-    sharp: float
-    zooms: int
-    batch: int
-    nearest: float
+    focus: Focus
+    nearest: float  # how close to integrate to a pole at zero
     tolerance: float
     most: int
     vouch: float
 
 
-CHEAP_VALUES = Effort(sharp=1e-3, zooms=40, batch=600, nearest=1e-40, tolerance=1e-10, most=3000, vouch=5e-6)
-COSTLY_VALUES = Effort(sharp=1.0, zooms=24, batch=24, nearest=1e-12, tolerance=3e-7, most=220, vouch=1e-5)
+CHEAP_VALUES = Effort(Focus(sharp=1e-3, zooms=40), nearest=1e-40, tolerance=1e-10, most=1500, vouch=5e-6)
+COSTLY_VALUES = Effort(
+    Focus(sharp=1.0, zooms=24, batch=48, slack=2**20, hasty=True), nearest=1e-12, tolerance=3e-7, most=220, vouch=1e-5
+)
 
 
 class Line(NamedTuple):
@@ -46,10 +46,8 @@ def survey_line(
     def plain(t: Array) -> Array:
         return log_f(np.zeros(1, dtype=np.intp), t)[0]
 
-    scan = scan_lines(
-        lambda line, t: log_f(line, t)[0], grid[None], sharp=effort.sharp, zooms=effort.zooms, batch=effort.batch
-    )
-    if not scan.cells().any():
+    scan = scan_lines(lambda line, t: log_f(line, t)[0], grid[None], effort.focus)
+    if not scan.cells().any() or scan.masses(np.maximum).max() < scan.log.max() - 1e6:  # or only at single points
         return None
     poles = find_poles(plain, scan, effort.nearest, name)
     centre, spread = _rough_place(scan)
@@ -64,8 +62,10 @@ def survey_line(
                 variable=name,
                 side=side,
             )
+    if scan.log.max() > 1e100:
+        raise pole_error(name, scan.t[scan.log.argmax()])
     index = min(tail.index for tail in tails)
-    order = (index > 1) + (index > 2)
+    order = int(index > 1) + int(index > 2)
     low, high, unit = _cells(scan, poles, centre, spread, order)
     panels = integrate(
         log_f,
@@ -74,7 +74,7 @@ def survey_line(
         high,
         np.array([unit]),
         tolerance=effort.tolerance,
-        most=len(low) + effort.most,
+        most=effort.most,
         centre=centre,
         order=order,
     )
@@ -120,7 +120,8 @@ def _cells(scan: Scan, poles: list[Pole], centre: float, spread: float, order: i
     least, most = (pick(scan.log[at], scan.log[at + 1]) + np.log(high - low) for pick in (np.minimum, np.maximum))
     unit = float(max(least.max(), np.sort(most)[len(most) // 2] - 100))
     far = np.maximum(np.abs(low - centre), np.abs(high - centre))
-    keep = most + order * np.log1p(far / spread) > unit - 45
+    # However thin a cell is, leaving it out would leave a hole in the density.
+    keep = most + np.log(np.maximum(spread / (high - low), 1)) + order * np.log1p(far / spread) > unit - 45
     keep[1:] |= keep[:-1].copy()
     keep[:-1] |= keep[1:].copy()
     return low[keep], high[keep], unit
@@ -156,7 +157,7 @@ def _moments(
     variance = math.inf
     if min(left, right) > 2:
         variance, variance_error = (value / mass for value in moment(2, mean))
-        if not variance_error / variance + error < 2 * vouch:
+        if not variance_error < (2 * vouch - error) * variance:
             variance = math.nan
     if not mean_error < 2 * vouch * max(deviation, 1e-3 * abs(mean)):
         mean = math.nan

@@ -72,7 +72,7 @@ def distinct_modes(density: Density, candidates: Array, spread: Array) -> Array:
             if (close | (path.min(axis=0) > log[i] - 1e-7)).any():
                 continue
         modes.append(points[i])
-    return np.array(modes).reshape(-1, len(spread))
+    return np.where(np.abs(points := np.reshape(modes, (-1, len(spread)))) < 1e-9 * spread, 0.0, points)
 
 
 def choose_start(density: Density, modes: Array, typical: Array, spread: Array) -> Array:

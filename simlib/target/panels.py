@@ -51,16 +51,16 @@ def integrate(
     high: Array,
     unit: Array,
     *,
-    tolerance: float | Array,
+    tolerance: float,
     most: int,
     centre: float = 0.0,
     order: int = 0,
 ) -> Panels:
-    """Split the cells until no panel's error is over `tolerance` times its line's mass, or there are `most` panels.
+    """Split the cells until no panel's error is over `tolerance` times its line's mass, or it has `most` more.
 
     `unit` is the log of a rough mass for each line. The moments about `centre` up to `order` are made as accurate.
     """
-    tolerances = np.broadcast_to(tolerance, unit.shape)
+    allowed = np.bincount(line, minlength=len(unit)) + most
     panels = _evaluate(log_f, line, low, high, unit)
     for _ in range(60):
         share = panels.error / np.bincount(panels.line, panels.mass, len(unit))[panels.line]
@@ -68,13 +68,14 @@ def integrate(
             reach = np.maximum(np.abs(panels.low - centre), np.abs(panels.high - centre)) ** k
             moment = ((np.abs(panels.nodes() - centre) ** k * panels.values) @ WEIGHTS) @ (panels.high - panels.low)
             share = np.fmax(share, panels.error * reach / moment)
-        excess = np.where(panels.error > panels.noise, share / tolerances[panels.line], 0.0)
-        split = excess > 1
-        room = (most - len(split)) // 4
-        if room <= 0 or not split.any():
+        split = (share > tolerance) & (panels.error > panels.noise)
+        room = (allowed - np.bincount(panels.line, minlength=len(unit))) // 4
+        if (np.bincount(panels.line[split], minlength=len(unit)) > room).any():  # the worst of each line go first
+            at = np.flatnonzero(split)
+            at = at[np.lexsort((-share[at], panels.line[at]))]
+            split[at] = np.arange(len(at)) - np.searchsorted(panels.line[at], panels.line[at]) < room[panels.line[at]]
+        if not split.any():
             break
-        if split.sum() > room:
-            split[np.argsort(np.where(split, -excess, 0.0))[room:]] = False
         panels = joined(panels.take(~split), _evaluate(log_f, *_pieces(panels.take(split)), unit))
     return panels
 
@@ -103,6 +104,9 @@ def _pieces(panels: Panels) -> tuple[Indices, Array, Array]:
     cuts = np.full((len(at), 3), 0.5)
     cuts[abrupt, 0], cuts[abrupt, 1] = ends[at[abrupt]], ends[at[abrupt] + 1]
     cuts[abrupt & (at == 0), 2], cuts[abrupt & (at == DEGREE - 1), 2] = 0.1, 0.9
+    # A density that rises from zero at an end, as a square root does, needs ever shorter panels there.
+    cuts[panels.values[:, 0] < 0.05 * panels.values[:, 1]] = 1 / 64, 1 / 16, 1 / 4
+    cuts[panels.values[:, -1] < 0.05 * panels.values[:, -2]] = 3 / 4, 15 / 16, 63 / 64
     low, high = panels.low[:, None], panels.high[:, None]
     t = np.hstack([low, np.minimum(low + (high - low) * np.sort(cuts, axis=1), high), high])
     real = t[:, 1:] > t[:, :-1]

@@ -5,11 +5,11 @@ import numpy as np
 from simlib.progress import watched
 from simlib.target.density import Density, along
 from simlib.target.panels import Panels, integrate, invert
-from simlib.target.scan import NEGLIGIBLE, Array, Indices, scan_lines
+from simlib.target.scan import NEGLIGIBLE, Array, Focus, Indices, scan_lines
 
 _LADDER = np.array([1 / 16, 1 / 4, 1 / 2, 1, 1.5, 2, 3, 4, 6, 8, 16, 64, 256, 1024])
 _BLOCK = 1024
-_MOST_EVALUATIONS = 12_000_000
+_MOST_EVALUATIONS = 6_000_000
 
 
 class Slices:
@@ -20,6 +20,7 @@ class Slices:
         self.grid = density.grid(self.free, _LADDER, 1e20, 100)
         if hints is not None:
             self.grid = self.grid._replace(points=np.union1d(self.grid.points, hints))
+        self.finest = 1e-20 / density.scale()
         self.best = -np.inf
         self.evaluations = 0
 
@@ -44,7 +45,7 @@ class Slices:
 
         tired = self.evaluations > _MOST_EVALUATIONS and not every
         grids = self.density.grids(self.free, fixed, self.grid)
-        scan = scan_lines(log_f, grids, sharp=2.0, zooms=4 if tired else 30, floor=floor)
+        scan = scan_lines(log_f, grids, Focus(2.0, 4 if tired else 30, finest=self.finest, hasty=True), floor)
         most = scan.masses(np.maximum)
         unit, rough = scan.largest(scan.masses(np.minimum), lines), scan.largest(most, lines)
         wanted = rough > floor(unit)
@@ -57,7 +58,7 @@ class Slices:
             scan.t[at + 1],
             unit,
             tolerance=1e-7,
-            most=0 if tired else len(at) + 100 * lines + 500,
+            most=0 if tired else 120,
         )
         mass = np.bincount(panels.line, panels.mass, lines)
         error = np.bincount(panels.line, panels.error + panels.noise, lines).astype(float)

@@ -57,7 +57,7 @@ def _one(density: Density) -> Survey:
     t = np.union1d(t, (t[1:] + t[:-1]) / 2)  # a gap in the support has to show
     candidates = np.append(crests(t, density.finite_log(t))[: 2 * MOST_MODES], first)
     modes = distinct_modes(density, candidates[:, None], spread)
-    start = choose_start(density, modes, np.array([[median], [first], [third]]), spread)
+    start = choose_start(density, _central(modes, [line]), np.array([[median], [first], [third]]), spread)
     return Survey((line.marginal,), _vouched(line.log_normaliser, line.error, CHEAP_VALUES), modes, start)
 
 
@@ -70,6 +70,12 @@ def _two(density: Density) -> Survey:
         x = _margin(slices, _typical(Slices(density, 1), y, 15, 3)[..., 1].ravel())
     if x is None or y is None:
         raise _zero()
+    boxes = [line.table.quantile(np.array([1e-4, 0.25, 0.75, 1 - 1e-4])) for line in (x, y)]
+    if density.value is None and not density.probes:
+        # A function's support can taper to slivers that both orders miss alike: look again, closely.
+        probes = tuple(np.linspace(1.2 * q[0] - 0.2 * q[3], 1.2 * q[3] - 0.2 * q[0], 601) for q in boxes)
+        if (density.finite_log(probes[0][::10, None], probes[1][::10]) == -np.inf).any():
+            return _two(replace(density, probes=probes))
     gap = abs(x.log_normaliser - y.log_normaliser)
     error = max(gap, min(x.error, y.error))
     if error > COSTLY_VALUES.vouch:
@@ -80,20 +86,20 @@ def _two(density: Density) -> Survey:
         else replace(_withheld(line.marginal), error=max(gap, line.marginal.error))
         for line in (x, y)
     )
-    boxes = [line.table.quantile(np.array([1e-4, 0.25, 0.75, 1 - 1e-4])) for line in (x, y)]
     _refuse_negative(density, [np.linspace(2 * q[0] - q[3], 2 * q[3] - q[0], 121) for q in boxes])
     spread = np.array([max(q[2] - q[1], 1e-300) for q in boxes])
     points = _typical(slices, x, 41, 41)
     modes = distinct_modes(density, _summits(density, points), spread)
-    start = choose_start(density, modes, points[[20, 10, 30]][:, [20, 10, 30]].reshape(-1, 2), spread)
+    start = choose_start(density, _central(modes, [x, y]), points[[20, 10, 30]][:, [20, 10, 30]].reshape(-1, 2), spread)
     best = min(x, y, key=lambda line: line.error)
     return Survey(marginals, _vouched(best.log_normaliser, error / 2, COSTLY_VALUES), modes, start)
 
 
 def _margin(slices: Slices, hints: Array) -> Line | None:
     density, axis = slices.density, 1 - slices.free
-    grid = np.union1d(density.grid(axis, _COARSE, 1e8, 4).points, hints[np.isfinite(hints)])
-    return survey_line(slices, grid, density.names[axis], COSTLY_VALUES)
+    grid = np.union1d(density.outer_grid(axis, _COARSE, slices.grid), hints[np.isfinite(hints)])
+    effort = COSTLY_VALUES._replace(focus=COSTLY_VALUES.focus._replace(finest=1e-13 / density.scale()))
+    return survey_line(slices, grid, density.names[axis], effort)
 
 
 def _typical(slices: Slices, line: Line, rows: int, columns: int) -> Array:
@@ -110,6 +116,12 @@ def _summits(density: Density, points: Array) -> Array:
     i, j = np.nonzero((log >= windows.max(axis=(2, 3))) & np.isfinite(points[..., 1]))
     order = np.lexsort((np.hypot(i - len(log) // 2, j - len(log) // 2), -log[i, j]))[: 4 * MOST_MODES]
     return points[i[order], j[order]]
+
+
+def _central(modes: Array, lines: list[Line]) -> Array:
+    """The modes that aren't out in the last 1% of a marginal."""
+    levels = np.array([line.table.cdf(t) for line, t in zip(lines, modes.T, strict=True)])
+    return modes[(np.abs(levels - 0.5) < 0.49).all(axis=0)]
 
 
 def _some_start(density: Density) -> Array:

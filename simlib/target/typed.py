@@ -2,11 +2,17 @@
 
 import math
 from collections.abc import Callable
+from itertools import combinations
+from typing import Any
+
+import numpy as np
 
 from simlib.formula import Formula
+from simlib.formula.derivatives import derivative
 from simlib.formula.programs import Program
 from simlib.formula.tree import Node, fold, make, walk, where
 from simlib.target.density import Density, Guide
+from simlib.target.zeros import common_zeros
 
 _COMPARISONS = {"<", "<=", ">", ">=", "max", "min"}
 _BREAK_AT_ZERO = {"abs", "sign", "sqrt", "cbrt", "log", "log10", "log2", "pow"}
@@ -37,7 +43,15 @@ def density_of(formula: Formula) -> Density:
         if part.args and sum(len(g.axes) == len(axes) for g in guides.values()) < _MOST_GUIDES.get(len(axes), 0):
             program = Program(part, len(formula.variables))
             guides.setdefault(tuple(program.steps), Guide(program, axes))
-    return Density(formula.variables, formula.log, formula, formula.constants, tuple(guides.values()))
+    corners = _corners([g.function for g in guides.values() if len(g.axes) == 2]) if len(formula.variables) == 2 else ()
+    return Density(formula.variables, formula.log, formula, formula.constants, tuple(guides.values()), corners)
+
+
+def _corners(guides: list[Any]) -> tuple[tuple[float, ...], ...]:
+    """Where two guides are both zero, and where one has its extreme: a small support far away is near one of those."""
+    slopes = [[Program(derivative(guide.roots[0], axis), 2) for axis in (0, 1)] for guide in guides]
+    with np.errstate(all="ignore"):
+        return tuple(tuple(point) for f, g in [*combinations(guides[:6], 2), *slopes] for point in common_zeros(f, g))
 
 
 def _axes(root: Node) -> frozenset[int]:
