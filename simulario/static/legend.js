@@ -2,7 +2,7 @@
 
 import { DASHES } from "./looks.js";
 
-const MARKS = {
+export const MARKS = {
   circle: "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
   ring: "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
   square: "M-4-4h8v8h-8z",
@@ -14,7 +14,7 @@ const MARKS = {
 };
 export const STROKED_SYMBOLS = new Set(["ring", "cross", "plus"]);
 
-function svgElement(name, attributes) {
+export function svgElement(name, attributes) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", name);
   for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
   return element;

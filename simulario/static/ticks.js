@@ -1,6 +1,6 @@
 // Round places on an axis, and their labels.
 
-const raised = (power) => [...String(power)].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit] ?? "⁻").join("");
+export const raised = (power) => [...String(power)].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit] ?? "⁻").join("");
 
 function tickLabel(value, step) {
   if (Math.abs(value) < step / 1e6) return "0";
