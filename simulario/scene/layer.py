@@ -89,8 +89,8 @@ class TimedLayer:
         inside = (draws >= edges[0]) & (draws <= edges[-1])
         heights = np.histogram(draws[inside], edges, weights=weights[inside])[0]
         if self.options["density"]:
-            heights = heights / np.diff(edges) / (weights.sum() or 1.0)
-        return np.r_[0.0, heights, 1.08 * heights.max()]
+            heights = heights / np.diff(edges) / (weights[~np.isnan(draws)].sum() or 1.0)
+        return np.r_[0.0, heights, 1.1 * heights.max()]
 
 
 def _limits(values: np.ndarray) -> tuple[float, float]:

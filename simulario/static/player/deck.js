@@ -1,0 +1,131 @@
+// The player's elements: legend, canvas, controls, caption and pseudocode. All text is set as text.
+
+import { svgElement } from "../legend.js";
+import { filled, said } from "./numbers.js";
+
+const ICONS = {
+  home: "M4 5h2.5v14H4zM13.5 5v14L6.5 12zM21 5v14l-7.5-7z",
+  back: "M15.5 4.5l2 2L12 12l5.5 5.5l-2 2L8 12z",
+  play: "M7 4v16l13-8z",
+  pause: "M6 5h4.5v14H6zM13.5 5H18v14h-4.5z",
+  replay: "M12 5V1.5L7 6.2l5 4.8V7.5a5.5 5.5 0 1 1-5.5 5.5H4a8 8 0 1 0 8-8z",
+  forward: "M8.5 4.5l-2 2L12 12l-5.5 5.5l2 2L16 12z",
+  end: "M20 5h-2.5v14H20zM10.5 5v14l7-7zM3 5v14l7.5-7z",
+};
+const SHORTCUTS = { home: "Home", back: "ArrowLeft", play: "Space", forward: "ArrowRight", end: "End" };
+const READING_TIME = 200;
+
+function element(tag, part, attributes = {}, ...children) {
+  const made = document.createElement(tag);
+  if (part) made.className = `sim-player-${part}`;
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+function button(action) {
+  const icon = svgElement("svg", { viewBox: "0 0 24 24", "aria-hidden": "true" });
+  icon.append(svgElement("path", { d: ICONS[action] }));
+  return element("button", action, { type: "button", "data-testid": `player-${action}`, "aria-keyshortcuts": SHORTCUTS[action] }, icon);
+}
+
+function name(control, text) {
+  control.setAttribute("aria-label", text);
+  control.title = text;
+}
+
+export class Deck {
+  /** `act` takes the name of an action and, from a slider, its value. */
+  constructor(act) {
+    const slider = (action) => {
+      const input = element("input", action, { type: "range", min: 0, "data-testid": `player-${action}` });
+      input.addEventListener("input", () => act(action, input.valueAsNumber));
+      return input;
+    };
+    this.buttons = Object.fromEntries(Object.keys(SHORTCUTS).map((action) => [action, button(action)]));
+    for (const [action, control] of Object.entries(this.buttons)) control.addEventListener("click", () => act(action));
+    Object.assign(this, {
+      legend: element("ul", "", { class: "sim-legend" }),
+      note: element("span", "note", { "data-testid": "player-note" }),
+      canvas: element("canvas", "canvas", { role: "img" }),
+      scrubber: slider("scrubber"),
+      counter: element("span", "counter", { "data-testid": "player-counter" }),
+      speed: slider("speed"),
+      rate: element("span", "rate", { "aria-hidden": "true" }),
+      caption: element("div", "caption", { "data-testid": "player-caption", role: "status", "aria-live": "polite", "aria-atomic": "true" }),
+      code: element("ol", "code", { "data-testid": "player-code", tabindex: 0 }),
+    });
+    // After a drag, the arrow keys go back to moving the beats.
+    this.speed.addEventListener("pointerup", () => this.speed.blur());
+    const controls = element("div", "controls", {},
+      element("div", "buttons", {}, ...Object.values(this.buttons)),
+      element("div", "slider", {}, this.counter, this.scrubber),
+      element("div", "slider", {}, this.rate, this.speed));
+    this.console = element("div", "console", {}, controls, this.caption);
+    this.root = element("div", "", { class: "sim-player", role: "group", "data-testid": "player" },
+      element("div", "heading", {}, this.legend, this.note), this.canvas, this.console, this.code);
+  }
+
+  load(scene, playback) {
+    const { words } = scene;
+    Object.assign(this, { scene, playback, state: null, told: null, toldAt: 0 });
+    this.root.classList.toggle("sim-player-large", Boolean(scene.large));
+    this.root.setAttribute("aria-label", words.name);
+    this.canvas.setAttribute("aria-label", said(words.picture, { titles: scene.panels.map((panel) => panel.title).join("; ") }));
+    this.code.setAttribute("aria-label", words.pseudocode);
+    for (const [action, control] of Object.entries(this.buttons)) name(control, words[action]);
+    name(this.scrubber, words.position);
+    name(this.speed, words.speed);
+    this.scrubber.max = scene.timeline.last;
+    this.speed.max = playback.speeds.length - 1;
+    this.note.textContent = scene.note;
+    this.code.replaceChildren(...scene.pseudocode.map((line) => element("li", "", {}, element("span", "", {}, line))));
+  }
+
+  showState() {
+    const { playing, frame, gear, speed } = this.playback;
+    const { words, timeline } = this.scene;
+    const action = playing ? "pause" : frame && frame === timeline.last ? "replay" : "play";
+    if (this.state === `${action} ${gear}`) return;
+    this.state = `${action} ${gear}`;
+    name(this.buttons.play, words[action]);
+    this.buttons.play.querySelector("path").setAttribute("d", ICONS[action]);
+    this.rate.textContent = speed.rate === 1 ? words.beat_a_second : said(words[`${speed.unit}s_a_second`], { count: speed.rate });
+    this.speed.value = gear;
+    this.speed.setAttribute("aria-valuetext", this.rate.textContent);
+    // A screen reader keeps up with one beat a second; faster, it hears only where the player stops.
+    this.caption.setAttribute("aria-live", playing && gear ? "off" : "polite");
+  }
+
+  showCaption(beat, step) {
+    const { caption, scene } = this;
+    const parts = filled(beat?.caption ?? scene.opening, scene.values, step);
+    caption.replaceChildren(...parts.map((text, index) => (index % 2 ? element("b", "", {}, text) : text)));
+    if (this.playback.racing) return;
+    caption.style.fontSize = "";
+    for (let size = 100; size >= 80 && caption.scrollHeight > caption.clientHeight + 1; size -= 10) caption.style.fontSize = `${size}%`;
+  }
+
+  light(lines) {
+    const { code } = this;
+    [...code.children].forEach((item, index) => (item.ariaCurrent = lines.includes(index + 1) ? "step" : null));
+    const [first, last] = [Math.min(...lines), Math.max(...lines)].map((line) => code.children[line - 1]);
+    if (first) code.scrollTop = Math.min(Math.max(code.scrollTop, last.offsetTop + last.offsetHeight - code.clientHeight), first.offsetTop);
+  }
+
+  /** Brings the controls and the words up to date; while racing, only as often as they can be glimpsed. */
+  show() {
+    const { frame, racing, playing } = this.playback;
+    const { timeline, words, steps } = this.scene;
+    this.showState();
+    this.scrubber.value = frame;
+    const telling = `${frame} ${playing && this.playback.gear > 0}`;
+    if (this.told === telling || (racing && performance.now() - this.toldAt < READING_TIME)) return;
+    Object.assign(this, { told: telling, toldAt: performance.now() });
+    const [beat, step] = [timeline.beatOf(frame), timeline.stepOf(frame)];
+    this.counter.textContent = said(words.counter, { step: step + 1, steps });
+    this.scrubber.setAttribute("aria-valuetext", this.counter.textContent);
+    this.showCaption(beat, step);
+    this.light(beat && !racing ? beat.lines : []);
+  }
+}

@@ -1,0 +1,151 @@
+// Strokes, marks and text on a canvas, at a panel's coordinates and in the looks that the charts use.
+
+import { MARKS, STROKED_SYMBOLS } from "../legend.js";
+import { DASHES } from "../looks.js";
+
+const SYMBOLS = Object.fromEntries(Object.entries(MARKS).map(([name, outline]) => [name, new Path2D(outline)]));
+const SYMBOL_SIZE = 8;
+const PLACES = { centre: [0, 0], above: [0, -1], below: [0, 1], left: [-1, 0], right: [1, 0] };
+
+export class Pen {
+  /** `plot` has the pixel functions X and Y and the plotting `area`; `style` has the palette, scale and type. */
+  constructor(context, plot, style) {
+    Object.assign(this, { context, X: plot.X, Y: plot.Y, area: plot.area, ...style });
+  }
+
+  /** Runs `paint` in a look. All but marks and text are cut at the edge of the plotting area. */
+  using(look, clipped, paint) {
+    const { context, area } = this;
+    const width = look.width * this.scale;
+    context.save();
+    if (clipped) {
+      context.beginPath();
+      context.rect(area.left - 1, area.top - 1, area.right - area.left + 2, area.bottom - area.top + 2);
+      context.clip();
+    }
+    Object.assign(this, { look, fade: 1 });
+    context.fillStyle = context.strokeStyle = this.palette[look.colour];
+    Object.assign(context, { lineWidth: width, lineJoin: "round", lineCap: look.dash === "solid" ? "round" : "butt" });
+    context.setLineDash(DASHES[look.dash].map((length) => length * Math.max(width, 2)));
+    paint();
+    context.restore();
+  }
+
+  /** Starts a path through vertices 0 to count − 1, broken wherever one doesn't exist. */
+  through(count, x, y, closed = false) {
+    const { context } = this;
+    let open = false;
+    context.beginPath();
+    for (let i = 0; i <= count; i++) {
+      const [across, up] = i < count ? [x(i), y(i)] : [NaN, NaN];
+      const exists = Number.isFinite(across) && Number.isFinite(up);
+      if (exists) context[open ? "lineTo" : "moveTo"](this.X(across), this.Y(up));
+      else if (open && closed) context.closePath();
+      open = exists;
+    }
+  }
+
+  /** Starts a path round the area between two curves, at the vertices where both exist. */
+  between(count, x, low, high) {
+    const kept = [];
+    for (let i = 0; i < count; i++) if (Number.isFinite(low(i) + high(i))) kept.push(i);
+    const at = (i) => kept[Math.min(i, 2 * kept.length - 1 - i)];
+    this.through(2 * kept.length, (i) => x(at(i)), (i) => (i < kept.length ? low : high)(at(i)), true);
+  }
+
+  stroke(opacity = this.look.opacity) {
+    this.context.globalAlpha = opacity * this.fade;
+    if (this.look.width > 0) this.context.stroke();
+  }
+
+  fill(opacity) {
+    this.context.globalAlpha = opacity * this.fade;
+    if (opacity > 0) this.context.fill();
+  }
+
+  /** Starts a rectangular path. */
+  box(x0, y0, x1, y1) {
+    const [left, top] = [this.X(x0), this.Y(y0)];
+    this.context.beginPath();
+    this.context.rect(left, top, this.X(x1) - left, this.Y(y1) - top);
+  }
+
+  bar(x0, y0, x1, y1, parted, opacity = 0.6) {
+    const { context } = this;
+    this.box(x0, y0, x1, y1);
+    this.fill(opacity * this.look.opacity);
+    if (!parted) return;
+    context.save();
+    context.setLineDash([]);
+    Object.assign(context, { strokeStyle: this.palette.paper, lineWidth: 0.5, globalAlpha: 1 }).stroke();
+    context.restore();
+  }
+
+  /** A stroke, or an arrow, drawn the share `progress` of its way. */
+  segment(x0, y0, x1, y1, headed, progress = 1) {
+    const { context } = this;
+    const [left, top] = [this.X(x0), this.Y(y0)];
+    const [dx, dy] = [progress * (this.X(x1) - left), progress * (this.Y(y1) - top)];
+    const length = Math.hypot(dx, dy);
+    if (!(length > 0)) return;
+    const head = headed ? Math.min(7 * this.scale + 2 * context.lineWidth, Math.max(length, 5)) / length : 0;
+    const shaft = Math.max(1 - 0.9 * head, 0);
+    context.beginPath();
+    context.moveTo(left, top);
+    context.lineTo(left + shaft * dx, top + shaft * dy);
+    this.stroke();
+    if (!headed) return;
+    context.beginPath();
+    context.moveTo(left + dx, top + dy);
+    for (const side of [-0.42, 0.42]) context.lineTo(left + dx - head * (dx + side * dy), top + dy - head * (dy - side * dx));
+    this.fill(this.look.opacity);
+  }
+
+  holds(left, top) {
+    const { area } = this;
+    return left >= area.left - 1 && left <= area.right + 1 && top >= area.top - 1 && top <= area.bottom + 1;
+  }
+
+  /** The look's symbol. A `rimmed` one has an edge of the paper's colour, to stand out from a crowd. */
+  mark(x, y, size = this.look.size, colour = this.palette[this.look.colour], rimmed = false) {
+    const { context, look } = this;
+    const [left, top] = [this.X(x), this.Y(y)];
+    if (!(size > 0 && Number.isFinite(x + y) && this.holds(left, top))) return;
+    context.globalAlpha = look.opacity * this.fade;
+    context.fillStyle = colour;
+    if (look.symbol === "circle" && !rimmed) {
+      context.beginPath();
+      context.arc(left, top, (size * this.scale) / 2, 0, 2 * Math.PI);
+      return context.fill();
+    }
+    const zoom = (size * this.scale) / SYMBOL_SIZE;
+    const width = STROKED_SYMBOLS.has(look.symbol) ? Math.min(size / 4, 3) * this.scale : 0;
+    context.save();
+    context.transform(zoom, 0, 0, zoom, left, top);
+    context.setLineDash([]);
+    if (rimmed) Object.assign(context, { strokeStyle: this.palette.paper, lineWidth: (width + 2.5) / zoom }).stroke(SYMBOLS[look.symbol]);
+    if (width) Object.assign(context, { strokeStyle: colour, lineWidth: width / zoom }).stroke(SYMBOLS[look.symbol]);
+    else context.fill(SYMBOLS[look.symbol]);
+    context.restore();
+  }
+
+  /** Text at a pixel, with an edge of the paper's colour unless it is of that colour itself. */
+  write(text, left, top, align) {
+    const { context } = this;
+    context.save();
+    context.setLineDash([]);
+    Object.assign(context, { textAlign: align, textBaseline: "middle", strokeStyle: this.palette.paper, lineWidth: 3, lineJoin: "round" });
+    if (context.fillStyle !== context.strokeStyle) context.strokeText(text, left, top);
+    context.fillText(text, left, top);
+    context.restore();
+  }
+
+  label(x, y, text, place) {
+    const { context, fontSize } = this;
+    const [left, top] = [this.X(x), this.Y(y)];
+    if (!this.holds(left, top)) return;
+    const [across, down] = PLACES[place];
+    Object.assign(context, { font: `${fontSize}px ${this.family}`, globalAlpha: this.fade });
+    this.write(text, left + 0.45 * across * fontSize, top + 0.85 * down * fontSize, ["right", "center", "left"][across + 1]);
+  }
+}

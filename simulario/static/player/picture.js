@@ -1,0 +1,64 @@
+// The canvas: where its panels go, and the painting of a frame.
+
+import { arrange } from "../grid.js";
+import { plotIn } from "./axes.js";
+import { Stage } from "./stage.js";
+
+const LEAST_HEIGHT = 190;
+const LEAST_ROW = 175;
+const NARROWEST = 215;
+
+/** In a single row, panels with equal scales hand the width that they can't use to the others. */
+function sharedOut(cells, panels, style) {
+  const spare = cells.map((cell, i) => Math.max(plotIn(panels[i], cell.width, cell.height, style).spare - 24, 0));
+  const takers = panels.filter((panel) => !panel.equal).length;
+  if (!takers) return cells;
+  const share = spare.reduce((a, b) => a + b) / takers;
+  let x = 0;
+  return cells.map((cell, i) => {
+    const width = cell.width + (panels[i].equal ? -spare[i] : share);
+    x += width;
+    return { ...cell, x: x - width, width };
+  });
+}
+
+/** The cells of a figure, squeezed into `room` unless the screen is so narrow that they must stack. */
+function cellsOf(scene, width, room, style) {
+  const { panels } = scene;
+  let { cells, height } = arrange(scene, width, room, style.scale);
+  if (width < 2 * NARROWEST + 70) return { cells, height };
+  const rows = new Set(cells.map((cell) => cell.y)).size;
+  if (rows > 1 && room < rows * LEAST_ROW * style.scale && width >= panels.length * NARROWEST) {
+    const shares = panels.map((_, i) => (scene.featured && i === 0 ? 1.25 : 1));
+    const unit = width / shares.reduce((a, b) => a + b);
+    height = Math.max(room, LEAST_HEIGHT);
+    cells = shares.map((share, i) => ({ x: unit * (i && i - 1 + shares[0]), y: 0, width: unit * share, height }));
+  } else {
+    const squeeze = Math.min(Math.max(room, LEAST_HEIGHT, 125 * rows) / height, 1);
+    cells = cells.map((cell) => ({ ...cell, y: cell.y * squeeze, height: cell.height * squeeze }));
+    height *= squeeze;
+  }
+  return { cells: cells.every((cell) => !cell.y) ? sharedOut(cells, panels, style) : cells, height: Math.floor(height) };
+}
+
+export class Picture {
+  /** `style` has the palette, font family, scale of type and lines, and the screen's pixels for each CSS pixel. */
+  constructor(canvas, scene, width, room, style) {
+    style = { ...style, fontSize: Math.round(13 * style.scale) };
+    const { cells, height } = cellsOf(scene, width, room, style);
+    Object.assign(canvas, { width: Math.round(width * style.ratio), height: Math.round(height * style.ratio) });
+    Object.assign(canvas.style, { width: `${canvas.width / style.ratio}px`, height: `${canvas.height / style.ratio}px` });
+    this.scene = scene;
+    this.context = canvas.getContext("2d");
+    this.stages = scene.panels.map((panel, index) => new Stage(panel, cells[index], style, scene.words));
+  }
+
+  /** `progress`, from 0 to 1, is how far the frame's new layers have come in. */
+  paint(frame, progress) {
+    const { context, scene } = this;
+    context.resetTransform();
+    context.clearRect(0, 0, context.canvas.width, context.canvas.height);
+    const moment = { frame, progress, step: scene.timeline.stepOf(frame), values: scene.values };
+    for (const stage of this.stages) stage.paint(context, moment);
+  }
+}

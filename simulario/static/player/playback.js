@@ -1,0 +1,85 @@
+// The clock: which frame is showing, and how it moves on.
+
+const BEAT_SPEEDS = [1, 2, 4, 8].map((rate) => ({ rate, unit: "beat" }));
+const STEP_SPEEDS = [10, 30, 100, 300, 1000, 3000].map((rate) => ({ rate, unit: "step" }));
+const ENTRANCE = 450;
+const LONGEST_TICK = 250;
+
+const eased = (share) => (share < 1 ? share * share * (3 - 2 * share) : 1);
+
+export class Playback {
+  /** `show(progress)` is called, at most once for each frame of the screen, whenever something has changed. */
+  constructor(timeline, show) {
+    const steps = timeline.stepOf(timeline.last) + 1;
+    this.speeds = [...BEAT_SPEEDS, ...STEP_SPEEDS.filter(({ rate }, index) => !index || rate <= steps)];
+    Object.assign(this, { timeline, show, frame: 0, gear: 0, playing: false, owed: 0, entrance: null, request: 0 });
+  }
+
+  get speed() {
+    return this.speeds[this.gear];
+  }
+
+  /** Whether whole steps go by, too fast for their beats to be read. */
+  get racing() {
+    return this.playing && this.speed.unit === "step";
+  }
+
+  /** `entrance` is the time in milliseconds that the frame's new layers take to come in. */
+  seek(frame, entrance = 0) {
+    frame = Math.min(Math.max(frame, 0), this.timeline.last);
+    const animated = entrance && frame === this.frame + 1 && !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    this.entrance = animated ? { start: performance.now(), length: entrance } : null;
+    this.frame = frame;
+    if (frame === this.timeline.last) this.playing = false;
+    this.wake();
+  }
+
+  goTo(frame) {
+    this.playing = false;
+    this.seek(frame);
+  }
+
+  move(beats) {
+    this.playing = false;
+    this.seek(this.frame + beats, ENTRANCE);
+  }
+
+  toggle() {
+    if (this.playing) return this.goTo(this.frame);
+    const again = this.frame === this.timeline.last;
+    if (again) this.frame = 0;
+    Object.assign(this, { playing: this.timeline.last > 0, owed: again ? 0 : 1, time: performance.now() });
+    this.wake();
+  }
+
+  shift(gear) {
+    this.gear = Math.min(Math.max(gear, 0), this.speeds.length - 1);
+    this.wake();
+  }
+
+  wake() {
+    this.request ||= requestAnimationFrame(() => this.tick(performance.now()));
+  }
+
+  stop() {
+    cancelAnimationFrame(this.request);
+  }
+
+  advance(time) {
+    const { timeline } = this;
+    const { rate, unit } = this.speed;
+    this.owed += (rate * Math.min(time - this.time, LONGEST_TICK)) / 1000;
+    const due = Math.floor(this.owed);
+    this.owed -= due;
+    if (due && unit === "beat") this.seek(this.frame + due, Math.min(ENTRANCE, 700 / rate));
+    else if (due) this.seek(timeline.endOf(timeline.stepOf(this.frame) + due));
+  }
+
+  tick(time) {
+    if (this.playing) this.advance(time);
+    const progress = this.entrance ? eased(Math.max(time - this.entrance.start, 0) / this.entrance.length) : 1;
+    Object.assign(this, { time, request: 0 });
+    if (this.playing || progress < 1) this.wake();
+    this.show(progress);
+  }
+}

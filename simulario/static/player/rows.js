@@ -1,0 +1,92 @@
+// The rows of a timed layer: which are on screen at a frame, and their values.
+
+import { countUpTo } from "./timeline.js";
+
+const NEVER_BLENDED = new Set(["where", "ends", "index", "numbers"]);
+
+/** A function (row, item, part) of an array (rows, items, parts), where an axis of length 1 stands for all. */
+function accessor(field) {
+  if (field.ragged) return (row, item) => field.ragged[field.starts[row] + item];
+  const [rows, items, parts = 1] = field.shape;
+  const [perRow, perItem] = [rows > 1 ? items * parts : 0, items > 1 ? parts : 0];
+  return (row, item, part) => field[row * perRow + item * perItem + part];
+}
+
+/** Rows are counted here among those that ever appear. */
+export class Rows {
+  constructor(layer, timeline) {
+    Object.assign(this, { layer, timeline, sources: [], steps: [], appears: [], goes: [] });
+    this.fields = Object.fromEntries(Object.entries(layer.fields).map(([name, field]) => [name, accessor(field)]));
+    const { where } = this.fields;
+    layer.numbered.forEach((number, source) => {
+      const step = number - 1;
+      let wanted = !where;
+      for (let item = 0; !wanted && item < layer.items; item++) wanted = where(source, item, 0);
+      if (!wanted || !timeline.happens(step, layer.slot, layer.variant)) return;
+      this.sources.push(source);
+      this.steps.push(step);
+      this.appears.push(step < 0 ? 0 : timeline.frameOf(step, layer.slot));
+      this.goes.push(step < 0 ? 1 : timeline.frameOf(step, layer.until ?? timeline.beats.length));
+    });
+    this.length = this.sources.length;
+  }
+
+  /** Rows `from` up to `to` are on screen, and those from `fresh` on have just appeared. */
+  at(frame) {
+    const { keep } = this.layer;
+    const to = countUpTo(this.appears, frame);
+    let from = 0;
+    if (keep === "step") from = countUpTo(this.goes, frame);
+    else if (keep === "latest") from = to && countUpTo(this.appears, this.appears[to - 1] - 1);
+    else if (keep !== "all") from = countUpTo(this.steps, this.timeline.stepOf(frame) - keep);
+    return { from, to, fresh: countUpTo(this.appears, frame - 1) };
+  }
+
+  value(name, row, item = 0, part = 0) {
+    return this.fields[name](this.sources[row], item, part);
+  }
+
+  shows(row, item, frame) {
+    if (this.fields.where && !this.value("where", row, item)) return false;
+    if (!this.fields.ends) return true;
+    const end = this.value("ends", row, item);
+    return !(end < Infinity) || frame < this.timeline.frameOf(end, this.layer.slot);
+  }
+
+  /** How many vertices a row of a curve has. */
+  vertices(row) {
+    const { x, y } = this.layer.fields;
+    const source = this.sources[row];
+    return Math.max(...[x, y].map((field) => (field.ragged ? field.starts[source + 1] - field.starts[source] : field.shape[1])));
+  }
+
+  /** Whether a fresh row can glide from the single row that it replaces. */
+  glides(row) {
+    const { appears, layer } = this;
+    const alone = row > 0 && appears[row - 2] !== appears[row - 1] && appears[row - 1] !== appears[row] && appears[row] !== appears[row + 1];
+    return alone && layer.keep === "latest" && (layer.shape !== "curve" || this.vertices(row) === this.vertices(row - 1));
+  }
+
+  /** A function (name, item, part) of a row's values, the share `progress` of the way from the row before. */
+  reader(row, progress = 1) {
+    return (name, item, part) => {
+      const now = this.value(name, row, item, part);
+      if (progress === 1 || NEVER_BLENDED.has(name)) return now;
+      const change = now - this.value(name, row - 1, item, part);
+      return Number.isFinite(change) ? now - (1 - progress) * change : now;
+    };
+  }
+
+  /** One field's value for each item on screen, leaving out the opening state if asked. */
+  list(name, frame, opening = true) {
+    const { from, to } = this.at(frame);
+    const values = [];
+    for (let row = from; row < to; row++) {
+      if (this.steps[row] < 0 && !opening) continue;
+      for (let item = 0; item < this.layer.items; item++) {
+        if (this.shows(row, item, frame)) values.push(name ? this.value(name, row, item) : row);
+      }
+    }
+    return values;
+  }
+}

@@ -1,0 +1,138 @@
+// Paints the rows of timed layers. A row that has just appeared grows, flies in, or glides from the one it replaces.
+
+import { blend } from "../looks.js";
+import { filled, holdsWholeNumbers, written } from "./numbers.js";
+
+const RING = Array.from({ length: 65 }, (_, i) => [Math.cos((i * Math.PI) / 32), Math.sin((i * Math.PI) / 32)]);
+const CHUNK = 50;
+
+/** Each paints one item. `read(name, item, part)` gives its values, and `born` goes from 0 to 1 as it appears. */
+const PAINTERS = {
+  points(pen, { fields, look, keep }, read, item, born) {
+    const place = (axis) => read(axis, item) + (born < 1 && fields.x0 ? (1 - born) * (read(`${axis}0`, item) - read(axis, item)) : 0);
+    const size = (fields.sizes ? read("sizes", item) : look.size) * (fields.x0 ? 1 : born);
+    const weights = fields.mix && Array.from({ length: fields.mix.shape[2] }, (_, part) => read("mix", item, part));
+    pen.mark(place("x"), place("y"), size, weights && blend(pen.palette, weights), keep !== "all" && size >= 8);
+  },
+  segments(pen, { kind }, read, item, born) {
+    const [x0, y0, x1, y1] = ["x0", "y0", "x1", "y1"].map((name) => read(name, item));
+    pen.segment(x0, y0, x1, y1, kind === "arrows", born);
+  },
+  boxes(pen, { fill, outline }, read, item, born) {
+    pen.fade *= born;
+    pen.box(...["x0", "y0", "x1", "y1"].map((name) => read(name, item)));
+    pen.fill(fill);
+    if (outline) pen.stroke();
+  },
+  ellipses(pen, { radii, fill }, read, item, born) {
+    const [x, y, a] = [read("x", item), read("y", item), Math.sqrt(read("xx", item))];
+    const b = a ? read("xy", item) / a : 0;
+    const c = Math.sqrt(Math.max(read("yy", item) - b * b, 0));
+    for (const radius of radii.map((full) => full * born)) {
+      pen.through(RING.length, (i) => x + radius * a * RING[i][0], (i) => y + radius * (b * RING[i][0] + c * RING[i][1]));
+      pen.fill(fill);
+      pen.stroke();
+    }
+  },
+  bars(pen, { items }, read, item, born) {
+    const [x, half] = [read("x", item), read("width", item) / 2];
+    pen.bar(x - half, 0, x + half, born * read("high", item), items <= 80);
+  },
+  labels(pen, { fields, texts, spec, place }, read, item, born, step, values) {
+    pen.fade *= born;
+    const text = texts
+      ? filled(texts[read("index", item)], values, step).join("")
+      : written(read("numbers", item), spec, holdsWholeNumbers(fields.numbers));
+    pen.label(read("x", item), read("y", item), text, place);
+  },
+  curve(pen, { kind, fields, fill, outline, markers }, read, count, born) {
+    const along = (name, axis = name) => {
+      const [shift, scale] = [read(`${axis}_shift`), read(`${axis}_scale`)];
+      return (i) => shift + scale * read(name, i);
+    };
+    const [x, y] = [along("x"), along("y")];
+    // A line with markers is a journey, and is traced out; other curves fade in.
+    const shown = markers ? Math.ceil(born * count) : count;
+    if (!markers) pen.fade *= born;
+    if (fields.low) pen.between(shown, x, along("low", "y"), y);
+    else pen.through(shown, x, y, kind === "area");
+    if (kind === "area") pen.fill(fill);
+    if (kind === "line" || outline) pen.stroke();
+    for (let i = 0; markers && i < shown; i++) pen.mark(x(i), y(i));
+  },
+};
+
+function fadeOf({ keep, rows }, row, { step }) {
+  return typeof keep === "number" ? 1 - (step - rows.steps[row]) / keep : 1;
+}
+
+function paintItems(pen, layer, from, to, moment) {
+  const { rows, shape } = layer;
+  const { fresh } = rows.at(moment.frame);
+  for (let row = from; row < to; row++) {
+    const progress = row < fresh ? 1 : moment.progress;
+    const glides = progress < 1 && rows.glides(row) && !layer.fields.x0;
+    const read = rows.reader(row, glides ? progress : 1);
+    for (let item = 0; item < layer.items; item++) {
+      if (!rows.shows(row, item, moment.frame)) continue;
+      pen.fade = fadeOf(layer, row, moment);
+      const which = shape === "curve" ? rows.vertices(row) : item;
+      PAINTERS[shape](pen, layer, read, which, glides ? 1 : progress, rows.steps[row], moment.values);
+    }
+  }
+}
+
+/**
+ * The stretches of a path that end at rows `from` up to `to`, in short pieces, which a canvas strokes much faster than
+ * one long tangle. `lengths` holds each line's length so far, so that dashes carry on from piece to piece.
+ */
+function paintPath(pen, layer, from, to, moment, opacity, lengths) {
+  const { rows } = layer;
+  const { fresh } = rows.at(moment.frame);
+  const chunk = typeof layer.keep === "number" ? Math.ceil((to - from) / CHUNK) : CHUNK;
+  if (opacity < 1 || typeof layer.keep === "number") pen.context.lineCap = "butt";
+  for (let item = 0; item < layer.items; item++) {
+    const vertex = (name, row) => {
+      if (!rows.shows(row, item, moment.frame)) return NaN;
+      return rows.reader(row, row === fresh && row === to - 1 && row > 0 ? moment.progress : 1)(name, item);
+    };
+    for (let start = Math.max(from - 1, 0); start < to - 1; start += chunk) {
+      const count = Math.min(chunk + 1, to - start);
+      const [x, y] = ["x", "y"].map((name) => Array.from({ length: count }, (_, i) => vertex(name, start + i)));
+      pen.fade = fadeOf(layer, start + count - 1, moment);
+      pen.context.lineDashOffset = lengths[item] ??= 0;
+      pen.through(count, (i) => x[i], (i) => y[i]);
+      pen.stroke(opacity);
+      for (let i = 1; i < count; i++) lengths[item] += Math.hypot(pen.X(x[i]) - pen.X(x[i - 1]), pen.Y(y[i]) - pen.Y(y[i - 1])) || 0;
+    }
+  }
+}
+
+/** Paints rows `from` up to `to`. `moment` has the frame, its step, its progress from 0 to 1, and the scene's values. */
+export function paintRows(pen, layer, from, to, moment, opacity = layer.look.opacity, lengths = []) {
+  if (from >= to) return;
+  pen.using(layer.look, layer.shape !== "points" && layer.shape !== "labels", () => {
+    if (layer.shape === "path") paintPath(pen, layer, from, to, moment, opacity, lengths);
+    else paintItems(pen, layer, from, to, moment);
+  });
+}
+
+/** What goes with a running line: its band, with a vertex for each pixel across, and a dot at its tip. */
+export function paintTraceExtras(pen, { rows, fields, items, look }, from, to, { progress, frame }) {
+  if (from >= to) return;
+  const kept = [from];
+  for (let row = from + 1; fields.low && row < to; row++) {
+    if (row === to - 1 || Math.abs(pen.X(rows.value("x", row)) - pen.X(rows.value("x", kept.at(-1)))) >= 1) kept.push(row);
+  }
+  const tip = rows.reader(to - 1, to > 1 && rows.appears[to - 1] === frame ? progress : 1);
+  for (let item = 0; item < items; item++) {
+    const along = (name) => (i) => (kept[i] === to - 1 ? tip(name, item) : rows.value(name, kept[i], item));
+    if (fields.low) {
+      pen.using(look, true, () => {
+        pen.between(kept.length, along("x"), along("low"), along("high"));
+        pen.fill(0.2);
+      });
+    }
+    pen.using({ ...look, symbol: "circle" }, false, () => pen.mark(tip("x", item), tip("y", item), look.width + 4));
+  }
+}
