@@ -22,6 +22,7 @@ from simulario.params import OWN, READING_OPTIONS
 from simulario.settings import read_settings
 from simulario.translation import LANGUAGES
 from tests.support.labs import cases, codes, expected, outcome_of, render
+from tests.support.scenes import last_frame_draws
 
 pytestmark = pytest.mark.parametrize("lab_id", lab_ids())
 
@@ -114,6 +115,33 @@ def test_extremes_give_a_result_or_a_clear_message(lab_id):
             except Exception as error:
                 error.add_note(f"with {name} = {value}")
                 raise
+
+
+def numbers_in(value):
+    """Every array of numbers that a run holds."""
+    if isinstance(value, np.ndarray):
+        return [value.ravel()] if value.dtype.kind in "fiub" else []
+    parts = (
+        value
+        if isinstance(value, list | tuple)
+        else (value if isinstance(value, dict) else getattr(value, "__dict__", {})).values()
+    )
+    return [array for part in parts if not callable(part) for array in numbers_in(part)]
+
+
+def test_the_last_frame_shows_the_draws_of_the_run(lab_id):
+    outcome = outcome_of(lab_id)
+    scene = outcome.lab.scene and outcome.scene()
+    assert ("steps" in outcome.lab.views) == bool(scene)
+    if scene and scene.draws is not None:
+        of_the_run = np.concatenate(numbers_in([outcome.run, outcome.draws()])).astype(float)
+        shown = last_frame_draws(outcome.scene_json(words_for("en", lab_id)))
+        for column, draws in zip(shown, scene.draws.T, strict=True):
+            assert column.size
+            np.testing.assert_allclose(column, draws[: column.size], rtol=1e-6, atol=1e-6 * np.nanstd(draws))
+            assert np.isin(draws[np.isfinite(draws)], of_the_run).all(), (
+                "the scene's draws aren't in the run or its CSV"
+            )
 
 
 def run_alone(code):

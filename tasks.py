@@ -1,0 +1,73 @@
+"""Set-up and everyday commands, for a machine that has only Python.
+
+    python tasks.py run [--classroom] [--port N] [--no-browser]   install, and open the app
+    python tasks.py test [pytest arguments]                       install, and run the tests
+    python tasks.py lint                                          ruff and mypy
+    python tasks.py calibrate [chapter or lab]...                 coverage of the error bars, over 200 seeds
+    python tasks.py benchmark NAME [arguments]                    one of the modules in benchmarks/
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def python(*arguments: str) -> None:
+    """Runs the environment's Python, and stops here if it fails."""
+    try:
+        if code := subprocess.call([str(PYTHON), *arguments], cwd=ROOT):
+            raise SystemExit(code)
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
+
+
+def install(extra: str = "") -> None:
+    """Makes the environment and installs into it, unless that is done: after the first time, no network is needed."""
+    stamp = ENVIRONMENT / f"installed-{extra or 'app'}"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Installing into .venv; this takes a minute or two, once.", flush=True)
+    if not (PYTHON.exists() and any(PYTHON.parent.glob("pip*"))):
+        try:
+            venv.create(ENVIRONMENT, clear=True, with_pip=True, symlinks=os.name != "nt")
+        except (subprocess.CalledProcessError, SystemExit):
+            raise SystemExit("Python can't make an environment. On Debian or Ubuntu, install python3-venv.") from None
+    python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".[{extra}]" if extra else ".")
+    for done in {stamp, ENVIRONMENT / "installed-app"}:
+        done.write_text(wanted)
+
+
+def main(task: str = "", *arguments: str) -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        raise SystemExit("Simulario needs Python 3.11 or later.")
+    if task == "run":
+        install()
+        python("-m", "simulario", "serve", *arguments)
+    elif task == "test":
+        install("test")
+        python("-m", "pytest", "-q", "-rfEs", "-n", "auto", "--maxprocesses=4", "--dist=worksteal", *arguments)
+    elif task == "lint":
+        install("test")
+        python("-m", "ruff", "check", ".")
+        python("-m", "ruff", "format", "--check", ".")
+        python("-m", "mypy")
+    elif task == "calibrate":
+        install("test")
+        python("-m", "tests.calibrate", f"--jobs={os.cpu_count() or 1}", *arguments)
+    elif task == "benchmark" and arguments:
+        install("benchmark")
+        python("-m", f"benchmarks.{arguments[0]}", *arguments[1:])
+    else:
+        raise SystemExit(__doc__)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
