@@ -12,6 +12,7 @@ from simulario.reading.table import Grid, Log, Row, Stored, ask_decimal, listing
 
 _SYMBOL = {"point": ".", "comma": ","}
 _OTHER = {"point": "comma", "comma": "point"}
+_PLAIN = {mark: re.compile(f"[-+0-9eE;{symbol}]*+") for mark, symbol in _SYMBOL.items()}
 _CODE = re.compile(r"^(?:0[0-9]++|-?[0-9]{16,}+)$", re.M)
 
 
@@ -110,7 +111,21 @@ def _decide(survey: _Survey, shown: set[str], separator: str) -> str:
     return "" if shown or "comma" in survey.doubts or separator == ";" else "point"
 
 
+def _all_at_once(column: Row, mark: str) -> np.ndarray | None:
+    """The values of a column of nothing but plain finite numbers, which is the usual one; None for any other."""
+    text = ";".join(column)
+    if not _PLAIN[mark].fullmatch(text) or text.count(";") >= len(column):
+        return None
+    try:
+        values = np.fromiter(map(float, text.replace(",", ".").split(";")), dtype=float)
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
+
+
 def _to_numbers(column: Row, mark: str, missing: Counter[str]) -> tuple[np.ndarray, dict[int, str]]:
+    if (plain := _all_at_once(column, mark)) is not None:
+        return plain, {}
     matches, to_python, failures = NUMBER[mark].fullmatch, TO_PYTHON[mark], {}
     values = np.full(len(column), np.nan)
     for row, cell in enumerate(column):

@@ -210,6 +210,12 @@ def test_a_cell_that_is_no_finite_number_is_reported(cell, row):
         assert np.isnan(table.columns["x"]).tolist() == [i == row for i in range(4)]
 
 
+@given(st.lists(st.text("012.,-+eE;", min_size=1, max_size=4), max_size=3), st.sampled_from(["point", "comma"]))
+def test_a_cell_reads_the_same_whether_or_not_its_column_has_gaps(cells, decimal):
+    text = "x\ty\n" + "".join(f"{cell}\t1\n" for cell in ["7"] * 8 + cells)
+    assert values(text + "NA\t1", decimal=decimal)["x"][:-1] == values(text, decimal=decimal)["x"]
+
+
 def test_changes_of_meaning_are_noted():
     notes = dict(read("id;x;g\n007;1.234,5;a\n008;NA;b").notes)
     assert notes["thousands"] == {"columns": "x", "text": "1.234,5", "number": "1234.5"}
