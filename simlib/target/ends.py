@@ -22,22 +22,22 @@ class Pole(NamedTuple):
 
 
 class Tail(NamedTuple):
-    """Past `end`, at `distance` from the centre, the density falls as distance^−(index + 1)."""
+    """Past `end`, at `distance` from the centre, the density falls as distance^−(order + 1)."""
 
     end: float
     distance: float = 0.0
     log_density: float = -math.inf
-    index: float = math.inf  # moments exist below this order
-    doubt: float = 0.0  # how far the index may be from the slope at `end`
+    order: float = math.inf  # moments exist below this
+    doubt: float = 0.0  # how far that order may be from what the slope at `end` says
 
-    def beyond(self, order: int, unit: float) -> tuple[float, float]:
-        """What the tail adds to an absolute moment that exists, and the error of that."""
+    def beyond(self, k: int, unit: float) -> tuple[float, float]:
+        """What the tail adds to the k-th absolute moment, which exists, and the error of that."""
         if self.log_density == -math.inf:
             return 0.0, 0.0
-        size = float(np.exp(self.log_density - unit + (order + 1) * np.log(self.distance)))
-        if self.index == math.inf:
+        size = float(np.exp(self.log_density - unit + (k + 1) * np.log(self.distance)))
+        if self.order == math.inf:
             return 0.0, size
-        gap = self.index - order
+        gap = self.order - k
         return size / gap, size / gap * self.doubt / gap
 
 
@@ -80,14 +80,14 @@ def find_tail(log_f: LogDensity, scan: Scan, side: int, centre: float, spread: f
     inside = np.flatnonzero(scan.log > -np.inf)
     last = inside[-1] if side > 0 else inside[0]
     t, top = float(scan.t[last]), float(np.interp(centre, scan.t[inside], scan.log[inside]))
-    if 0 < last < len(scan.t) - 1:
+    if 0 < last < len(scan.t) - 1 and abs(t) < 1e-3 * scan.t[-1]:
         end = tidy(t, abs(scan.t[last + side] - t))
         # An edge at no round number, where the density is all but nothing or all but infinite, is a float's limit.
         found = abs(scan.t[last + side] - t) <= 1e-9 * abs(t) + 1e-300
         if (found and float(f"{end:.6g}") == end) or (top - NEGLIGIBLE < scan.log[last] < 600):
             return Tail(end)
         if scan.log[last] >= 600:
-            return Tail(side * math.inf, index=-1.0) if side * t > 1 and _overflows(scan, last) else Tail(end)
+            return Tail(side * math.inf, order=-1.0) if side * t > 1 and _overflows(scan, last) else Tail(end)
     distance = abs(t - centre)
     if distance < 1e3 * spread:
         rising = scan.log[last] > top - 3

@@ -55,7 +55,7 @@ def survey_line(
     if tails_matter:
         tails = find_tail(plain, scan, -1, centre, spread), find_tail(plain, scan, 1, centre, spread)
     for tail, side in zip(tails, ("−∞", "+∞"), strict=True):
-        if tail.index <= 0:
+        if tail.order <= 0:
             raise SimulationError(
                 "density_tail",
                 "The density is not integrable: it doesn't fall fast enough as {variable} → {side}.",
@@ -64,7 +64,7 @@ def survey_line(
             )
     if scan.log.max() > 1e100:
         raise pole_error(name, scan.t[scan.log.argmax()])
-    index = min(tail.index for tail in tails)
+    index = min(tail.order for tail in tails)
     order = int(index > 1) + int(index > 2)
     low, high, unit = _cells(scan, poles, centre, spread, order)
     panels = integrate(
@@ -147,7 +147,7 @@ def _moments(
 
     mass, error = moment(0, centre)
     error = error / mass if error < math.inf else math.inf
-    left, right = (tail.index for tail in tails)
+    left, right = (tail.order for tail in tails)
     if min(left, right) <= 1:
         return mass, error, math.nan if max(left, right) <= 1 else math.inf if right <= 1 else -math.inf, math.nan
     shift, shift_error = (value / mass for value in moment(1, centre))
@@ -161,6 +161,6 @@ def _moments(
             variance = math.nan
     if not mean_error < 2 * vouch * max(deviation, 1e-3 * abs(mean)):
         mean = math.nan
-    elif abs(mean) < min(mean_error, 1e-7 * deviation) + 1e-12 * deviation:
+    elif abs(mean) < min(mean_error, 1e-7 * deviation) + 1e-10 * deviation:
         mean = 0.0
     return mass, error, mean, variance

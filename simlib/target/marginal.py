@@ -21,7 +21,8 @@ _BLOCK = 8192
 class Marginal:
     """The distribution of one coordinate. `pdf`, `cdf` and `quantile` take a number or an array.
 
-    Moments exist below the order `tail_index`. `error` estimates the error of `cdf`; past 1% all three give nan.
+    Moments exist below the order `tail_index`. `error` estimates the error of `cdf`: past 1e-4, `cdf` and `quantile`
+    give nan, and past 1e-2, when it is no longer fit even to be drawn, so does `pdf`.
 
     >>> round(simlib.Target.from_text("exp(-x) * (x > 0)").marginal(0).quantile(0.5), 6)
     0.693147
@@ -38,23 +39,28 @@ class Marginal:
 
     def pdf(self, x: ArrayLike) -> Any:
         """The normalised density at x."""
-        return self._apply(self._pdf, x, (-math.inf, math.inf), (0.0, 0.0))
+        return self._apply(self._pdf, x, (-math.inf, math.inf), (0.0, 0.0), 1e-2)
 
     def cdf(self, x: ArrayLike) -> Any:
         """The probability of a value up to x."""
-        return self._apply(self._cdf, x, self.support, (0.0, 1.0))
+        return self._apply(self._cdf, x, self.support, (0.0, 1.0), 1e-4)
 
     def quantile(self, p: ArrayLike) -> Any:
         """The value that has probability p to its left; nan unless 0 ≤ p ≤ 1."""
         p = np.asarray(p, dtype=float)
-        return self._apply(self._quantile, np.where((p >= 0) & (p <= 1), p, np.nan), (0.0, 1.0), self.support)
+        return self._apply(self._quantile, np.where((p >= 0) & (p <= 1), p, np.nan), (0.0, 1.0), self.support, 1e-4)
 
     def _apply(
-        self, function: Callable[[Array], Array], at: ArrayLike, ends: tuple[float, float], beyond: tuple[float, float]
+        self,
+        function: Callable[[Array], Array],
+        at: ArrayLike,
+        ends: tuple[float, float],
+        beyond: tuple[float, float],
+        allowed: float,
     ) -> Any:
         x = np.asarray(at, dtype=float).ravel()
         result = np.select([x <= ends[0], x >= ends[1]], beyond, np.nan)
-        inside = np.flatnonzero((x > ends[0]) & (x < ends[1]) & (self.error <= 0.01))
+        inside = np.flatnonzero((x > ends[0]) & (x < ends[1]) & (self.error <= allowed))
         with np.errstate(all="ignore"):
             for start in range(0, len(inside), _BLOCK):
                 block = inside[start : start + _BLOCK]
@@ -84,6 +90,20 @@ class Table:
     def quantile(self, p: Array) -> Array:
         at = np.maximum(np.searchsorted(self.before, p) - 1, 0)
         return invert(self.panels, at, np.clip((p - self.before[at]) / self.panels.mass[at], 0, 1))
+
+    def overlooked(self, t: Array, pdf: Array) -> Array:
+        """The mass around each of the close points t, where the true density is `pdf`, that the table has missed."""
+        at, s = self._locate(t)
+        known = np.where(np.abs(s) <= 1, self.panels.values.max(axis=1)[at], 0.0)
+        return np.where(pdf > 2 * known, pdf * np.gradient(t), 0.0)
+
+    def probes(self, count: int) -> tuple[Array, Array]:
+        """Points over and beyond the mass, closer in the middle, and their distances from it in its own units."""
+        low, first, middle, third, high = self.quantile(np.array([1e-7, 0.1, 0.5, 0.9, 1 - 1e-7]))
+        spread = max(third - first, 1e-300)
+        left, right = np.arcsinh((np.array([low, high]) - middle) * 2.1 / spread + [-1, 1])
+        z = np.sinh(np.linspace(left, right, count))
+        return middle + spread * z, np.abs(z)
 
     def _locate(self, x: Array) -> tuple[np.ndarray, Array]:
         at = np.maximum(np.searchsorted(self.panels.low, x, side="right") - 1, 0)

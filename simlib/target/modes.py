@@ -56,7 +56,7 @@ def distinct_modes(density: Density, candidates: Array, spread: Array) -> Array:
     points = climb(density, candidates, 1e-3 * spread)
     log = density.finite_log(*points.T)
     found = points.copy()
-    for digits in (8, 6, 3, 1):
+    for digits in (8, 6, 3):
         unit = 10.0 ** (np.floor(np.log10(spread)) - digits)
         rounded = np.array([[float(f"{t:.14g}") for t in point] for point in np.round(found / unit) * unit + 0.0])
         good = density.finite_log(*rounded.T) >= log - 1e-14 * (1 + np.abs(log))
@@ -72,7 +72,7 @@ def distinct_modes(density: Density, candidates: Array, spread: Array) -> Array:
             if (close | (path.min(axis=0) > log[i] - 1e-7)).any():
                 continue
         modes.append(points[i])
-    return np.where(np.abs(points := np.reshape(modes, (-1, len(spread)))) < 1e-9 * spread, 0.0, points)
+    return np.reshape(modes, (-1, len(spread)))
 
 
 def choose_start(density: Density, modes: Array, typical: Array, spread: Array) -> Array:

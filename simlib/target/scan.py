@@ -83,13 +83,13 @@ def scan_lines(
     fresh = np.diff(grid, axis=1, prepend=-np.inf) > 0
     scan = Scan(np.broadcast_to(rows, grid.shape)[fresh], grid[fresh], log_f(rows, grid)[fresh])
     scan = _with_edges(log_f, scan, focus)
-    outside = np.sum(scan.log == -np.inf)
+    start, outside = len(scan.t), np.sum(scan.log == -np.inf)
     for _ in range(focus.zooms):
         at, drop, potential = scan.peaks()
         masses = scan.largest(scan.masses(np.minimum), len(grid))
         worth = np.maximum(masses[scan.line[at]] - 60, floor(masses))
         after, t = _closer(scan, at[(drop > focus.sharp + 1e-12 * np.abs(scan.log[at])) & (potential >= worth)], focus)
-        if not len(t) or len(scan.t) + len(t) > min(_MOST_POINTS, 3500 * len(grid)):
+        if not len(t) or len(scan.t) + len(t) > min(_MOST_POINTS, start + 2500 * len(grid)):
             break
         scan = scan.with_points(after, t, log_f(scan.line[after], t))
     return _with_edges(log_f, scan, focus) if np.sum(scan.log == -np.inf) > outside else scan

@@ -1,6 +1,7 @@
 """Finds out everything about a density in one or two variables, or why it isn't a density."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from simlib.errors import SimulationError
 from simlib.target.density import Density, along
 from simlib.target.line import CHEAP_VALUES, COSTLY_VALUES, Effort, Line, survey_line
-from simlib.target.marginal import Marginal
+from simlib.target.marginal import Marginal, Table
 from simlib.target.modes import MOST_MODES, choose_start, crests, distinct_modes
 from simlib.target.plane import Slices
 from simlib.target.scan import Array
@@ -36,19 +37,17 @@ def survey(density: Density) -> Survey:
         return _one(density) if len(density.names) == 1 else _two(density)
 
 
-def survey_of_line(density: Density, axis: int = 0, fixed: float = 0.0) -> Line | None:
+def survey_of_line(density: Density, axis: int = 0, fixed: float = 0.0, hints: Sequence[float] = ()) -> Line | None:
     """Survey the density along one axis, with the other coordinate, if there is one, held fixed."""
     others = [np.array([fixed])] * len(density.names)
     log_f = along(density.finite_log, axis, others)
     grid = density.grids(axis, others[0], density.grid(axis, _FINE, 1e30, 2))[0]
-    return survey_line(lambda line, t: (log_f(line, t), 0.0), grid, density.names[axis])
+    return survey_line(lambda line, t: (log_f(line, t), 0.0), np.union1d(grid, hints), density.names[axis])
 
 
 def _one(density: Density) -> Survey:
-    line = survey_of_line(density)
     _refuse_negative(density, [density.grid(0, _FINE, 1e6, 2).points])
-    if line is None:
-        raise _zero()
+    line = _audited(density)
     low, first, median, third, high = line.table.quantile(np.array([1e-7, 0.25, 0.5, 0.75, 1 - 1e-7]))
     _refuse_negative(density, [np.linspace(2 * low - high, 2 * high - low, 2001)])
     spread = np.array([max(third - first, 1e-300)])
@@ -58,7 +57,39 @@ def _one(density: Density) -> Survey:
     candidates = np.append(crests(t, density.finite_log(t))[: 2 * MOST_MODES], first)
     modes = distinct_modes(density, candidates[:, None], spread)
     start = choose_start(density, _central(modes, [line]), np.array([[median], [first], [third]]), spread)
-    return Survey((line.marginal,), _vouched(line.log_normaliser, line.error, CHEAP_VALUES), modes, start)
+    return Survey(
+        (line.marginal,), _vouched(line.log_normaliser, line.error, CHEAP_VALUES), _neat(modes, spread), start
+    )
+
+
+def _audited(density: Density) -> Line:
+    """Survey, then probe closely for mass that was missed, as the teeth of a comb may be, and survey again with it."""
+    hints: list[float] = []
+    for _ in range(4):
+        if (surveyed := survey_of_line(density, hints=hints)) is None:
+            raise _zero()
+        line = surveyed
+        t, distance = line.table.probes(20_000)
+        missed = line.table.overlooked(t, np.exp(density.finite_log(t) - line.log_normaliser))
+        weighted = missed * (1 + distance) ** (2 * (line.marginal.tail_index > 2))
+        if not weighted.sum() > 1e-8:
+            return line
+        if line.error > 1e-4:
+            break
+        hints += crests(t, np.log(weighted))[:250].tolist()
+    if weighted.sum() < 1e-6:
+        return line
+    error = max(line.error, missed.sum())
+    return line._replace(marginal=replace(_withheld(line.marginal), error=error), error=max(error, weighted.sum()))
+
+
+def _overlooked(density: Density, axis: int, line: Line, other: Line) -> float:
+    """The share of the mass that close probes find to be missing, on some typical lines across an axis."""
+    fixed, t = line.table.quantile((np.arange(7) + 0.43) / 7), other.table.probes(3000)[0]
+    panels, masses, _ = Slices(density, axis).integrate(fixed, every=True)
+    pdf = np.exp(along(density.finite_log, 1 - axis, [fixed, fixed])(np.arange(7)[:, None], t) - masses[:, None])
+    lines = np.unique(panels.line[panels.mass > 0])
+    return sum(Table(panels.take(panels.line == i)).overlooked(t, pdf[i]).sum() for i in lines) / 7
 
 
 def _two(density: Density) -> Survey:
@@ -76,9 +107,9 @@ def _two(density: Density) -> Survey:
         probes = tuple(np.linspace(1.2 * q[0] - 0.2 * q[3], 1.2 * q[3] - 0.2 * q[0], 601) for q in boxes)
         if (density.finite_log(probes[0][::10, None], probes[1][::10]) == -np.inf).any():
             return _two(replace(density, probes=probes))
-    gap = abs(x.log_normaliser - y.log_normaliser)
+    gap = max(abs(x.log_normaliser - y.log_normaliser), _overlooked(density, 0, x, y), _overlooked(density, 1, y, x))
     error = max(gap, min(x.error, y.error))
-    if error > COSTLY_VALUES.vouch:
+    if max(x.error, y.error, gap) > COSTLY_VALUES.vouch:
         _refuse_singular_curve(density, x)
     marginals = tuple(
         line.marginal
@@ -92,7 +123,7 @@ def _two(density: Density) -> Survey:
     modes = distinct_modes(density, _summits(density, points), spread)
     start = choose_start(density, _central(modes, [x, y]), points[[20, 10, 30]][:, [20, 10, 30]].reshape(-1, 2), spread)
     best = min(x, y, key=lambda line: line.error)
-    return Survey(marginals, _vouched(best.log_normaliser, error / 2, COSTLY_VALUES), modes, start)
+    return Survey(marginals, _vouched(best.log_normaliser, error / 2, COSTLY_VALUES), _neat(modes, spread), start)
 
 
 def _margin(slices: Slices, hints: Array) -> Line | None:
@@ -116,6 +147,10 @@ def _summits(density: Density, points: Array) -> Array:
     i, j = np.nonzero((log >= windows.max(axis=(2, 3))) & np.isfinite(points[..., 1]))
     order = np.lexsort((np.hypot(i - len(log) // 2, j - len(log) // 2), -log[i, j]))[: 4 * MOST_MODES]
     return points[i[order], j[order]]
+
+
+def _neat(modes: Array, spread: Array) -> Array:
+    return np.where(np.abs(modes) < 1e-9 * spread, 0.0, modes)
 
 
 def _central(modes: Array, lines: list[Line]) -> Array:

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -184,16 +185,17 @@ class Target:
         """Invert the first coordinate's distribution function, then the second's given the first."""
         draws = np.full((n, self.dimension), np.nan)
         first = self.marginal(0)
+        good_enough = replace(first, error=0.0) if first.error <= 1e-3 else None
         with np.errstate(all="ignore"):
             slices = Slices(self._density(), 0) if self.dimension == 2 else None
             for _ in range(20):  # rounding can put a draw on a pole or an edge: those are drawn again
                 again = np.flatnonzero(~np.isfinite(self.log_densities(draws) + draws.sum(axis=1)))
                 if not len(again):
                     return draws
-                if first.error > 1e-3:
+                if good_enough is None:
                     break
                 u = rng.random((len(again), self.dimension))
-                draws[again, 0] = first.quantile(u[:, 0])
+                draws[again, 0] = good_enough.quantile(u[:, 0])
                 if slices is not None:
                     draws[again, 1] = slices.draw(draws[again, 0], u[:, 1])
         raise SimulationError("density_unresolved", "This density is too rough for accurate draws by inversion.")

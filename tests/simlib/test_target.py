@@ -141,6 +141,7 @@ def test_a_value_that_cannot_be_vouched_for_is_withheld():
         ("1/(1+|x|)", "density_tail", {}),
         ("(x>2)/(x log(x))", "density_tail", {}),
         ("|sin(x)|", "density_tail", {}),
+        ("(cos(x) > 0)", "density_tail", {}),
         ("exp(-x^2) + 1e-30", "density_tail", {}),
         ("(0<x<1)/x", "density_pole", {"at": 0}),
         ("(0<x<1)/|x-0.3|", "density_pole", {"at": 0.3}),
@@ -156,6 +157,12 @@ def test_what_is_not_a_density_is_refused(text, code, details):
             ask()
         assert caught.value.code == code
         assert details.items() <= caught.value.details.items()
+
+
+def test_the_teeth_of_a_comb_are_all_counted():
+    target = Target.from_text("(sin(x) > 0.999) dnorm(x, 0, 20)")
+    assert target.log_normaliser == pytest.approx(math.log(math.acos(0.999) / math.pi), abs=1e-6)
+    assert target.variance[0] == pytest.approx(400, rel=1e-6)
 
 
 def test_rounding_below_zero_is_not_a_negative_density():

@@ -52,6 +52,11 @@ def test_the_two_hills_typed():
     np.testing.assert_allclose(np.sort(target.modes, axis=0), [[2 - 3**0.5] * 2, [2 + 3**0.5] * 2], atol=1e-5)
 
 
+def test_stripes_are_right_or_withheld():
+    variance = Target.from_text("(sin(y) > 0.9) dnorm(x) dnorm(y, 0, 10)").variance[1]
+    assert math.isnan(variance) or variance == pytest.approx(100, rel=1e-4)
+
+
 def test_marginals_and_support():
     target, t = Target.from_text("exp(-y)(0<x<y)"), np.linspace(0.05, 8, 30)
     assert target.support == ((0, INF), (0, INF))
