@@ -34,6 +34,7 @@ def survey(density: Density) -> Survey:
         if len(density.names) > 2:
             return Survey((), math.nan, np.empty((0, len(density.names))), _some_start(density))
         _refuse_negative(density, [density.grid(axis, _COARSE, 1e6, 4).points for axis in range(len(density.names))])
+        _refuse_infinite(density)
         return _one(density) if len(density.names) == 1 else _two(density)
 
 
@@ -203,7 +204,7 @@ def _refuse_negative(density: Density, grids: list[Array]) -> None:
     if not len(negative):
         return
     point = negative[np.abs(np.abs(negative) - 1).sum(axis=1).argmin()]
-    where = ", ".join(f"{name} = {t:.6g}" for name, t in zip(density.names, point, strict=True))
+    where = _where(density, point)
     for name, t in zip(density.names, points[values < 0].T, strict=True):
         if (t < 0).all() and (values > 0).any():
             raise SimulationError(
@@ -213,6 +214,23 @@ def _refuse_negative(density: Density, grids: list[Array]) -> None:
                 variable=name,
             )
     raise SimulationError("density_negative", "The density is negative at {where}.", where=where)
+
+
+def _refuse_infinite(density: Density) -> None:
+    """A single infinite point may be a harmless pole; a whole stretch, as from dividing by an indicator, is not."""
+    grids = [density.grid(axis, _COARSE, 1e3, 4).points for axis in range(len(density.names))]
+    points = np.array(np.meshgrid(*(grid[np.abs(grid) <= 100] for grid in grids))).reshape(len(grids), -1)
+    points = points[:, density.log(*points) == np.inf]
+    points = points[:, density.log(*(points + np.array([[1e-3], [1.7e-3]])[: len(grids)])) == np.inf]
+    if points.size:
+        point = points[:, np.abs(points).sum(axis=0).argmin()]
+        raise SimulationError(
+            "density_infinite", "The density is infinite around {where}.", where=_where(density, point)
+        )
+
+
+def _where(density: Density, point: Array) -> str:
+    return ", ".join(f"{name} = {t:.6g}" for name, t in zip(density.names, point, strict=True))
 
 
 def _zero() -> SimulationError:

@@ -131,6 +131,7 @@ def test_a_value_that_cannot_be_vouched_for_is_withheld():
         ("1 - x^2", "density_negative", {}),
         ("-x^2/2", "density_negative", {}),
         ("((x-1000)^2 - 0.01) exp(-(x-1000)^2)", "density_negative", {}),
+        ("exp(-x^2)/(x>1)", "density_infinite", {"where": "x = 0"}),
         ("0*x", "density_zero", {}),
         ("(x>1)(x<0)", "density_zero", {}),
         ("sqrt(-1-x^2)", "density_zero", {}),
