@@ -1,0 +1,155 @@
+"""What labs of independent draws share: the exact law, the draws' distance from it, and the panels that show both."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from simlib import Estimate, Target
+from simulario import Axis, Finding, Integer, Label, Panel, Param, Text, good, looks, remark, warning
+from simulario.scene import Scene, Stage
+
+# A right sampler is called wrong once in a thousand runs.
+FIT_LEVEL = 0.001
+SCENE_STEPS = 5000
+_MOST_BARS = 70
+
+
+@dataclass(frozen=True)
+class Law:
+    """An exact law, and the `view` that shows it. One on the `whole` numbers has probabilities for `density`.
+
+    Moments exist below the order `tail_index`.
+    """
+
+    density: Callable[[Any], Any]
+    cdf: Callable[[Any], Any]
+    mean: float
+    variance: float
+    view: tuple[float, float]
+    tail_index: float = math.inf
+    whole: bool = False
+
+
+def scipy_law(frozen: Any, tail_index: float = math.inf) -> Law:
+    """The law of a frozen SciPy distribution, seen without its far tails."""
+    far_low, low, high, far_high = frozen.ppf([0.0005, 0.08, 0.92, 0.9995])
+    whole = hasattr(frozen, "pmf")
+    if not whole:
+        reach = (high - low) * (1 if tail_index <= 2 else 1.5)
+        far_low, far_high = max(far_low, low - reach), min(far_high, high + reach)
+    (first, last), near = frozen.support(), 0.1 * (far_high - far_low)
+    view = float(first if far_low - first < near else far_low), float(last if last - far_high < near else far_high)
+    mean, variance = map(float, frozen.stats())
+    return Law(frozen.pmf if whole else frozen.pdf, frozen.cdf, mean, variance, view, tail_index, whole)
+
+
+def target_law(target: Target, axis: int = 0) -> Law:
+    """The law of one coordinate of a target."""
+    law = target.marginal(axis)
+    return Law(law.pdf, law.cdf, law.mean, law.variance, target.plot_range[axis], law.tail_index)
+
+
+def draw_params(n: int = 5000, most: int = 200_000, *, more: bool = False) -> dict[str, Param]:
+    return {"n": Integer(n, 20, most, log=True, more=more), "bins": Integer(40, 5, 200, more=True)}
+
+
+def moment_results(x: np.ndarray, law: Law) -> dict[str, Estimate]:
+    """`mean` and `variance`, each with an error only if the tails allow one."""
+    mean, variance = Estimate.of_mean(x, law.mean), Estimate.of_variance(x, law.variance)
+    return {
+        "mean": mean if law.tail_index > 2 else Estimate(mean.estimate, exact=law.mean),
+        "variance": variance if law.tail_index > 4 else Estimate(variance.estimate, exact=law.variance),
+    }
+
+
+def fit_results(x: np.ndarray, law: Law) -> dict[str, Estimate]:
+    """The Kolmogorov-Smirnov `distance` from the law, and its `p_value`, which errs upwards for a discrete law."""
+    values, counts = np.unique(x, return_counts=True)
+    upto, exact = np.cumsum(counts) / x.size, law.cdf(values)
+    before = law.cdf(values - 1) if law.whole else exact
+    distance = float(max(np.abs(upto - exact).max(), np.abs(upto - counts / x.size - before).max()))
+    return {"distance": Estimate(distance), "p_value": Estimate(special.kolmogorov(math.sqrt(x.size) * distance))}
+
+
+def chance_limit(n: int) -> float:
+    """The distance that n right draws pass with probability FIT_LEVEL."""
+    return float(special.kolmogi(FIT_LEVEL)) / math.sqrt(n)
+
+
+def fit_finding(results: dict[str, Estimate], n: int) -> Finding:
+    """`fits` or `misfit`, from the results of `fit_results`."""
+    distance, limit = results["distance"].estimate, chance_limit(n)
+    if math.isnan(distance):
+        return remark("fit_unknown")
+    if distance > limit:
+        return warning("misfit", distance=distance, limit=limit)
+    return good("fits", distance=distance, limit=limit)
+
+
+def tail_findings(law: Law) -> list[Finding]:
+    if law.tail_index <= 1:
+        return [remark("law_without_mean")]
+    return [remark("law_without_variance")] if law.tail_index <= 2 else []
+
+
+def bin_edges(law: Law, bins: int) -> np.ndarray:
+    """Equal bins over the law's view; for whole numbers, each bin holds equally many of them."""
+    low, high = law.view
+    if not law.whole:
+        return np.linspace(low, high, bins + 1)
+    width = math.ceil((high - low + 1) / _MOST_BARS)
+    return low - 0.5 + width * np.arange(math.ceil((high - low + 1) / width) + 1)
+
+
+def with_law(panel: Panel, law: Law, label: Label = "exact", look: Any = looks.EXACT) -> Panel:
+    """Adds the law's density across the panel, or its probabilities as marks."""
+    low, high = panel.x.range or law.view
+    if law.whole:
+        k = np.arange(math.ceil(low), high, math.ceil((high - low) / 300))
+        return (panel.points if k.size <= _MOST_BARS else panel.line)(k, law.density(k), label, look)
+    x = np.linspace(low, high, 401)[1:-1]
+    heights = law.density(x)
+    # A pole must not flatten the rest.
+    tallest = 1.5 * np.max(np.diff(law.cdf(x[::4]))) / (x[4] - x[0])
+    return panel.line(x, heights, label, look, fit=bool(np.nanmax(heights, initial=0) <= tallest))
+
+
+def histogram_panel(
+    x: np.ndarray, law: Law, bins: int | np.ndarray = 40, *, title: Label = "draws_and_law", name: Label = "x"
+) -> Panel:
+    """The draws against the exact law. `bins` is a number, or equally spaced edges."""
+    edges = bins if isinstance(bins, np.ndarray) else bin_edges(law, bins)
+    panel = Panel(title, Axis(name, (edges[0], edges[-1]), whole=law.whole), "probability" if law.whole else "density")
+    return with_law(panel.histogram(x, "draws", bins=edges.size - 1), law)
+
+
+def gap_panel(x: np.ndarray, law: Law) -> Panel:
+    """The draws' CDF minus the exact one, which shows errors that a histogram hides."""
+    ordered, (low, high), limit = np.sort(x), law.view, chance_limit(x.size)
+    if law.whole:
+        low, high = low - 1, high + 1
+    at = np.linspace(low, high, 300)
+    jumps = np.unique(ordered[(ordered >= low) & (ordered <= high)])
+    if jumps.size <= 300:
+        at = np.sort(np.concatenate([at, jumps, jumps - 1e-9 * (high - low)]))
+    gap = np.searchsorted(ordered, at, side="right") / x.size - law.cdf(np.floor(at) if law.whole else at)
+    reach = 1.3 * max(limit, np.nanmax(np.abs(gap), initial=0))
+    panel = Panel("cdf_gap", Axis("x", (low, high), whole=law.whole), Axis("gap_axis", (-reach, reach)))
+    panel.span(Text("chance_band", level=1 - FIT_LEVEL), y=(-limit, limit)).rule("exact", y=0)
+    return panel.line(at, gap, "draws", buckets=400)
+
+
+def histogram_stage(
+    scene: Scene, beat: str, x: np.ndarray, law: Law, bins: int | np.ndarray = 40, *, name: Label = "x", **when: Any
+) -> Stage:
+    """Adds to a scene the histogram that each draw drops into at `beat`. `when` is passed to `Stage.at`."""
+    edges = bins if isinstance(bins, np.ndarray) else bin_edges(law, bins)
+    along = Axis(name, (edges[0], edges[-1]), whole=law.whole)
+    stage = scene.panel("draws_and_law", along, "probability" if law.whole else "density")
+    stage.at(beat, **when).histogram(x, "draws", bins=edges).arrows(x, np.inf, x, 0, fit=False)
+    with_law(stage, law)
+    return stage
