@@ -24,8 +24,8 @@ def needs_every_digit(values: np.ndarray, spec: str) -> bool:
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if not sizes.size:
         return False
-    if sizes.max() > 2**24 and np.array_equal(sizes, np.floor(sizes)):
-        return True
+    if sizes.max() > 2**23 and np.all((sizes > 2**23) | (sizes == np.floor(sizes))):
+        return True  # they are whole, or would pass for whole, and so be written in full
     digits = int(found[1] or 4)
     if found[2] in ("f", "%"):
         largest = sizes[sizes < _WRITTEN_OUT].max(initial=1e-30)

@@ -185,7 +185,7 @@ class Cue:
         fit: bool = True,
     ) -> Self:
         """Bars centred on `x`, (bars,), with `heights` (steps, bars)."""
-        fields = _items(x=np.atleast_2d(x), high=np.atleast_2d(heights), width=np.atleast_2d(width), low=0.0)
+        fields = _items(x=np.atleast_2d(x), high=np.atleast_2d(heights), width=np.atleast_2d(width))
         return self._add("bars", "bars", label, look, fit, fields)
 
     def labels(

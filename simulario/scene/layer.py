@@ -47,6 +47,12 @@ class TimedLayer:
         rows = int(np.searchsorted(self.steps, steps))
         return replace(self, steps=self.steps[:rows], fields={name: f[:rows] for name, f in self.fields.items()})
 
+    def steps_within(self, numbers: int) -> float:
+        """How many steps can be taken before one field alone holds more than so many numbers."""
+        arrays = [field for field in self.fields.values() if isinstance(field, np.ndarray) and len(field) > 1]
+        rows = numbers // max([1, *(field[0].size for field in arrays)])
+        return self.steps[rows] if arrays and rows < self.steps.size else np.inf
+
     def shown(self, name: str, live: np.ndarray) -> np.ndarray:
         """One field's value for every item that gets drawn, in order, given the rows that are `live`."""
         size = self.steps.size, self.items
@@ -61,11 +67,13 @@ class TimedLayer:
             return self._histogram_extent(axis, live)
         if self.shape == "curve":
             return self._curve_extent(axis, live)
-        names = (axis, f"{axis}0", f"{axis}1", *(("low", "high") if self.shape == "bars" and axis == "y" else ()))
+        if self.shape == "bars" and axis == "y":
+            return np.r_[0.0, self.shown("high", live)]
+        names = (axis, f"{axis}0", f"{axis}1")
         values = np.concatenate([self.shown(name, live) for name in names if name in self.fields])
         if self.shape == "ellipses":
             reach = max(self.options["radii"]) * np.sqrt(np.maximum(self.shown(axis * 2, live), 0))
-        elif self.shape == "bars" and axis == "x":
+        elif self.shape == "bars":
             reach = self.shown("width", live) / 2
         else:
             return values
@@ -77,7 +85,8 @@ class TimedLayer:
         ends = []
         for name in ("x",) if axis == "x" else ("y", "low"):
             if name in self.fields:
-                limits = np.array([_limits(row) for row in self.fields[name]])
+                rows = self.fields[name]
+                limits = np.array([_limits(row) for row in rows]) if isinstance(rows, list) else _limits(rows)
                 ends.append((np.broadcast_to(limits, (live.size, 2))[chosen].T * scale + shift).ravel())
         return np.concatenate(ends)
 
@@ -93,9 +102,10 @@ class TimedLayer:
         return np.r_[0.0, heights, 1.1 * heights.max()]
 
 
-def _limits(values: np.ndarray) -> tuple[float, float]:
-    finite = values[np.isfinite(values)]
-    return (finite.min(), finite.max()) if finite.size else (np.nan, np.nan)
+def _limits(curves: np.ndarray) -> np.ndarray:
+    """The least and the greatest finite vertex of each curve."""
+    finite = np.where(np.isfinite(curves), curves, np.nan)
+    return np.stack([extreme.reduce(finite, axis=-1, initial=np.nan) for extreme in (np.fmin, np.fmax)], axis=-1)
 
 
 def per_item(values: Any, trailing: int = 0) -> np.ndarray:

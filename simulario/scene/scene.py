@@ -88,6 +88,8 @@ class Scene:
     def _checked(self, name: str, value: Any) -> Any:
         if isinstance(value, list):
             value = np.array(value, dtype=object if all(type(v) is int for v in value) else None)
+        if isinstance(value, np.ndarray) and value.dtype == object and any(type(v) is not int for v in value.flat):
+            raise ValueError(f"the value {name!r} must hold numbers or strings; for labels, use a Pick")
         array = value.indices() if isinstance(value, Pick) else value
         if isinstance(value, Pick) and not array.ndim:
             return Pick(value.labels, np.full(self.steps, array))

@@ -159,7 +159,9 @@ def scene_json(scene: Scene, words: Words) -> Json:
     """The scene's first steps, as many as keep its JSON under 500 KB, in the language of `words`."""
     if not scene.panels:
         raise ValueError("a scene needs at least one panel")
-    steps = min(scene.steps, MOST_STEPS)
+    # A number takes over a byte, so this bound spares packing arrays that couldn't possibly fit.
+    bounds = [layer.steps_within(MOST_BYTES) for stage in scene.panels for layer in stage.timed.values()]
+    steps = min(scene.steps, max(int(min([MOST_STEPS, *bounds])), 1))
     while True:
         result = _first_steps_json(scene, steps, words)
         size = len(json.dumps(result))

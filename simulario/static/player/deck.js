@@ -14,6 +14,7 @@ const ICONS = {
 };
 const SHORTCUTS = { home: "Home", back: "ArrowLeft", play: "Space", forward: "ArrowRight", end: "End" };
 const READING_TIME = 200;
+const SMALLER_TYPE = ["1em", "0.9em", "0.8em"];
 
 function element(tag, part, attributes = {}, ...children) {
   const made = document.createElement(tag);
@@ -32,6 +33,11 @@ function button(action) {
 function name(control, text) {
   control.setAttribute("aria-label", text);
   control.title = text;
+}
+
+function slide(slider, value) {
+  slider.value = value;
+  slider.style.setProperty("--sim-player-share", value / slider.max || 0);
 }
 
 export class Deck {
@@ -57,13 +63,14 @@ export class Deck {
     });
     // After a drag, the arrow keys go back to moving the beats.
     this.speed.addEventListener("pointerup", () => this.speed.blur());
+    this.heading = element("div", "heading", {}, this.legend);
+    this.readout = element("div", "readout", {}, this.counter);
     const controls = element("div", "controls", {},
       element("div", "buttons", {}, ...Object.values(this.buttons)),
-      element("div", "slider", {}, this.counter, this.scrubber),
+      element("div", "slider", {}, this.readout, this.scrubber),
       element("div", "slider", {}, this.rate, this.speed));
-    this.console = element("div", "console", {}, controls, this.caption);
     this.root = element("div", "", { class: "sim-player", role: "group", "data-testid": "player" },
-      element("div", "heading", {}, this.legend, this.note), this.canvas, this.console, this.code);
+      this.heading, this.canvas, element("div", "console", {}, controls, this.caption), this.code);
   }
 
   load(scene, playback) {
@@ -82,6 +89,15 @@ export class Deck {
     this.code.replaceChildren(...scene.pseudocode.map((line) => element("li", "", {}, element("span", "", {}, line))));
   }
 
+  /** The note that the run is longer than its scene goes beside the counter if it fits, and else by the legend. */
+  placeNote() {
+    const { readout, counter, note, scene } = this;
+    counter.textContent = said(scene.words.counter, { step: scene.steps, steps: scene.steps });
+    readout.append(note);
+    if (counter.offsetWidth + note.offsetWidth + 16 > readout.clientWidth) this.heading.append(note);
+    this.told = null;
+  }
+
   showState() {
     const { playing, frame, gear, speed } = this.playback;
     const { words, timeline } = this.scene;
@@ -91,7 +107,7 @@ export class Deck {
     name(this.buttons.play, words[action]);
     this.buttons.play.querySelector("path").setAttribute("d", ICONS[action]);
     this.rate.textContent = speed.rate === 1 ? words.beat_a_second : said(words[`${speed.unit}s_a_second`], { count: speed.rate });
-    this.speed.value = gear;
+    slide(this.speed, gear);
     this.speed.setAttribute("aria-valuetext", this.rate.textContent);
     // A screen reader keeps up with one beat a second; faster, it hears only where the player stops.
     this.caption.setAttribute("aria-live", playing && gear ? "off" : "polite");
@@ -101,9 +117,11 @@ export class Deck {
     const { caption, scene } = this;
     const parts = filled(beat?.caption ?? scene.opening, scene.values, step);
     caption.replaceChildren(...parts.map((text, index) => (index % 2 ? element("b", "", {}, text) : text)));
-    if (this.playback.racing) return;
     caption.style.fontSize = "";
-    for (let size = 100; size >= 80 && caption.scrollHeight > caption.clientHeight + 1; size -= 10) caption.style.fontSize = `${size}%`;
+    for (const size of SMALLER_TYPE) {
+      if (caption.scrollHeight <= caption.clientHeight + 1) break;
+      caption.style.fontSize = size;
+    }
   }
 
   light(lines) {
@@ -118,7 +136,7 @@ export class Deck {
     const { frame, racing, playing } = this.playback;
     const { timeline, words, steps } = this.scene;
     this.showState();
-    this.scrubber.value = frame;
+    slide(this.scrubber, frame);
     const telling = `${frame} ${playing && this.playback.gear > 0}`;
     if (this.told === telling || (racing && performance.now() - this.toldAt < READING_TIME)) return;
     Object.assign(this, { told: telling, toldAt: performance.now() });

@@ -52,7 +52,7 @@ function valueAt({ texts, numbers, columns }, step, spec) {
   return entries.length === 1 ? entries[0] : `(${entries.join(", ")})`;
 }
 
-/** The parts of a caption or a label, each as text, with a step's values in place. Values are at the odd places. */
+/** The parts of a caption or a label, each as text, with a step's values in place. The values are at the odd places. */
 export const filled = (parts, values, step) => parts.map((part) => (typeof part === "string" ? part : valueAt(values[part[0]], step, part[1])));
 
 /** One of the player's own texts, with its placeholders filled. */

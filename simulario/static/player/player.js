@@ -12,6 +12,7 @@ import { readScene } from "./scene.js";
 const NARROW = 640;
 const MARGIN = 8;
 const SETTLING_TIME = 250;
+const LONGEST_REMOUNT = 600;
 
 const ACTIONS = {
   play: (playback) => playback.toggle(),
@@ -45,25 +46,27 @@ class Player {
   }
 
   load(json) {
-    this.pause();
-    this.scene = readScene(json);
-    const { timeline, id } = this.scene;
+    const scene = readScene(json);
+    this.leave();
+    this.scene = scene;
+    const { timeline, id } = scene;
     const playback = (this.playback = new Playback(timeline, (progress) => this.show(progress)));
-    if (bookmark) playback.shift(id === bookmark.id ? bookmark.gear : 0);
     if (bookmark && id === bookmark.id) {
+      playback.shift(bookmark.gear);
       playback.seek(bookmark.frame);
-      if (bookmark.playing && playback.frame < timeline.last) playback.toggle();
+      const interrupted = bookmark.playing && performance.now() - bookmark.time < LONGEST_REMOUNT;
+      if (interrupted && playback.frame < timeline.last) playback.toggle();
     }
-    this.deck.load(this.scene, playback);
+    this.deck.load(scene, playback);
     this.picture = null;
     this.fit(true);
   }
 
   /** Stops the clock and remembers the place. */
-  pause() {
+  leave() {
     if (!this.playback) return;
     const { frame, gear, playing } = this.playback;
-    bookmark = { id: this.scene.id, frame, gear, playing };
+    bookmark = { id: this.scene.id, frame, gear, playing, time: performance.now() };
     this.playback.stop();
   }
 
@@ -80,11 +83,12 @@ class Player {
     deck.root.classList.toggle("sim-player-narrow", narrow);
     for (const name of ["c0", "c1", "muted", "paper", "grid"]) deck.root.style.setProperty(`--sim-player-${name}`, palette[name]);
     drawLegend(deck.legend, scene.panels.flatMap((panel) => panel.layers), palette);
+    deck.placeNote();
     const below = deck.root.getBoundingClientRect().bottom - deck.canvas.getBoundingClientRect().bottom;
     const room = narrow ? 0 : heightBelow(deck.canvas) - below - MARGIN;
     const style = { palette, family: getComputedStyle(root).fontFamily, scale: scene.large && !narrow ? 1.3 : 1, ratio: devicePixelRatio };
     this.picture = new Picture(deck.canvas, scene, width, room, style);
-    this.painted = deck.told = null;
+    this.painted = null;
     this.show(1);
   }
 
@@ -124,7 +128,7 @@ export function mount(root, json) {
 export function unmount(root) {
   const player = players.get(root);
   if (!player) return;
-  player.pause();
+  player.leave();
   player.ending.abort();
   players.delete(root);
 }
