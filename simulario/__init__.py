@@ -2,11 +2,24 @@
 
 from simulario.charts import Axis, Figure, Look, Panel, Table, bulk_range, looks, widened
 from simulario.lab import Budget, Finding, Lab, Scenario, good, remark, warning
-from simulario.params import Choice, Column, Data, FormulaText, Integer, Matrix, Number, Numbers, Param, Sample, Switch
+from simulario.params import (
+    Choice,
+    Choices,
+    Column,
+    Data,
+    FormulaText,
+    Integer,
+    Matrix,
+    Number,
+    Numbers,
+    Param,
+    Sample,
+    Switch,
+)
 from simulario.translation import Label, Plain, Text
 
 __all__ = [
-    "Axis", "Budget", "Choice", "Column", "Data", "Figure", "Finding", "FormulaText", "Integer", "Lab", "Label", "Look",
+    "Axis", "Budget", "Choice", "Choices", "Column", "Data", "Figure", "Finding", "FormulaText", "Integer", "Lab", "Label", "Look",
     "Matrix", "Number", "Numbers", "Panel", "Param", "Plain", "Sample", "Scenario", "Switch", "Table", "Text",
     "bulk_range", "good", "looks", "remark", "warning", "widened",
 ]  # fmt: skip

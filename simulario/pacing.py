@@ -1,48 +1,71 @@
-"""Keeps one visitor's long run from holding up a class. Python runs one thread at a time, so long runs give way."""
+"""Shares one process among a class. Python runs one thread at a time, so pages take turns and long runs give way."""
 
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import takewhile
 
 from simlib.progress import watching
 
-_LONG = 0.4  # seconds of processor time
+_TURN = 0.3  # seconds; a page that takes longer no longer holds up the next, and in processor time it is a long run
 _LONG_AT_ONCE = 2  # which also bounds the memory in use
-_PAUSE = 0.02
-_LONGEST_PAUSE = 0.4  # so that a long run still advances on a busy server
+_SLICE = 0.01
+_LONGEST_PAUSE = 0.5  # so that a long run still advances on a busy server
 
-_short: set[object] = set()
+# Short runs in order of arrival, each with the time at which its turn ends, or None while it waits; and long runs.
+_short: dict[object, float | None] = {}
 _long: list[object] = []
-_lock = threading.Lock()
+_changed = threading.Condition()
+
+
+def _is_turn_of(me: object) -> bool:
+    now = time.monotonic()
+    ahead = takewhile(lambda entry: entry[0] is not me, _short.items())
+    return all(ends is not None and ends < now for _, ends in ahead)
+
+
+def _wait(ready: Callable[[], bool], report: Callable[[], None]) -> None:
+    while True:
+        with _changed:
+            if _changed.wait_for(ready, timeout=0.1):
+                return
+        report()
 
 
 @contextmanager
 def paced(report: Callable[[float], None]) -> Iterator[None]:
     """Runs a page's work. `report` gets the progress of its loops, also while it waits, and may raise to stop it."""
-    me, start = object(), time.thread_time()
-    resumed = start
+    me = object()
+    next_pause = time.thread_time() + _TURN
 
     def checkpoint(fraction: float) -> None:
-        nonlocal resumed
+        nonlocal next_pause
         report(fraction)
-        if time.thread_time() - start < _LONG or time.thread_time() - resumed < _PAUSE:
+        if time.thread_time() < next_pause:
             return
-        with _lock:
+        with _changed:
             if me in _short:
-                _short.remove(me)
+                del _short[me]
                 _long.append(me)
+                _changed.notify_all()
         patience = time.monotonic() + _LONGEST_PAUSE
-        while me not in _long[:_LONG_AT_ONCE] or (_short and time.monotonic() < patience):
-            time.sleep(_PAUSE)
-            report(fraction)
-        resumed = time.thread_time()
+        time.sleep(_SLICE / 10)  # lets the server read and answer its sockets
+        _wait(
+            lambda: me in _long[:_LONG_AT_ONCE] and (not _short or time.monotonic() > patience),
+            lambda: report(fraction),
+        )
+        next_pause = time.thread_time() + _SLICE
 
-    with _lock:
-        _short.add(me)
+    with _changed:
+        _short[me] = None
     try:
+        _wait(lambda: _is_turn_of(me), lambda: report(0.0))
+        with _changed:
+            _short[me] = time.monotonic() + _TURN
         with watching(checkpoint):
             yield
     finally:
-        with _lock:
-            (_short if me in _short else _long).remove(me)
+        with _changed:
+            _short.pop(me) if me in _short else _long.remove(me)
+            _changed.notify_all()

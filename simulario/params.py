@@ -110,6 +110,18 @@ class Choice(Param):
 
 
 @dataclass(frozen=True)
+class Choices(Choice):
+    """One or more of `options`, separated by spaces or commas. The lab gets a tuple, in the order of `options`."""
+
+    def parse(self, text: str) -> Any:
+        chosen = {Choice.parse(self, word) for word in text.replace(",", " ").split() or [text]}
+        return tuple(option for option in self.options if option in chosen)
+
+    def show(self, value: Any) -> str:
+        return value if isinstance(value, str) else ",".join(value)
+
+
+@dataclass(frozen=True)
 class Switch(Param):
     """On or off; `true` and `false` in a link."""
 

@@ -50,7 +50,7 @@ class Settings:
 
     def query(self) -> dict[str, str]:
         """Everything that applies, defaults too, so that a link outlives a change of defaults."""
-        return {name: text for name in ("seed", *self.active) if (text := self.text(name)) or self.given.get(name)}
+        return {name: text for name in ("seed", *self.active) if (text := self.text(name)) or name in self.given}
 
     def shown(self, name: str) -> Text | Plain:
         """A value as a reader sees it."""
@@ -59,6 +59,8 @@ class Settings:
         if isinstance(value := self.values.get(name), bool):
             return Text("app.on" if value else "app.off")
         is_choice = hasattr(self.lab.params.get(name), "options")
+        if is_choice and isinstance(value, tuple):
+            return Text("app.several", names=[Text(f"option.{name}.{option}") for option in value])
         return Text(f"option.{name}.{value}") if is_choice else Plain(self.text(name) or "—")
 
 

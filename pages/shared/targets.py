@@ -41,7 +41,5 @@ def starting_points(
         return np.tile(np.resize(start, f.dimension), (chains, 1))
     levels = np.linspace(0.02, 0.98, max(chains, 2))
     points = np.column_stack([f.marginal(i).quantile(rng.permutation(levels)[:chains]) for i in range(f.dimension)])
-    outside = ~np.isfinite(f.log_densities(points))
-    if outside.any():
-        points[outside] = f.draw(int(outside.sum()), rng=rng)
+    points[~np.isfinite(f.log_densities(points) + points.sum(axis=1))] = f.start
     return points

@@ -30,8 +30,8 @@ def pack(values: ArrayLike, *, exact: bool = False) -> Json:
         kind = "u1" if high < 2**8 else "u2"
     elif exact:
         kind = "f8"
-    elif high - low < 1e-2 * abs(low) and abs(low) < 1e30 and abs(low) > 1e-20:
-        offset = low
+    elif high - low < 1e-2 * abs(low):
+        kind, offset = ("f4", low) if 1e-20 < abs(low) < 1e30 else ("f8", 0.0)
     else:
         sizes = np.abs(finite[finite != 0])
         big_integers = max(-low, high) > 2**24 and np.array_equal(finite, np.floor(finite))

@@ -24,10 +24,10 @@ def _style(words: Words, presenting: bool) -> str:
     names = "".join(
         f"--sim-{name}:{json.dumps(text, ensure_ascii=False)};" for name, text in words.under("css.").items()
     )
-    sheets = [name for name in (*_SHEETS, *["present.css"] * presenting) if name in assets.paths()]
+    sheets = [*_SHEETS, *["present.css"] * presenting]
     return f"<style>:root{{{names}}}{''.join(map(assets.text, sheets))}</style>"
 
 
 def dress(words: Words, presenting: bool) -> None:
     st.html(_style(words, presenting))
-    mount("page.js", {"language": words.language, "labels": words.under("aria.")}, key="page")
+    mount("page.js", {"language": words.language}, key="page")

@@ -7,7 +7,7 @@ import streamlit as st
 
 from simulario.formatting import number
 from simulario.lab import Lab, Scenario
-from simulario.params import OWN, READING_OPTIONS, SEED, Choice, Column, Integer, Matrix, Number, Switch
+from simulario.params import OWN, READING_OPTIONS, SEED, Choice, Choices, Column, Integer, Matrix, Number, Switch
 from simulario.settings import Settings, read_settings, scenario_query
 from simulario.shell.state import bound, lazy, visit
 from simulario.translation import Words
@@ -63,6 +63,10 @@ def _control(settings: Settings, name: str, words: Words, exact: bool = False) -
 
     if isinstance(param, Switch):
         st.toggle(**common, **bound(key, value, apply))
+    elif isinstance(param, Choices):
+        names = {option: words(f"option.{name}.{option}") for option in param.options}
+        several = bound(key, list(settings.values[name]), lambda new: apply(new or value))  # the last one stays on
+        st.pills(options=list(names), format_func=names.get, selection_mode="multi", wrap=True, **common, **several)
     elif isinstance(param, Choice):
         names = {option: words(f"option.{name}.{option}") for option in param.options}
         st.selectbox(options=list(names), format_func=names.get, filter_mode=None, **common, **bound(key, value, apply))

@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from simulario import assets
 from simulario.catalogue import chapters, words_for
 from simulario.shell import browser, chapter, home
 from simulario.shell.state import one_of, visit
@@ -11,11 +12,12 @@ from simulario.translation import LANGUAGES
 
 
 def _pages(language: str) -> dict[str, st.Page]:
+    """The pages have no icons: Streamlit would fetch each from Google, for the browser's tab."""
     words = words_for(language)
-    pages = {"": st.Page(lambda: home.show(pages), title=words("app.home"), icon=":material/home:", default=True)}
+    pages = {"": st.Page(lambda: home.show(pages), title=words("app.home"), default=True)}
     for name, entry in chapters().items():
         show = partial(chapter.show, entry, pages)
-        pages[name] = st.Page(show, title=words(f"chapter.{name}"), icon=f":material/{entry.icon}:", url_path=name)
+        pages[name] = st.Page(show, title=words(f"chapter.{name}"), url_path=name)
     return pages
 
 
@@ -34,7 +36,7 @@ def show() -> None:
     state.follow_address(page.url_path)
     words = words_for(state.language)
     st.set_page_config(
-        page_icon=":material/casino:",
+        page_icon=assets.text("icon.svg"),
         layout="wide",
         initial_sidebar_state="collapsed" if state.presenting else "auto",
     )

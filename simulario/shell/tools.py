@@ -51,11 +51,12 @@ def _share(settings: Settings, words: Words) -> None:
         st.html(f'<img class="sim-qr" data-testid="qr" src="{image}" alt="{escape(words("share.qr"))}">')
     except segno.DataOverflowError:
         st.html(message_html("remark", words("share.too_long")))
-    st.code(link, language=None, wrap_lines=True)
-    if network.is_local(link):
-        st.caption(words("share.local"))
-    if settings.values.get("data") == OWN:
-        st.caption(words("share.no_data"))
+    with st.container(key="share-link"):
+        st.code(link, language=None, wrap_lines=True)
+        if network.is_local(link):
+            st.markdown(words("share.local"))
+        if settings.values.get("data") == OWN:
+            st.markdown(words("share.no_data"))
 
 
 def _export(outcome: Outcome, pinned: Outcome | None, words: Words) -> None:
@@ -82,7 +83,7 @@ def show(settings: Settings, outcome: Outcome | None, pinned: Outcome | None, wo
     _pin(settings, outcome is not None, words)
     share = st.popover(words("share.button"), icon=":material/qr_code_2:", **lazy("share"))
     if share.open:
-        with share, st.container(key="share-panel"):
+        with share, st.container(horizontal=True, key="share-panel"):
             _share(settings, words)
     export = st.popover(words("export.button"), icon=":material/download:", disabled=outcome is None, **lazy("export"))
     if export.open and outcome:

@@ -1,0 +1,122 @@
+"""A student's visit, in real Chromium."""
+
+import json
+import subprocess
+import sys
+from urllib.parse import parse_qsl, urlsplit
+
+from playwright.sync_api import expect
+
+from simlib import Estimate
+from simulario.formatting import estimate_parts
+from tests.support.labs import outcome_of
+from tests.support.server import ROOT, serving, settle
+
+LAB = "metropolis/random-walk"
+LINK = "/metropolis?lab=random-walk"
+
+
+def query(page):
+    return dict(parse_qsl(urlsplit(page.url).query))
+
+
+def shows_mean(page, **values):
+    mean = estimate_parts(outcome_of(LAB, **values).results["mean_x"])[0]
+    expect(page.locator('[data-result="mean_x"] b')).to_have_text(mean)
+    settle(page)
+
+
+def test_a_deep_link_is_the_first_request_to_a_fresh_server_and_agrees_with_the_command_line(visit):
+    arguments = ["run", LAB, "--seed", "7", "--set", "scale=2.38", "--set", "density=exp(-|x-50|)"]
+    printed = json.loads(subprocess.check_output([sys.executable, "-m", "simulario", *arguments], cwd=ROOT))
+    command = [sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true", "--server.port={port}"]
+    with serving(command) as fresh:
+        page = visit(f"{fresh.url}{LINK}&lang=es&seed=7&scale=2.38&density=exp(-|x-50|)")
+        expect(page.get_by_role("heading", level=1)).to_contain_text("paso de Metropolis")
+        value, error, exact = estimate_parts(Estimate(**printed["results"]["mean_x"]))
+        expect(page.locator('[data-result="mean_x"] dd')).to_have_text(f"{value} ± {error} exacto {exact}")
+        assert float(exact) == 50
+        expect(page.get_by_test_id("chart")).to_contain_text("Autocorrelación")
+        assert "Traceback" not in fresh.output()
+
+
+def test_the_controls_move_the_picture_and_the_address_and_a_reload_keeps_all(visit):
+    page = visit(LINK)
+    chart = page.get_by_test_id("chart")
+    box = chart.bounding_box()
+    assert box["y"] + box["height"] <= 768
+    before = chart.inner_html()
+
+    page.get_by_role("slider", name="Step size").press("ArrowRight")
+    shows_mean(page, scale=2.5)
+    assert chart.inner_html() != before
+    page.get_by_role("textbox", name="density").fill("x^2 (1-x)^3 (0<x<1)")
+    page.keyboard.press("Enter")
+    shows_mean(page, scale=2.5, density="x^2 (1-x)^3 (0<x<1)")
+    page.get_by_role("button", name="New sample").click()
+    shows_mean(page, seed=2, scale=2.5, density="x^2 (1-x)^3 (0<x<1)")
+
+    address = page.url
+    page.reload()
+    shows_mean(page, seed=2, scale=2.5, density="x^2 (1-x)^3 (0<x<1)")
+    assert page.url == address
+    page.go_back()
+    shows_mean(page, scale=2.5, density="x^2 (1-x)^3 (0<x<1)")
+
+
+def test_a_mistyped_formula_stays_to_be_mended_and_bad_values_are_named_as_text(visit):
+    page = visit(f"{LINK}&density=exp(-x^2/2&n=5&<b>bold</b>=1&view=film")
+    notices = page.get_by_test_id("notice")
+    expect(notices).to_have_count(4)
+    for said in ("film", "<b>bold</b>", "5 is outside the limits", "exp(-x^2/2"):
+        expect(notices.filter(has_text=said)).to_have_count(1)
+    field = page.get_by_role("textbox", name="density")
+    expect(field).to_have_value("exp(-x^2/2")
+    field.fill("exp(-x^2/2)")
+    field.press("Enter")
+    shows_mean(page, density="exp(-x^2/2)")
+
+
+def test_the_language_follows_the_browser_and_a_switch_keeps_the_settings_across_pages(visit):
+    page = visit(f"{LINK}&scale=5", locale="es-PE")
+    expect(page.locator("html")).to_have_attribute("lang", "es")
+    page.get_by_role("radio", name="English").click()
+    expect(page.get_by_test_id("chart")).to_contain_text("Cumulative mean")
+    shows_mean(page, scale=5)
+    page.get_by_role("link", name="Home").click()
+    page.get_by_role("link", name="Start with Metropolis").click()
+    shows_mean(page, scale=5)
+    page.get_by_role("link", name="Next:").click()
+    expect(page.get_by_role("radio", name="Hastings")).to_be_checked()
+    assert (query(page)["lang"], query(page)["lab"]) == ("en", "hastings")
+
+
+def test_a_scenario_is_one_click_and_an_answer_is_hidden_until_its_setting_runs(visit):
+    page = visit(LINK)
+    page.get_by_role("radio", name="Trapped").click()
+    expect(page.get_by_test_id("verdict")).to_contain_text("disagree")
+    expect(page.get_by_text("Answer.")).to_have_count(0)
+    page.get_by_role("button", name="reveal").first.click()
+    shows_mean(page, target="normal", scale=0.1)
+    expect(page.get_by_text("Answer.")).to_have_count(1)
+
+
+def test_a_long_run_shows_progress_and_gives_way_to_the_next(visit):
+    page = visit(LINK)
+    slow = "%2B".join(f"dgamma(x, {shape}, 1)" for shape in range(2, 22))
+    page.evaluate(
+        "url => { history.pushState({}, '', url); dispatchEvent(new PopStateEvent('popstate')) }",
+        f"{LINK}&n=200000&density={slow}",
+    )
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    page.get_by_role("radio", name="Well tuned").click()
+    shows_mean(page, target="normal", scale=2.4)
+    expect(page.get_by_role("progressbar")).to_have_count(0)
+
+
+def test_the_search_leads_to_a_lab(visit):
+    page = visit("/")
+    page.get_by_role("textbox", name="Search").fill("temple simulado")
+    page.locator(".st-key-matches").get_by_role("link").first.click()
+    expect(page.get_by_test_id("verdict")).to_be_visible()
+    assert query(page)["lab"] == "annealing"

@@ -1,0 +1,71 @@
+import base64
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from simulario import Axis, Figure, Panel
+from simulario.catalogue import words_for
+from simulario.charts import shapes
+from simulario.charts.wire import comparison_json, pack, panel_json
+from tests.support.labs import outcome_of, render
+
+WORDS = words_for("en")
+
+
+def unpack(packed):
+    return np.frombuffer(base64.b64decode(packed["data"]), f"<{packed['packed']}").astype(float) + packed["offset"]
+
+
+@given(st.floats(-1e12, 1e12), st.integers(-3, 6), st.integers(-60, 60))
+def test_packing_keeps_the_spread_wherever_it_lies(centre, spread, power):
+    x = (centre + 10.0**spread * np.random.default_rng(0).standard_normal(20)) * 10.0**power
+    assert np.abs(unpack(pack(x)) - x).max() <= 1e-4 * np.ptp(x)
+
+
+def test_a_long_line_keeps_its_spikes_and_its_ends():
+    y = np.random.default_rng(1).standard_normal(1_000_000)
+    y[[123_456, 876_543]] = 50, -40
+    kept = Panel("trace", "step", "x").line(np.arange(y.size), y).layers[0].data
+    assert kept["x"].size <= 402
+    assert {0, 123_456, 876_543, y.size - 1} <= set(kept["x"])
+    assert np.array_equal(kept["y"], y[kept["x"].astype(int)])
+
+
+def test_heavy_tails_are_clipped_counted_and_left_out_of_the_area():
+    x = np.random.default_rng(1).standard_cauchy(100_000)
+    panel = Panel("histogram", "x", "density").histogram(x)
+    (low, high), bars = panel.x.range, panel.layers[0].data
+    outside = int(((x < low) | (x > high)).sum())
+    assert high - low < 40
+    assert panel.notes[0].values == {"count": outside, "total": x.size}
+    assert bars["y"] @ bars["width"] == pytest.approx(1 - outside / x.size)
+
+
+def test_density_contours_hold_the_mass_that_they_say():
+    *_, levels = shapes.mass_levels(lambda p: -(p**2).sum(axis=1) / 2, (-6, 6), (-6, 6))
+    assert stats.chi2(2).cdf(-2 * levels) == pytest.approx([0.99, 0.9, 0.75, 0.5, 0.25], abs=0.01)
+
+
+@pytest.mark.parametrize("y", [[], [np.nan], [np.inf, -np.inf], [5, 5], [1e308, -1e308], [0, 0]])
+@pytest.mark.parametrize("log", [False, True])
+def test_odd_data_still_gives_axes(y, log):
+    drawn = panel_json(Panel("trace", "step", Axis("x", log=log)).line(range(len(y)), y), WORDS)
+    json.dumps(drawn, allow_nan=False)
+    assert drawn["y"]["range"][0] < drawn["y"]["range"][1]
+
+
+def test_compared_panels_share_their_axes():
+    narrow, wide = (Panel("trace", "step", "x").line([0, 1], [0, top]) for top in (1, 100))
+    figures = [Figure(narrow), Figure(Panel("histogram", "x", "density"), wide)]
+    left, right, absent, alone = comparison_json(figures, ["A", "B"], WORDS)["panels"]
+    assert left["y"]["range"] == right["y"]["range"]
+    assert left["y"]["range"][1] > 100
+    assert (absent, alone["title"]) == (None, "B · Histogram")
+
+
+def test_the_largest_metropolis_run_sends_no_more_than_the_limit():
+    assert render(outcome_of("metropolis/random-walk", n=100_000, chains=8), "en")["results"] < 125_000

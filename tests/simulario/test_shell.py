@@ -1,0 +1,83 @@
+"""The real Streamlit script, without a browser."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from simulario.catalogue import lab_ids, load_lab
+from simulario.network import shared_url
+from simulario.search import search
+from simulario.settings import scenario_query
+from simulario.translation import LANGUAGES
+
+
+def chapter_page(chapter):
+    """The site, opened at a chapter."""
+    from unittest.mock import patch
+
+    from simulario.shell import course
+
+    def navigation(sections, position):
+        page = next(page for pages in sections.values() for page in pages if page.url_path == chapter)
+        real(sections, position=position)
+        page._can_be_called = True
+        return page
+
+    real = course.st.navigation
+    with patch.object(course.st, "navigation", navigation):
+        course.show()
+
+
+def html_of(app):
+    return "".join(element.proto.body for element in app.get("html"))
+
+
+@pytest.mark.parametrize("lab_id", lab_ids())
+def test_every_scenario_renders_in_every_language_and_view(lab_id):
+    lab, (chapter, name) = load_lab(lab_id), lab_id.split("/")
+    app = AppTest.from_function(chapter_page, args=(chapter,), default_timeout=120)
+    for given in ({}, *(scenario_query(lab, scenario) for scenario in lab.scenarios.values())):
+        for language in LANGUAGES:
+            for view in lab.views:
+                app.query_params = {"lab": name, "lang": language, "view": view, "seed": "1", **given}
+                app.session_state["more"] = True
+                app.run()
+                assert not app.exception, (given, language, view)
+                assert 'data-testid="fault"' not in html_of(app), (given, language, view)
+                assert given or 'data-testid="verdict"' in html_of(app)
+                assert app.session_state["visit"].query["view"] == view
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_the_home_page_links_every_lab(language):
+    app = AppTest.from_function(chapter_page, args=("",), default_timeout=60)
+    app.query_params = {"lang": language}
+    app.session_state["glossary"] = True
+    app.run()
+    assert not app.exception
+    assert len(app.get("page_link")) == len(lab_ids()) + 1
+    assert 'data-testid="glossary"' in html_of(app)
+
+
+@pytest.mark.parametrize(
+    ("query", "lab_id"),
+    [
+        ("caminata aleatoria", "metropolis/random-walk"),
+        ("Random-walk metro", "metropolis/random-walk"),
+        ("temple simulado", "optimisation/annealing"),
+        ("simulated annealing", "optimisation/annealing"),
+        ("metodo de la grilla", "inversion/grid"),
+        ("cociente de uniformes", "rejection/ratio-of-uniforms"),
+        ("medias por lotes", "convergence/dependence"),
+        ("MALA", "langevin/adjusted"),
+        ("NUTS", "langevin/hamiltonian"),
+        ("BCa", "resampling/bootstrap"),
+    ],
+)
+def test_a_method_is_found_by_its_name_in_either_language(query, lab_id):
+    assert lab_id in search(query)[:3]
+
+
+def test_share_swaps_only_a_local_address_for_the_public_one(monkeypatch):
+    monkeypatch.setenv("SIMULARIO_PUBLIC_URL", "http://room.example:8501/course/")
+    assert shared_url("http://localhost:8501/course/gibbs") == "http://room.example:8501/course/gibbs"
+    assert shared_url("https://faculty.example/gibbs") == "https://faculty.example/gibbs"
