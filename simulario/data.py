@@ -103,7 +103,10 @@ def choose_columns(settings: Settings, table: "Table") -> dict[str, str]:
     chosen = {name: settings.values[name] or (sample.columns.get(name, "") if sample else "") for name in params}
     # Those that recognise a name choose first, then labels, which are the scarcer.
     for name in sorted(params, key=lambda name: (not params[name].prefers, not params[name].labels)):
-        chosen[name] = chosen[name] or _first_choice(params[name], table, set(chosen.values()))
+        if suggests := params[name].suggests:
+            chosen[name] = chosen[name] or suggests(table.columns, chosen)
+        else:
+            chosen[name] = chosen[name] or _first_choice(params[name], table, set(chosen.values()))
     return {name: "" if column == NO_COLUMN else column for name, column in chosen.items()}
 
 

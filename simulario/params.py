@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 from typing import Any
 
 import simlib
@@ -37,6 +38,11 @@ class Param:
     def show(self, value: Any) -> str:
         """The text that `parse` reads back as `value`."""
         return str(value)
+
+    @cached_property
+    def initial(self) -> Any:
+        """The default, as the lab gets it."""
+        return self.parse(self.show(self.default))
 
     def applies(self, values: Mapping[str, Any]) -> bool:
         conditions = dict([*self.when.items(), *([self.selects] if self.selects else [])])
@@ -247,7 +253,7 @@ class Column(Name):
 
     Rows where it is empty are left out, and reported, unless `keep_missing`. `labels` lets it hold text.
     In a visitor's data it starts on a column named in `prefers`, else (unless optional) on the first free one
-    whose name doesn't match the pattern `avoids`.
+    whose name doesn't match the pattern `avoids`. `suggests(columns, chosen so far)` replaces that rule.
     """
 
     labels: bool = False
@@ -255,6 +261,7 @@ class Column(Name):
     keep_missing: bool = False
     prefers: tuple[str, ...] = ()
     avoids: str = r"id|index|row|fila|obs|\.?draw|\.?iter(ation)?"
+    suggests: Callable[[Mapping[str, Any], Mapping[str, str]], str] | None = None
 
 
 SEED = Integer(1, 0, 2**32 - 1, field=True)
