@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,8 +16,9 @@ POOLED = looks.INK.but(width=2.2)
 POOLED_AREA = Look("muted")
 
 
-def chain_label(index: int) -> Text:
-    return Text("chain", n=index + 1)
+def chain_label(index: int, labels: Sequence[Label] = ()) -> Label:
+    """`labels` are for chains that have names of their own."""
+    return labels[index] if labels else Text("chain", n=index + 1)
 
 
 def histogram_panel(
@@ -36,14 +38,15 @@ def histogram_panel(
     return panel
 
 
-def trace_panel(x: np.ndarray, name: Label, burnt: int = 0) -> Panel:
+def trace_panel(x: np.ndarray, name: Label, burnt: int = 0, labels: Sequence[Label] = ()) -> Panel:
     """Every draw, with the first `burnt` shaded."""
     panel, steps = Panel("trace", "step", name), np.arange(1, x.shape[1] + 1)
     if burnt:
         panel.span("burn_in", looks.GUIDE, x=(0, burnt))
     for i, draws in enumerate(x):
         look = looks.series(i).but(dash="solid", width=1.3, opacity=0.85)
-        panel.line(steps, draws, chain_label(i), look, buckets=max(600 // len(x), 100), tag=str(i + 1) * (len(x) > 1))
+        tag = str(i + 1) * (len(x) > 1 and not labels)
+        panel.line(steps, draws, chain_label(i, labels), look, buckets=max(600 // len(x), 100), tag=tag)
     return panel
 
 
@@ -67,7 +70,7 @@ def running_mean_panel(x: np.ndarray, name: Label, mean: Estimate) -> Panel:
     return panel.rule("exact", y=mean.exact)
 
 
-def acf_panel(x: np.ndarray, *, partial: bool = False) -> Panel:
+def acf_panel(x: np.ndarray, *, partial: bool = False, labels: Sequence[Label] = ()) -> Panel:
     """Each chain's autocorrelations, out to where they have died away; or the partial ones."""
     most = max(min(x.shape[1] // 4, 20 if partial else 400), 1)
     values = np.array([(diagnostics.pacf if partial else diagnostics.acf)(draws, most) for draws in x])
@@ -79,7 +82,8 @@ def acf_panel(x: np.ndarray, *, partial: bool = False) -> Panel:
     title, name = ("partial_autocorrelation", "pacf") if partial else ("autocorrelation", "acf")
     panel = Panel(title, Axis("lag", whole=True), Axis(name, (floor, 1.05))).rule(look=looks.GUIDE, y=0)
     for i, line in enumerate(values):
-        panel.line(lags, line, chain_label(i), looks.series(i).but(width=2, size=5), markers=lags.size <= 25)
+        look = looks.series(i).but(width=2, size=5)
+        panel.line(lags, line, chain_label(i, labels), look, markers=lags.size <= 25)
     return panel
 
 
@@ -116,3 +120,20 @@ def chain_figure(run: Sequence[Chain], f: Target, mean: Estimate, burn_in: int, 
         acf_panel(x),
     ]
     return Figure(target_panel(kept, f), *panels, featured=True) if f.dimension == 2 else Figure(*panels)
+
+
+def with_panel(figure: Figure, panel: Panel) -> Figure:
+    """A `chain_figure` with a lab's own panel too: the large one in 1-D, and one of six in 2-D."""
+    if figure.featured:
+        return Figure(figure.panels[0], panel, *figure.panels[1:])
+    return Figure(panel, *figure.panels, featured=True)
+
+
+def add_own_limit(figure: Figure, pdf: Callable[[np.ndarray], np.ndarray], mean: float) -> Figure:
+    """Adds to a `chain_figure` the law that a biased sampler settles on, beside the target."""
+    histogram, _, running, _ = figure.panels[-4:]
+    histogram.curve(pdf, "own_limit", looks.WRONG)
+    if running.y.range and math.isfinite(mean):
+        running.y = replace(running.y, range=(min(running.y.range[0], mean), max(running.y.range[1], mean)))
+    running.rule("own_limit", looks.WRONG, y=mean)
+    return figure
