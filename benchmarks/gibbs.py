@@ -55,11 +55,11 @@ distance <- function(phi) { g <- phi - rep(theta, each = m); rowSums((g %*% Omeg
 e <- squares(phi)
 for (s in 1:n) {
   w <- rgamma(length(Y), 2.5, 2 + e / (2 * v)); v <- 1 / rgamma(1, length(Y) / 2, sum(w * e) / 2)
-  new <- phi + rnorm(2 * m, 0, 0.08); e_new <- squares(new)
+  new <- phi + rnorm(2 * m, 0, 0.8 * min(sqrt(v), 1)); e_new <- squares(new)
   ok <- log(runif(m)) < (rowSums(w * (e - e_new)) / v + distance(phi) - distance(new)) / 2
   phi[ok, ] <- new[ok, ]; e[ok, ] <- e_new[ok, ]
   V <- solve(m * Omega + diag(0.01, 2)); theta <- drop(V %*% Omega %*% colSums(phi) + t(chol(V)) %*% rnorm(2))
-  Omega <- rWishart(1, 2 + m, solve(diag(0.1, 2) + crossprod(phi - rep(theta, each = m))))[, , 1]
+  Omega <- rWishart(1, 2 + m, solve(diag(0.2, 2) + crossprod(phi - rep(theta, each = m))))[, , 1]
   out[s, ] <- c(theta, v, Omega, phi) }"""
 
 

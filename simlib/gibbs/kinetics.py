@@ -48,7 +48,7 @@ class KineticsPrior:
     mean: tuple[float, float] = (0.0, 0.0)
     variance: float = 100.0
     df: float = 2.0
-    spread: float = 0.05
+    spread: float = 0.1
     shape: float = 0.0
     rate: float = 0.0
 
@@ -69,9 +69,9 @@ def simulate_patients(
     m: int,
     *,
     theta: ArrayLike = (1.0, 2.5),
-    spread: float = 0.05,
+    spread: float = 0.12,
     sigma: float = 0.1,
-    outliers: float = 0.08,
+    outliers: float = 0.06,
     times: ArrayLike = (0.5, 1, 2, 3, 4, 6, 8, 12),
     dose: float = 30.0,
     rng: np.random.Generator,
@@ -92,16 +92,16 @@ def pharmacokinetics(
     n: int,
     *,
     nu: float = 4.0,
-    scale: float = 0.08,
+    scale: float = 0.8,
     prior: KineticsPrior | None = None,
     rng: np.random.Generator,
 ) -> Chain:
     """Metropolis within Gibbs for the population model, with t errors of ν degrees of freedom (normal if infinite).
 
     A point is (θ₁, θ₂, σ, Σ₁₁, Σ₁₂, Σ₂₂) and then each patient's (ln C, ln V). Only the φᵢ lack a standard conditional,
-    and each takes a random-walk step of size `scale`. `steps["moved"]` says which patients accepted theirs, and the
-    chain's `accepted` is that of the first patient. `steps` also holds "proposal", "log_ratio", "u" and "weights" for
-    the first 200 sweeps.
+    and each takes a random-walk step of size `scale`·min(σ, 1). `steps["moved"]` says which patients accepted theirs,
+    and the chain's `accepted` is that of the first patient. `steps` also holds "proposal", "log_ratio", "u" and
+    "weights" for the first 200 sweeps.
 
     >>> patients = simlib.gibbs.simulate_patients(3, rng=rng)
     >>> start = [1, 2.5, 0.1, 0.05, 0, 0.05, *patients.phi.ravel()]
@@ -121,7 +121,7 @@ def pharmacokinetics(
         if nu < math.inf:
             w = rng.standard_gamma((nu + 1) / 2, y.shape) / (nu / 2 + squares / (2 * sigma2))
         sigma2 = (prior.rate + np.vdot(w, squares) / 2) / gammas[s]
-        proposal = phi + jumps[s]
+        proposal = phi + min(math.sqrt(sigma2), 1) * jumps[s]
         new_squares = (y - log_concentration(proposal, t, dose)) ** 2
         old, new = (phi - theta) @ root, (proposal - theta) @ root
         log_ratio = (np.vecdot(w, squares - new_squares) / sigma2 + np.vecdot(old - new, old + new)) / 2
@@ -129,8 +129,8 @@ def pharmacokinetics(
         phi, squares = np.where(moved, proposal, phi), np.where(moved, new_squares, squares)
         theta = population.draw_mean(s, phi, root)
         root = population.draw_precision(s, phi - theta)
-        record.append((theta, sigma2, root, phi, log_ratio, w if s < RECORDED_SWEEPS else None))
-    return _as_chain(record, first, jumps, log_u)
+        record.append((theta, sigma2, root, phi, proposal, log_ratio, w if s < RECORDED_SWEEPS else None))
+    return _as_chain(record, first, log_u)
 
 
 class _Population:
@@ -164,19 +164,19 @@ def _inverse_root(matrix: np.ndarray) -> np.ndarray:
 def _checked_start(start: ArrayLike, m: int, n: int, nu: float, scale: float) -> np.ndarray:
     first = checked_start(start, 6 + 2 * m, n, positive=slice(2, 4))
     check_positive({"ν": min(nu, 1), "s": scale, "det Σ": first[3] * first[5] - first[4] ** 2})
-    if scale > 10 or np.abs(first[6:]).max() > 50:
+    if scale > 30 or np.abs(first[6:]).max() > 50:
         raise SimulationError(
-            "kinetics_log_scale", "Clearance and volume are on a log scale: keep the step below 10 and starts below 50."
+            "kinetics_log_scale", "Clearance and volume are on a log scale: keep the step up to 30 and starts up to 50."
         )
     return first
 
 
-def _as_chain(record: list[tuple], first: np.ndarray, jumps: np.ndarray, log_u: np.ndarray) -> Chain:
+def _as_chain(record: list[tuple], first: np.ndarray, log_u: np.ndarray) -> Chain:
     *columns, weights = zip(*record, strict=True)
-    theta, sigma2, root, phi, log_ratio = map(np.array, columns)
+    theta, sigma2, root, phi, proposal, log_ratio = map(np.array, columns)
     n, m, kept = len(phi), phi.shape[1], slice(RECORDED_SWEEPS)
     covariance = np.linalg.inv(root @ root.mT).reshape(n, 4)[:, [0, 1, 3]]
-    moved, before = log_u < log_ratio, np.concatenate([first[6:].reshape(1, m, 2), phi[:-1]])
+    moved = log_u < log_ratio
     return Chain(
         draws=np.column_stack([theta, np.sqrt(sigma2), covariance, phi.reshape(n, -1)]),
         start=first,
@@ -184,7 +184,7 @@ def _as_chain(record: list[tuple], first: np.ndarray, jumps: np.ndarray, log_u: 
         evaluations=(n + 1) * m,
         steps={
             "moved": moved,
-            "proposal": before[kept] + jumps[kept],
+            "proposal": proposal[kept].copy(),
             "log_ratio": log_ratio[kept].copy(),
             "u": np.exp(log_u[kept]),
             "weights": np.array(weights[kept]),

@@ -63,6 +63,8 @@ def normal_model(
     mu, sigma2 = checked_start(start, 2, n, positive=slice(1, 2)).tolist()
     m, y_bar, squares = y.size, float(y.mean()), float(y.var() * y.size)
     m0, v0, a, b = prior.mean, prior.variance, prior.shape, prior.rate
+    if v0 == math.inf and a + (m - 1) / 2 < 0.5:
+        raise SimulationError("variance_unconstrained", "One observation says nothing of σ²: make a at least 0.5.")
     normals, gammas = rng.standard_normal(n), rng.standard_gamma(a + m / 2, n)
     record: list[float] = []
     for z, g in watched(zip(normals.tolist(), gammas.tolist(), strict=True), n):

@@ -104,7 +104,7 @@ def pharmacokinetics(sampler, nu=4):
         return curves(point) + point[2] * (rng.standard_t(nu, (2, 3)) if nu < np.inf else rng.standard_normal((2, 3)))
 
     def sweep(point, y, rng):
-        return sampler(gibbs.Patients(y, times, 3), point, 3, nu=nu, scale=0.3, prior=prior, rng=rng).draws[-1]
+        return sampler(gibbs.Patients(y, times, 3), point, 3, nu=nu, scale=0.8, prior=prior, rng=rng).draws[-1]
 
     def statistics(point, y):
         gaps = (point[6:8] - point[:2]) / np.sqrt(point[[3, 5]])

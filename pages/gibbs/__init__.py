@@ -1,0 +1,1 @@
+"""The Gibbs sampler: one unknown at a time, each drawn from its conditional law."""

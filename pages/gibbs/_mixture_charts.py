@@ -1,0 +1,114 @@
+"""The mixture lab's pictures. `exact` is the posterior of two means, or None where everything is unknown."""
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from pages.gibbs._staircase import CONDITIONAL, CONTOURS, around
+from pages.shared.chain_charts import POOLED_AREA, add_chain_points, histogram_panel, trace_panel
+from pages.shared.chains import first_kept, kept_draws
+from simlib import gibbs
+from simlib.mcmc import Chain
+from simulario import Axis, Figure, Panel, Plain, Text, looks, widened
+from simulario.scene import Beat, Scene
+
+_FIRST, _SECOND = Plain("μ₁"), Plain("μ₂")
+_DROPS = np.array([160, 100, 60, 40, 25, 12, 4])
+_SCENE_LABELS = 50_000
+
+
+def _components(points: np.ndarray, weight: float) -> np.ndarray:
+    """The means, the variances and the weights at each point, shaped (3, point, component)."""
+    if points.shape[1] == 2:
+        return np.array(np.broadcast_arrays(points, 1.0, [weight, 1 - weight]))
+    return points.reshape(len(points), 3, -1).swapaxes(0, 1)
+
+
+def _plane_axes(x: np.ndarray) -> tuple[Axis, Axis]:
+    shown = widened(*np.quantile(x, [0.02, 0.98]), 0.15)
+    return Axis(_FIRST, shown), Axis(_SECOND, shown)
+
+
+def _add_posterior(panel: Panel, exact: gibbs.TwoMeansPosterior | None) -> Panel:
+    """Contours of the log posterior: ordinary ones would miss a false mode, which has next to no mass."""
+    if exact is None or panel.x.range is None:
+        return panel.line([-50, 50], [-50, 50], look=looks.GUIDE, fit=False)
+    inside = np.flatnonzero((exact.grid >= panel.x.range[0]) & (exact.grid <= panel.x.range[1]))
+    grid, log_mass = exact.grid[inside], exact.log_mass[np.ix_(inside, inside)]
+    return panel.contours(grid, grid, log_mass.T, log_mass.max() - _DROPS, "exact", CONTOURS)
+
+
+def mixture_figure(
+    run: list[Chain],
+    x: np.ndarray,
+    weight: float,
+    exact: gibbs.TwoMeansPosterior | None,
+    burn_in: int,
+    thin: int,
+    bins: int,
+) -> Figure:
+    kept, burnt = kept_draws(run, burn_in, thin), first_kept(run, burn_in)
+    plane = add_chain_points(_add_posterior(Panel("means", *_plane_axes(x)), exact), kept)
+
+    fit = Panel("fit", Axis("x", widened(x.min(), x.max())), "density").histogram(
+        x, look=POOLED_AREA, bins=bins // 2 + 5
+    )
+    grid = np.linspace(*widened(x.min(), x.max()), 120)
+    for i, draws in enumerate(kept):
+        mu, variance, p = _components(draws[:: len(draws) // 100 + 1], weight)[..., None]
+        curves = p * np.exp(-((grid - mu) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
+        fit.line(grid, curves.sum(axis=1).mean(axis=0), look=looks.series(i))
+
+    means = np.array([_components(chain.draws, weight)[0] for chain in run])
+    traces = [trace_panel(means[:, :, 0], _FIRST, burnt)]
+    if exact is None:
+        traces.append(trace_panel(means.min(axis=2), "least_mean", burnt))
+        traces[1].title = "ordered_trace"
+        for trace in traces:
+            trace.y = Axis(trace.y.label, plane.x.range)
+    else:
+        traces.append(trace_panel(means[:, :, 1], _SECOND, burnt))
+    if exact is None:
+        return Figure(
+            plane, fit, histogram_panel(kept[:, :, 0], _FIRST, bins, shown=plane.x.range), *traces, featured=True
+        )
+    pdf = np.exp(exact.log_mass).sum(axis=1) / (exact.grid[1] - exact.grid[0])
+    smooth = CubicSpline(exact.grid, np.log(pdf + 1e-300))
+    shown = around(kept[:, :, 0], *exact.grid[pdf > pdf.max() / 100][[0, -1]])
+    histogram = histogram_panel(kept[:, :, 0], _FIRST, bins, lambda mu: np.exp(smooth(mu)), shown)
+    return Figure(plane, fit, histogram, *traces, featured=True)
+
+
+def mixture_scene(chain: Chain, x: np.ndarray, weight: float, exact: gibbs.TwoMeansPosterior | None) -> Scene:
+    k = chain.steps["counts"].shape[1]
+    labels = chain.steps["labels"][: _SCENE_LABELS // (k * len(x))]
+    steps = len(labels)
+    mu, variance, p = _components(np.vstack([chain.start, chain.draws[:steps]]), weight)
+    members, counts = labels[:, :, None] == np.arange(k), chain.steps["counts"][:steps]
+    centres = np.einsum("i,sij->sj", x, members) / (counts + 1 / gibbs.mixtures.PRIOR_SPREAD)
+    values = {"counts": counts, "means": mu[1:], "centres": centres, "sds": np.sqrt(variance[1:]), "weights": p[1:]}
+    if exact is None:
+        beats, code = [Beat("label", (1, 2)), Beat("draw", (3, 4), caption="draw_all")], "pseudocode_full"
+    else:
+        beats, code = [Beat("label", (1, 2)), Beat("given", 3), Beat("draw", 4)], "pseudocode"
+    scene = Scene(steps, beats, values, total=len(chain.draws), pseudocode=code)
+
+    fit = scene.panel("labels", Axis("x", widened(x.min(), x.max())), Axis("density", (-0.1, 0.45)))
+    fit.histogram(x, look=POOLED_AREA.but(opacity=0.4), bins=25)
+    z, rug = np.linspace(-4, 4, 61), -0.015 - 0.075 * (np.arange(len(x)) * 0.618 % 1)
+    for j in range(k):
+        sd, name, look = np.sqrt(variance[:, j]), Text("component", n=j + 1), looks.series(j)
+        bell = z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+        fit.at("draw").line(*bell, name, look, shift=(mu[:, j], 0), scale=(sd, p[:, j] / sd), fit=False)
+        fit.at("label", keep="latest", where=members[:, :, j]).points(x[None], rug[None], name, look)
+
+    plane = scene.panel("means", *_plane_axes(x))
+    _add_posterior(plane, exact)
+    if exact is not None:
+        covariance = np.eye(2) / (counts[:, None] + 1 / gibbs.mixtures.PRIOR_SPREAD)
+        plane.at("given").ellipses(
+            *centres.T, covariance, "conditional", CONDITIONAL.but(colour="c3"), radii=(3,), fill=0.3
+        )
+    plane.at("draw").path(mu[:, 0], mu[:, 1], look=looks.INK.but(width=1.2)).points(
+        mu[:, 0], mu[:, 1], look=looks.INK.but(size=9)
+    )
+    return scene

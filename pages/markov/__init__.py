@@ -1,0 +1,1 @@
+"""Markov chains whose behaviour can be worked out exactly."""
