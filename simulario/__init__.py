@@ -19,7 +19,7 @@ from simulario.params import (
 from simulario.translation import Label, Plain, Text
 
 __all__ = [
-    "Axis", "Budget", "Choice", "Choices", "Column", "Data", "Figure", "Finding", "FormulaText", "Integer", "Lab", "Label", "Look",
-    "Matrix", "Number", "Numbers", "Panel", "Param", "Plain", "Sample", "Scenario", "Switch", "Table", "Text",
-    "bulk_range", "good", "looks", "remark", "warning", "widened",
+    "Axis", "Budget", "Choice", "Choices", "Column", "Data", "Figure", "Finding", "FormulaText", "Integer", "Lab",
+    "Label", "Look", "Matrix", "Number", "Numbers", "Panel", "Param", "Plain", "Sample", "Scenario", "Switch", "Table",
+    "Text", "bulk_range", "good", "looks", "remark", "warning", "widened",
 ]  # fmt: skip

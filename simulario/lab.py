@@ -42,7 +42,7 @@ def warning(code: str, /, **values: Any) -> Finding:
     return Finding("warning", code, values)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scenario:
     """Settings that differ from the defaults, and the verdict's code (or the error's) that they lead to.
 

@@ -37,13 +37,17 @@ def _wait(ready: Callable[[], bool], report: Callable[[], None]) -> None:
 def paced(report: Callable[[float], None]) -> Iterator[None]:
     """Runs a page's work. `report` gets the progress of its loops, also while it waits, and may raise to stop it."""
     me = object()
-    next_pause = time.thread_time() + _TURN
+    long_from, next_check = time.thread_time() + _TURN, 0.0
 
     def checkpoint(fraction: float) -> None:
-        nonlocal next_pause
-        report(fraction)
-        if time.thread_time() < next_pause:
-            return
+        nonlocal next_check
+        if time.monotonic() >= next_check:
+            report(fraction)
+            if time.thread_time() > long_from:
+                give_way(fraction)
+            next_check = time.monotonic() + _SLICE
+
+    def give_way(fraction: float) -> None:
         with _changed:
             if me in _short:
                 del _short[me]
@@ -55,7 +59,6 @@ def paced(report: Callable[[float], None]) -> Iterator[None]:
             lambda: me in _long[:_LONG_AT_ONCE] and (not _short or time.monotonic() > patience),
             lambda: report(fraction),
         )
-        next_pause = time.thread_time() + _SLICE
 
     with _changed:
         _short[me] = None
@@ -67,5 +70,6 @@ def paced(report: Callable[[float], None]) -> Iterator[None]:
             yield
     finally:
         with _changed:
-            _short.pop(me) if me in _short else _long.remove(me)
+            _short.pop(me, None)
+            _long[:] = [run for run in _long if run is not me]
             _changed.notify_all()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from simlib import SimulationError
@@ -88,7 +89,7 @@ def read_settings(lab: Lab, given: Mapping[str, str]) -> Settings:
     values: dict[str, Any] = {}
     in_force: dict[str, Any] = {}
     for name, param in params.items():
-        values[name] = param.parse(param.show(param.default))
+        values[name] = param.initial
         if not param.applies(in_force):
             problems += [Problem(name, idle, idle=True)] * (name in given)
             continue
@@ -116,3 +117,11 @@ def read_settings(lab: Lab, given: Mapping[str, str]) -> Settings:
 
 def scenario_query(lab: Lab, scenario: Scenario) -> dict[str, str]:
     return {name: lab.params[name].show(value) for name, value in scenario.settings.items()}
+
+
+@cache
+def whole_query(lab: Lab, scenario: Scenario) -> Mapping[str, str]:
+    """Every parameter that applies in the scenario, as the address has it."""
+    query = read_settings(lab, scenario_query(lab, scenario)).query()
+    del query["seed"]
+    return query

@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from simulario.formatting import number
-from simulario.lab import Lab, Scenario
+from simulario.lab import Lab
 from simulario.params import OWN, READING_OPTIONS, SEED, Choice, Choices, Column, Integer, Matrix, Number, Switch
-from simulario.settings import Settings, read_settings, scenario_query
+from simulario.settings import Settings, read_settings, whole_query
 from simulario.shell.state import bound, lazy, visit
 from simulario.translation import Words
 
@@ -92,16 +92,10 @@ def _is_offered(settings: Settings, name: str) -> bool:
     return name in settings.active or bool(param.selects and param.selects[0] in settings.active)
 
 
-def scenario_given(lab: Lab, scenario: Scenario) -> dict[str, str]:
-    return {
-        name: text for name, text in read_settings(lab, scenario_query(lab, scenario)).query().items() if name != "seed"
-    }
-
-
 def current_scenario(settings: Settings) -> str | None:
-    query = {name: text for name, text in settings.query().items() if name != "seed"}
-    lab = settings.lab
-    return next((name for name, scenario in lab.scenarios.items() if scenario_given(lab, scenario) == query), None)
+    lab, query = settings.lab, settings.query()
+    del query["seed"]
+    return next((name for name, scenario in lab.scenarios.items() if whole_query(lab, scenario) == query), None)
 
 
 def scenarios(settings: Settings, words: Words) -> str | None:
@@ -110,7 +104,7 @@ def scenarios(settings: Settings, words: Words) -> str | None:
     titles = {name: words(f"scenario.{name}.title") for name in lab.scenarios}
 
     def apply(name: str | None) -> None:
-        visit().replace_settings(scenario_given(lab, lab.scenarios[name]) if name else {})
+        visit().replace_settings(whole_query(lab, lab.scenarios[name]) if name else {})
 
     with st.container(key="scenarios", width="content"):
         st.pills(

@@ -10,8 +10,8 @@ from simulario.charts.wire import Json, comparison_json
 from simulario.export.script import sample_lines
 from simulario.lab import Lab
 from simulario.running import Outcome
+from simulario.settings import whole_query
 from simulario.shell import browser
-from simulario.shell.controls import scenario_given
 from simulario.shell.state import visit
 from simulario.translation import Words
 
@@ -68,7 +68,7 @@ def questions(lab: Lab, words: Words) -> None:
 
     def reveal(name: str) -> None:
         state.revealed.add((lab.id, name))
-        state.replace_settings(scenario_given(lab, lab.questions[name]))
+        state.replace_settings(whole_query(lab, lab.questions[name]))
         state.edit({"view": "results"})
 
     with st.container(horizontal=True, key="questions"):

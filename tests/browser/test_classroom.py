@@ -10,23 +10,11 @@ from playwright.sync_api import expect
 
 from simulario.formatting import estimate_parts
 from tests.support.labs import outcome_of
-from tests.support.server import serving, settle
+from tests.support.pages import download
+from tests.support.server import serving
 
 LINK = "/metropolis?lab=random-walk"
 OWN_CHAINS = "/diagnostics?lab=your-chains&data=own"
-
-
-def download(page, name, folder):
-    settle(page)
-    if not page.get_by_role("button", name=name).count():
-        page.get_by_role("button", name="Export").click()
-    with page.expect_download() as started:
-        page.get_by_role("button", name=name).click()
-    path = folder / started.value.suggested_filename
-    started.value.save_as(path)
-    page.keyboard.press("Escape")
-    expect(page.get_by_role("button", name=name)).to_have_count(0)
-    return path
 
 
 def test_presenting_fills_a_projector_without_scrolling(visit):

@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 
 from simlib import Estimate
 from simulario.formatting import estimate_parts
-from tests.support.labs import outcome_of
-from tests.support.server import ROOT, serving, settle
+from tests.support.pages import shows_mean
+from tests.support.server import ROOT, serving
 
 LAB = "metropolis/random-walk"
 LINK = "/metropolis?lab=random-walk"
@@ -18,12 +18,6 @@ LINK = "/metropolis?lab=random-walk"
 
 def query(page):
     return dict(parse_qsl(urlsplit(page.url).query))
-
-
-def shows_mean(page, **values):
-    mean = estimate_parts(outcome_of(LAB, **values).results["mean_x"])[0]
-    expect(page.locator('[data-result="mean_x"] b')).to_have_text(mean)
-    settle(page)
 
 
 def test_a_deep_link_is_the_first_request_to_a_fresh_server_and_agrees_with_the_command_line(visit):

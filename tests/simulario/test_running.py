@@ -95,5 +95,5 @@ def test_a_superseded_run_stops_early_and_is_not_cached():
     held = running.SAMPLES.bytes
     with pytest.raises(Superseded), pacing.paced(report):
         outcome_of(LAB, seed=77, n=200_000).results  # noqa: B018
-    assert max(fractions) < 0.03
+    assert max(fractions) < 0.2
     assert running.SAMPLES.bytes == held

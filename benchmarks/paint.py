@@ -1,0 +1,104 @@
+"""What one student waits for in Chromium, beside plain Streamlit pages. `python -m benchmarks.paint [--all]`
+
+From a key press on a slider to the frame after the chart is drawn, and from starting the server to the first chart.
+With --all, every lab's first slider is timed, and not only Metropolis's.
+"""
+
+import argparse
+import sys
+import time
+from statistics import median
+from typing import Any
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from benchmarks.timing import report
+from simulario.catalogue import lab_ids
+from tests.screenshot import address, go
+from tests.support.server import launch, serving
+
+REFERENCE = "metropolis/random-walk"
+_VIEWPORT: Any = {"width": 1366, "height": 768}
+_OURS = "document.querySelector('[data-drawings]')?.dataset.drawings"
+_TEXT = "document.querySelector('[data-testid=stMain] [data-testid=stMarkdown]')?.textContent"
+_FOUR = """((titles) => titles.length === 4 && new Set(titles).size === 1 ? titles[0] : null)
+    ([...document.querySelectorAll('.gtitle')].map((title) => title.textContent))"""
+# Resolves, in milliseconds since the key went down, once `state` has a new value and a frame has been painted.
+_TIMER = """() => { window.painted = new Promise((done) => {
+    const state = () => %s, before = state();
+    addEventListener('keydown', ({ timeStamp }) => {
+        const look = () => state() && state() !== before
+            ? setTimeout(() => done(performance.now() - timeStamp))
+            : performance.now() - timeStamp > 20000 ? done(null) : requestAnimationFrame(look);
+        look();
+    }, { once: true, capture: true });
+}); }"""
+
+
+def _peer(name: str) -> list[str]:
+    # Run from the checkout, a peer has the same Streamlit settings as Simulario.
+    script = f"benchmarks/peers/{name}.py"
+    return [sys.executable, "-m", "streamlit", "run", script, "--server.headless=true", "--server.port={port}"]
+
+
+def _key_presses(page: Page, state: str, presses: int) -> float:
+    """The median wait. Each press leads to a value not seen before, so that nothing comes from the cache."""
+    page.wait_for_function(state)
+    slider, times = page.get_by_role("slider").first, []
+    place = slider.evaluate("input => (input.value - input.min) / (input.max - input.min)")
+    for _ in range(presses):
+        slider.focus()
+        page.wait_for_timeout(400)
+        page.evaluate(_TIMER % state)
+        page.keyboard.press("ArrowLeft" if place >= 0.3 else "ArrowRight")
+        times.append(page.evaluate("window.painted"))
+    return median([wait for wait in times if wait] or [float("inf")])
+
+
+def _peer_presses(browser: Browser, name: str, state: str) -> float:
+    with serving(_peer(name), env={"PYTHONPATH": "."}) as server, browser.new_page(viewport=_VIEWPORT) as page:
+        page.goto(server.url)
+        return _key_presses(page, state, 9)
+
+
+def _first_chart(browser: Browser, command: list[str] | None, path: str) -> float:
+    with browser.new_page(viewport=_VIEWPORT) as page:
+        start = time.perf_counter()
+        with serving(command) as server:
+            page.goto(f"{server.url}/{path}")
+            page.wait_for_function("document.querySelector('.js-plotly-plot .trace')")
+            return time.perf_counter() - start
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--all", action="store_true")
+    labs = lab_ids() if parser.parse_args().all else [REFERENCE]
+    with sync_playwright() as playwright:
+        browser, waits = launch(playwright), {}
+        bare, four = _peer_presses(browser, "slider", _TEXT), _peer_presses(browser, "four_figures", _FOUR)
+        with serving() as server, browser.new_page(viewport=_VIEWPORT) as page:
+            for lab_id in labs:
+                go(page, f"{server.url}/{address(lab_id)}")
+                if page.get_by_role("slider").count():
+                    waits[lab_id] = _key_presses(page, _OURS, 9 if lab_id == REFERENCE else 3)
+        print(f"Slider and text {bare:.0f} ms; four figures {four:.0f} ms; Metropolis {waits[REFERENCE]:.0f} ms")
+        report("Key press to paint: four plain figures over Metropolis", four / waits[REFERENCE], at_least=1.5)
+        report(
+            f"Key press to paint: median of {len(waits)} labs over slider and text",
+            median(waits.values()) / bare,
+            at_most=2.5,
+        )
+        for lab_id in sorted(waits, key=waits.__getitem__)[-5:]:
+            report(f"  among the slowest, {lab_id}", waits[lab_id] / bare)
+
+        pairs = [
+            (_first_chart(browser, None, address(REFERENCE)), _first_chart(browser, _peer("one_chart"), ""))
+            for _ in range(5)
+        ]
+        ours, plain = map(median, zip(*pairs, strict=True))
+        report(f"Start to first chart ({ours:.1f} s) over a one-chart app's", ours / plain, at_most=1.5)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Plain Streamlit pages that Simulario is timed beside."""

@@ -1,0 +1,26 @@
+"""What several browser tests do on a page."""
+
+from playwright.sync_api import expect
+
+from simulario.formatting import estimate_parts
+from tests.support.labs import outcome_of
+from tests.support.server import settle
+
+
+def shows_mean(page, **values):
+    mean = estimate_parts(outcome_of("metropolis/random-walk", **values).results["mean_x"])[0]
+    expect(page.locator('[data-result="mean_x"] b')).to_have_text(mean)
+    settle(page)
+
+
+def download(page, name, folder):
+    settle(page)
+    if not page.get_by_role("button", name=name).count():
+        page.get_by_role("button", name="Export").click()
+    with page.expect_download() as started:
+        page.get_by_role("button", name=name).click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("button", name=name)).to_have_count(0)
+    return path

@@ -1,0 +1,70 @@
+"""A visitor with no browser: a real websocket session that speaks Streamlit's protocol."""
+
+import time
+from contextlib import asynccontextmanager
+
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.asyncio.client import connect
+
+
+class Student:
+    """After each request, `numbers` is the HTML of the headline numbers and `bytes` is how much was received."""
+
+    def __init__(self, socket):
+        self._socket, self._buttons, self._cached = socket, {}, set()
+        self.page = self.query = self.numbers = ""
+        self.bytes = 0
+        self.faults = []
+
+    async def ask(self, link=None, press=None):
+        """Opens `chapter?query`, or presses the button with that key, without waiting for the answer."""
+        if link:
+            self.page, _, self.query = link.partition("?")
+        message = BackMsg()
+        message.rerun_script.page_name, message.rerun_script.query_string = self.page, self.query
+        message.rerun_script.cached_message_hashes.extend(self._cached)
+        if press:
+            message.rerun_script.widget_states.widgets.add(id=self._buttons[press], trigger_value=True)
+        await self._socket.send(message.SerializeToString())
+
+    async def answer(self):
+        self.bytes, self.numbers = 0, ""
+        while True:
+            raw = await self._socket.recv()
+            self.bytes += len(raw)
+            message = ForwardMsg.FromString(raw)
+            kind = message.WhichOneof("type")
+            if kind == "delta":
+                self._read(message.delta.new_element)
+                # A browser keeps a large message for a few reruns, and the style sheet comes in every one.
+                if message.metadata.cacheable and message.delta.new_element.html.body.startswith("<style>"):
+                    self._cached.add(message.hash)
+            elif kind == "page_info_changed":
+                self.query = message.page_info_changed.query_string
+            elif kind == "script_finished" and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
+                if not self.numbers:
+                    self.faults.append(f"no numbers at {self.page}?{self.query}")
+                return
+
+    def _read(self, element):
+        if element.HasField("button"):
+            self._buttons[element.button.id.split("-", 2)[2]] = element.button.id
+        elif element.HasField("exception") or 'data-testid="fault"' in element.html.body:
+            self.faults.append(f"fault at {self.page}?{self.query}")
+        elif 'data-testid="numbers"' in element.html.body:
+            self.numbers = element.html.body
+
+    async def timed(self, link=None, press=None):
+        """The seconds from the request to the last message of its answer."""
+        start = time.perf_counter()
+        await self.ask(link, press)
+        await self.answer()
+        return time.perf_counter() - start
+
+
+@asynccontextmanager
+async def student(server):
+    address = f"ws://127.0.0.1:{server.port}/_stcore/stream"
+    async with connect(address, max_size=None, proxy=None, open_timeout=60, ping_interval=None) as socket:
+        yield Student(socket)
