@@ -27,7 +27,7 @@ def ellipse(centre: ArrayLike, covariance: ArrayLike, radius: float) -> np.ndarr
 
 def contour_lines(x: ArrayLike, y: ArrayLike, z: ArrayLike, levels: ArrayLike) -> np.ndarray:
     """The x and the y of all the level curves."""
-    tracer = contour_generator(np.asarray(x), np.asarray(y), np.asarray(z, dtype=float), line_type="Separate")
+    tracer = contour_generator(np.array(x), np.array(y), np.asarray(z, dtype=float), line_type="Separate")
     gap = np.full((1, 2), np.nan)
     pieces = [np.vstack([piece, gap]) for level in np.ravel(levels) for piece in tracer.lines(float(level))]  # type: ignore[list-item]
     return np.vstack(pieces or [gap]).T
