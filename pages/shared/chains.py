@@ -14,10 +14,10 @@ LEAST_ESS_PER_CHAIN = 100
 _FEWEST_KEPT = 8
 
 
-def chain_params(n: int, chains: int = 4, *, most: int = 200_000) -> dict[str, Param]:
+def chain_params(n: int, chains: int = 4, *, most: int = 200_000, n_under_more: bool = False) -> dict[str, Param]:
     """Limit `n × chains` too, with a Budget."""
     return {
-        "n": Integer(n, 100, most, log=True),
+        "n": Integer(n, 100, most, log=True, more=n_under_more),
         "chains": Integer(chains, 1, 8, more=True),
         "burn_in": Integer(10, 0, 90, more=True),
         "thin": Integer(1, 1, 100, log=True, more=True),
@@ -83,6 +83,19 @@ def chain_finding(results: Mapping[str, Estimate], chains: int, name: str = "") 
     if mean.errors_off > 4:
         return warning("passes_but_wrong", errors=mean.errors_off)
     return good("mixed", rhat=rhat, ess=round(ess))
+
+
+def bias_of(result: Estimate, truth: float) -> Estimate:
+    """How far a result lies from the target's value, with the bias that it tends to where that is known."""
+    if not math.isfinite(truth):
+        return Estimate(math.nan)
+    return Estimate(result.estimate - float(truth), result.std_error, result.exact - float(truth))
+
+
+def projected(chain: Chain, axes: list[int]) -> Chain:
+    """The chain seen in some of its coordinates, which is all that a lab in many dimensions keeps."""
+    steps = {name: values[:, axes] if values.ndim == 2 else values for name, values in chain.steps.items()}
+    return Chain(chain.draws[:, axes], chain.start[axes], chain.accepted, chain.evaluations, steps)
 
 
 def chain_table(run: Sequence[Chain], burn_in: int, thin: int) -> dict[str, np.ndarray]:

@@ -15,7 +15,7 @@ _LEAK = 1e-7  # a chain that escapes less often than this, a step, has a law for
 
 @dataclass(frozen=True)
 class LangevinLimit:
-    """The `mean`, `variance` and `pdf` of the first coordinate. Where they are unknown, or there is no law, nan."""
+    """The `mean`, `variance` and `pdf` of the first coordinate: nan if unknown; variance inf if it never settles."""
 
     mean: float = math.nan
     variance: float = math.nan
@@ -56,7 +56,7 @@ def _of_normal(mean: float, precision: np.ndarray, h: float) -> LangevinLimit:
     """Along each principal axis the chain is AR(1), with variance 1/(λ(1 − hλ/4))."""
     lam, axes = np.linalg.eigh(precision)
     if h * lam.max() >= 4 * (1 - 1e-9):
-        return LangevinLimit()
+        return LangevinLimit(variance=math.inf)
     v = float(axes[0] ** 2 @ (1 / (lam * (1 - h * lam / 4))))
     return LangevinLimit(mean, v, lambda x: np.exp(-((x - mean) ** 2) / (2 * v)) / math.sqrt(2 * math.pi * v))
 

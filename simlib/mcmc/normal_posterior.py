@@ -40,6 +40,10 @@ class NormalPosterior:
         log_likelihood = -self._n / 2 * math.log(variance) - (self._squares + self._n * gap * gap) / (2 * variance)
         return log_likelihood - (self._a + 1) * math.log(variance) - self._b / variance
 
+    def log_densities(self, points: ArrayLike) -> np.ndarray:
+        """The log posterior at each row of an (n, 2) array."""
+        return np.array([self.log_density(point) for point in np.asarray(points, dtype=float).tolist()])
+
     def log_of_product(self, point: Sequence[float]) -> float:
         """The wrong way: multiply the n densities, then take the logarithm. Below about 5e-324 the product is 0."""
         mu, variance = float(point[0]), float(point[1])

@@ -69,7 +69,7 @@ def test_the_best_mala_step():
 
 def test_the_langevin_limit_on_normals():
     assert mcmc.langevin_limit(NORMAL, 2).variance == pytest.approx(2)
-    assert math.isnan(mcmc.langevin_limit(NORMAL, 4).variance)
+    assert mcmc.langevin_limit(NORMAL, 4).variance == math.inf
     typed = mcmc.langevin_limit(Target.from_text("exp(-(x - 50)^2/8)"), 2)
     assert (typed.mean, typed.variance) == pytest.approx((50, 4 / (1 - 2 / 16)))
     nearly = mcmc.langevin_limit(Target.from_text("exp(-x^2/2 + 0.0001*cos(x))"), 2)  # goes by quadrature

@@ -1,0 +1,1 @@
+"""Have the chains converged, and what are their draws worth?"""

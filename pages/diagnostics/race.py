@@ -1,0 +1,247 @@
+"""The samplers on one target, each with the same number of evaluations of the density and its gradient."""
+
+import math
+
+import numpy as np
+
+from pages.shared.chain_charts import target_axes
+from pages.shared.chains import LEAST_ESS_PER_CHAIN, MOST_RHAT, mixing
+from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
+from simlib import Estimate, Target, diagnostics, mcmc
+from simulario import (
+    Axis,
+    Budget,
+    Choices,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Look,
+    Number,
+    Panel,
+    Plain,
+    Scenario,
+    Table,
+    Text,
+    good,
+    looks,
+    warning,
+)
+from simulario.scene import Beat, Scene
+
+Race = dict[str, mcmc.Entry]
+_TICKS = 400
+
+
+def simulate(
+    rng: np.random.Generator,
+    target: str,
+    density: str,
+    samplers: tuple[str, ...],
+    budget: int,
+    stretch: float,
+    chains: int,
+    starts: str,
+    start: tuple[float, ...],
+) -> Race:
+    f = chosen_target(target, density)
+    return mcmc.race(
+        f, starting_points(f, chains, starts, start, rng), budget, samplers=samplers, stretch=stretch, rng=rng
+    )
+
+
+def key(result: str, sampler: str) -> str:
+    return f"{result}_{sampler.replace('-', '_')}"
+
+
+def measure(run: Race, target: str, density: str) -> dict[str, Estimate]:
+    f, scores, others = chosen_target(target, density), {}, {}
+    for name, entry in run.items():
+        mean = ess = rhat = Estimate(math.nan)
+        if entry.chains:
+            ess, rhat = mixing(entry.draws).values()
+            mean = diagnostics.mean_estimate(entry.draws[:, :, 0], f.mean[0] if mcmc.SAMPLERS[name].exact else math.nan)
+            mean = mean if f.has_moment(2) else Estimate(mean.estimate, exact=mean.exact)
+        scores[key("efficiency", name)] = Estimate(float(np.round(1000 * ess.estimate / entry.evaluations, 1)))
+        others |= {key("mean", name): mean, key("rhat", name): rhat}
+    return dict(sorted(scores.items(), key=lambda item: -np.nan_to_num(item[1].estimate, nan=-1))) | others
+
+
+def label(name: str) -> Text:
+    return Text(f"option.samplers.{name}")
+
+
+def look(name: str) -> Look:
+    return looks.series(list(mcmc.SAMPLERS).index(name))
+
+
+def verdict(run: Race, results: dict[str, Estimate], chains: int) -> list[Finding]:
+    score = {name: results[key("efficiency", name)].estimate for name in run}
+    exact = [name for name, entry in run.items() if entry.chains and mcmc.SAMPLERS[name].exact]
+    sound = [
+        name
+        for name in exact
+        if results[key("rhat", name)].estimate <= MOST_RHAT
+        and score[name] * run[name].evaluations / 1000 >= LEAST_ESS_PER_CHAIN * chains
+        and not results[key("mean", name)].errors_off > 4
+    ]
+    findings = [warning("nobody")] if exact and not sound else []
+    if sound:
+        best, last = max(sound, key=score.__getitem__), min(exact, key=lambda name: np.nan_to_num(score[name]))
+        if score[best] > 1.5 * score[last] > 0:
+            findings = [
+                good("winner", name=label(best), score=score[best], last=label(last), times=score[best] / score[last])
+            ]
+        else:
+            findings = [good("leader", name=label(best), score=score[best])]
+        if doubtful := [label(name) for name in exact if name not in sound]:
+            findings.append(warning("doubtful", names=doubtful))
+    for name in (name for name in run if name not in exact):
+        findings.append(warning("inexact" if run[name].chains else "blew_up", name=label(name)))
+    return findings
+
+
+def spent(entry: mcmc.Entry, chain: mcmc.Chain) -> np.ndarray:
+    """The evaluations that a chain had used after each draw, counting its share of the pilot runs."""
+    pilot = (entry.evaluations - sum(each.evaluations for each in entry.chains)) / len(entry.chains)
+    work = np.cumsum(chain.steps.get("leaps", np.ones(len(chain.draws))))
+    return pilot + chain.evaluations * work / work[-1]
+
+
+def error_panel(run: Race, f: Target, budget: int) -> Panel:
+    panel, at = Panel("error_by_cost", "evaluations", Axis("rms_error", log=True)), np.linspace(0.27, 1, 80) * budget
+    for name, entry in run.items():
+        errors = [
+            np.interp(at, spent(entry, chain), diagnostics.running_mean(chain.draws[:, 0])) - f.mean[0]
+            for chain in entry.chains
+        ]
+        if errors:
+            panel.line(at, np.sqrt(np.mean(np.square(errors), axis=0)), label(name), look(name))
+    return panel
+
+
+def figure(run: Race, results: dict[str, Estimate], target: str, density: str, budget: int) -> Figure:
+    f, rows = chosen_target(target, density), []
+    names = sorted(run, key=lambda name: -list(results).index(key("efficiency", name)))
+    places = Axis(Plain(""), (-0.6, len(names) - 0.4), ticks={float(i): label(name) for i, name in enumerate(names)})
+    scores = Panel("efficiency", "ess_per_cost", places)
+    means = Panel("estimates", Text("mean_of", name=Plain(f.names[0])), places).rule("exact", x=f.mean[0])
+    for i, name in enumerate(names):
+        entry, (score, mean, rhat) = run[name], (results[key(part, name)] for part in ("efficiency", "mean", "rhat"))
+        if entry.chains:
+            solid, half = look(name).but(dash="solid"), 1.96 * mean.std_error
+            scores.boxes(0, i - 0.35, np.nan_to_num(score.estimate), i + 0.35, None, solid, fill=0.8)
+            means.segments(mean.estimate - half, i, mean.estimate + half, i, None, solid.but(width=3.5))
+            means.points(mean.estimate, i, None, solid.but(size=12))
+        rate = round(float(np.mean([chain.acceptance for chain in entry.chains])), 2) if entry.chains else math.nan
+        rows.append(
+            [
+                label(name),
+                float(f"{entry.size:.2g}"),
+                entry.evaluations,
+                entry.draws[:, :, :1].size,
+                rate,
+                score,
+                rhat,
+                mean,
+            ]
+        )
+    columns = [
+        "sampler",
+        "size",
+        "evaluations_in_all",
+        "draws_made",
+        "moved",
+        "ess_per_cost",
+        "result.rhat",
+        Text("estimate_of", name=Plain(f.names[0])),
+    ]
+    panels = [scores, means, error_panel(run, f, budget)][: 2 + math.isfinite(f.mean[0])]
+    return Figure(*panels, tables=[Table("standings", columns, rows[::-1])])
+
+
+def scene(run: Race, target: str, density: str, budget: int) -> Scene:
+    """One chain of each sampler, all at the same cost at every moment."""
+    f, entries = chosen_target(target, density), {name: entry for name, entry in run.items() if entry.chains}
+    costs = {name: spent(entry, entry.chains[0]) for name, entry in entries.items()}
+    begin = budget // 4
+    clock = np.unique(np.geomspace(2, min(budget - begin, 3000), _TICKS).astype(int))
+    columns = 2 if len(run) == 4 else min(len(run), 3 if len(run) < 7 else 4)
+    show = Scene(clock.size, [Beat("spend", (2, 3))], {"cost": clock}, columns=columns)
+    axes = target_axes(f) if f.dimension == 2 else [Axis("evaluations"), *target_axes(f)]
+    for name in run:
+        panel = show.panel(label(name), *axes)
+        if f.dimension == 2:
+            panel.density_contours(f.log_densities, "exact", looks.EXACT.but(width=1.2))
+        if name not in entries:
+            panel.note("blew_up")
+            continue
+        cost = costs[name] - (costs[name][-1] - entries[name].chains[0].evaluations)
+        steps = np.searchsorted(clock, cost[cost <= clock[-1]] - 1e-6)
+        draws = entries[name].chains[0].draws[: steps.size]
+        x, y = draws.T if f.dimension == 2 else (cost[: steps.size], draws[:, 0])
+        panel.at("spend", steps=steps, keep="all").points(x, y, None, look(name).but(opacity=0.5, size=5))
+        panel.at("spend", steps=steps, keep=3).path(x, y, None, look(name).but(dash="solid", width=1.5))
+        counts = np.searchsorted(steps, np.arange(clock.size), side="right")
+        corner = (f.plot_range[0][0] if f.dimension == 2 else 0), f.plot_range[-1][1] - 0.08 * np.ptp(f.plot_range[-1])
+        panel.at("spend").labels(*corner, counts, place="right", spec="d")
+    return show
+
+
+def draws(run: Race, target: str, density: str) -> dict[str, np.ndarray]:
+    names, chains = (
+        chosen_target(target, density).names,
+        [(s, i + 1, c) for s in run for i, c in enumerate(run[s].chains)],
+    )
+    points = np.vstack([np.empty((0, len(names))), *(chain.draws for *_, chain in chains)])
+    lengths = [len(chain.draws) for *_, chain in chains]
+    return {
+        "sampler": np.repeat([sampler for sampler, _, _ in chains], lengths),
+        "chain": np.repeat([number for _, number, _ in chains], lengths),
+        **dict(zip(names, points.T, strict=True)),
+    }
+
+
+LAB = Lab(
+    params={
+        **target_params("correlated-normal"),
+        "samplers": Choices(("random-walk", "independence", "hmc"), tuple(mcmc.SAMPLERS)),
+        "budget": Integer(12_000, 1000, 25_000, log=True),
+        "stretch": Number(1, 0.1, 10, log=True),
+        "chains": Integer(4, 2, 8, more=True),
+        **start_params(),
+    },
+    budgets=[Budget(("budget", "chains"), 100_000)],
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=target_formula,
+    draws=draws,
+    code=[mcmc.race],
+    scenarios={
+        "everyone": Scenario({"samplers": tuple(mcmc.SAMPLERS), "budget": 4000}, expect="winner"),
+        "ring": Scenario(
+            {"target": "ring", "samplers": ("random-walk", "mala", "hmc"), "budget": 20_000}, expect="winner"
+        ),
+        "mistuned": Scenario(
+            {"samplers": ("random-walk", "ula", "mala", "hmc"), "stretch": 3, "budget": 6000},
+            expect="blew_up",
+            fails=True,
+        ),
+        "funnel": Scenario(
+            {"target": "funnel", "samplers": ("random-walk", "mala", "hmc", "nuts"), "budget": 6000},
+            expect="nobody",
+            fails=True,
+        ),
+    },
+    questions={
+        "gradient": Scenario({"samplers": ("random-walk", "adaptive", "mala")}, expect="winner"),
+        "modes": Scenario(
+            {"target": "separated-modes", "samplers": ("mala", "hmc", "nuts"), "budget": 6000},
+            expect="nobody",
+            fails=True,
+        ),
+    },
+)

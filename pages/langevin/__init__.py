@@ -1,0 +1,1 @@
+"""Samplers that follow the gradient: Langevin and Hamiltonian Monte Carlo."""

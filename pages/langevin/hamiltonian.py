@@ -1,0 +1,232 @@
+"""Hamiltonian Monte Carlo: leapfrog paths of a fixed length, or stopped by the no-U-turn rule."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pages.shared.chain_charts import chain_figure, with_panel
+from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
+from pages.shared.chains import (
+    acceptance,
+    chain_finding,
+    chain_params,
+    chain_results,
+    chain_table,
+    first_kept,
+    kept_draws,
+)
+from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
+from simlib import Estimate, Target, diagnostics, mcmc
+from simlib.mcmc.hamiltonian import leapfrog
+from simlib.progress import watched
+from simulario import (
+    Axis,
+    Budget,
+    Choice,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Number,
+    Panel,
+    Plain,
+    Scenario,
+    looks,
+    remark,
+    warning,
+)
+from simulario.scene import Beat, Scene
+
+MOST_EVALUATIONS = 600_000
+_PATH = looks.series(4).but(dash="solid", width=2.5, size=5)
+_SCENE_POINTS = 3000
+
+
+def simulate(
+    rng: np.random.Generator,
+    target: str,
+    density: str,
+    method: str,
+    epsilon: float,
+    leaps: int,
+    max_depth: int,
+    n: int,
+    chains: int,
+    starts: str,
+    start: tuple[float, ...],
+) -> list[mcmc.Chain]:
+    f = chosen_target(target, density)
+    points = watched(starting_points(f, chains, starts, start, rng))
+    if method == "hmc":
+        return [mcmc.hmc(f.log_density, f.gradient, x, n, epsilon=epsilon, leaps=leaps, rng=rng) for x in points]
+    budget = MOST_EVALUATIONS / chains
+    run = [
+        mcmc.nuts(f.log_density, f.gradient, x, n, epsilon=epsilon, max_depth=max_depth, budget=budget, rng=rng)
+        for x in points
+    ]
+    end = min(len(chain.draws) for chain in run)  # shorter than n if long paths used up the budget
+    return [
+        mcmc.Chain(c.draws[:end], c.start, c.accepted[:end], c.evaluations, {k: v[:end] for k, v in c.steps.items()})
+        for c in run
+    ]
+
+
+def after_burn_in(run: list[mcmc.Chain], name: str, burn_in: int) -> np.ndarray:
+    return np.array([chain.steps[name][first_kept(run, burn_in) :] for chain in run])
+
+
+def measure(
+    run: list[mcmc.Chain], target: str, density: str, method: str, burn_in: int, thin: int
+) -> dict[str, Estimate]:
+    if method == "hmc":
+        rate = acceptance(run, burn_in)
+    else:
+        rate = diagnostics.mean_estimate(after_burn_in(run, "accept_probability", burn_in))
+    results = list(chain_results(kept_draws(run, burn_in, thin), chosen_target(target, density), rate).items())
+    divergences = Estimate(float(after_burn_in(run, "divergent", burn_in).sum()))
+    leaps = Estimate(float(after_burn_in(run, "leaps", burn_in).mean()))
+    return dict([*results[:2], ("divergences", divergences), *results[2:], ("leaps", leaps)])
+
+
+def verdict(
+    run: list[mcmc.Chain], results: dict[str, Estimate], target: str, density: str, method: str, n: int, chains: int
+) -> list[Finding]:
+    f, finding, rate = chosen_target(target, density), chain_finding(results, chains), results["acceptance"].estimate
+    cut = [warning("cut_short", steps=len(run[0].draws), most=MOST_EVALUATIONS)] if len(run[0].draws) < n else []
+    if count := round(results["divergences"].estimate):
+        code = "hits_edge" if np.isfinite(f.support).any() else "divergent"
+        return [warning(code, count=count), *([finding] if finding.level == "warning" else []), *cut]
+    if rate < 0.5:
+        return [finding, warning("long_step", rate=rate), *cut]
+    if finding.code != "mixed" and method == "hmc":
+        paths = run[0].steps["path"]
+        away = np.linalg.norm(paths - paths[:, :1], axis=2)
+        if np.median(away[:, -1]) < 0.3 * np.median(away.max(axis=1)):
+            return [finding, warning("comes_back", rate=rate)]
+    return [finding, *(cut or [remark("cost", leaps=results["leaps"].estimate, rate=rate)])]
+
+
+def along(path: np.ndarray, f: Target, epsilon: float, start: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A recorded path's positions, the momenta that they imply, and the energy's error since the point `start`."""
+    x = path[np.isfinite(path).all(axis=1) & (np.abs(path) < 1e50).all(axis=1)]
+    if len(x) < 2:
+        return x, np.full(x.shape, np.nan), np.zeros(len(x))
+    half_kicks, moves = epsilon / 2 * np.array([f.gradient(point) for point in x]), np.diff(x, axis=0) / epsilon
+    p = np.vstack([moves[:1] - half_kicks[:1], moves + half_kicks[1:]])
+    energy = (p**2).sum(axis=1) / 2 - f.log_densities(x)
+    return x, p, energy - energy[np.argmax((x == start).all(axis=1))]
+
+
+def phase_axes(f: Target) -> tuple[Axis, Axis]:
+    return Axis(Plain(f.names[0]), f.plot_range[0]), Axis("momentum_p", (-4, 4))
+
+
+def energy_panel(run: list[mcmc.Chain], burn_in: int) -> Panel:
+    errors = np.log10(np.clip(np.abs(after_burn_in(run, "energy_error", burn_in)), 1.01e-4, 0.99e4))
+    ticks = {-4: Plain("≤ 10⁻⁴"), -2: Plain("0.01"), 0: Plain("1"), 2: Plain("100"), 4: Plain("≥ 10⁴")}
+    panel = Panel("energy_error", Axis(Plain("|ΔH|"), (-4, 4), ticks=ticks), "density")
+    return panel.span("divergent", looks.REJECTED, x=(3, 4)).histogram(
+        errors, "all_chains", looks.Look("muted"), bins=32
+    )
+
+
+def figure(
+    run: list[mcmc.Chain],
+    results: dict[str, Estimate],
+    target: str,
+    density: str,
+    epsilon: float,
+    burn_in: int,
+    thin: int,
+    bins: int,
+) -> Figure:
+    f, chain = chosen_target(target, density), run[0]
+    picture = chain_figure(run, f, next(iter(results.values())), burn_in, thin, bins)
+    stage, *others = picture.panels if f.dimension == 2 else (Panel("phase_space", *phase_axes(f)), *picture.panels)
+    if f.dimension == 1:
+        stage.density_contours(
+            lambda v: f.log_densities(v[:, 0]) - v[:, 1] ** 2 / 2, "exact", looks.EXACT.but(width=1.3)
+        )
+    for path, start in zip(chain.steps["path"][5:9], chain.previous[5:9], strict=False):
+        x, p, _ = along(path, f, epsilon, start)
+        stage.line(x[:, 0], x[:, 1] if f.dimension == 2 else p[:, 0], "paths", _PATH, markers=len(x) < 60, fit=False)
+    divergent = np.concatenate([each.previous[each.steps["divergent"]] for each in run])
+    if divergent.size and f.dimension == 2:
+        stage.points(*divergent.T, "diverged_from", looks.REJECTED.but(size=9), most=200, fit=False)
+    return with_panel(Figure(stage, *others, featured=True), energy_panel(run, burn_in))
+
+
+def scene(run: list[mcmc.Chain], target: str, density: str, method: str, epsilon: float) -> Scene:
+    chain, f = run[0], chosen_target(target, density)
+    steps = {name: values[:LONGEST] for name, values in chain.steps.items()}
+    values = {"p": steps["momentum"], "error": steps["energy_error"], "leaps": steps["leaps"]}
+    fly = Beat("fly", variants=[Beat("diverge", 2, when=steps["divergent"]), Beat("leapfrog", 2)])
+    if method == "hmc":
+        values |= metropolis_values(chain)
+        beats = [Beat("kick", 1), fly, Beat("compare", 3), decision(chain.accepted, 4, 5)]
+    else:
+        values |= {"x": chain.previous[:LONGEST], "y": chain.draws[:LONGEST]}
+        fly = Beat("fly", variants=[Beat("diverge", 3, when=steps["divergent"]), Beat("double", (2, 3))])
+        beats = [Beat("kick", 1), fly, Beat("decide", 4, caption="choose")]
+    show = ChainScene(chain, f, beats, values, pseudocode="pseudocode" if method == "hmc" else "nuts_pseudocode")
+    first = np.arange(min(max(_SCENE_POINTS // steps["path"].shape[1], 3), len(steps["path"]), 150))
+    paths = [along(steps["path"][t], f, epsilon, show.path[t]) for t in first]
+    here = show.place(show.path[first])
+    pushed = show.place(show.path[first] + np.ptp(f.plot_range, axis=1).min() / 8 * steps["momentum"][first])
+    tip = pushed if f.dimension == 2 else (pushed[0], here[1])
+    show.stage.at("kick", until="decide", steps=first).arrows(*here, *tip, "momentum", looks.PROPOSAL, fit=False)
+    xs, ys = zip(*(show.place(x) for x, _, _ in paths), strict=True)
+    show.stage.at("fly", steps=first).line(list(xs), list(ys), "path", _PATH, markers=True, fit=False)
+    ends = show.place(values["y"])
+    show.stage.at("accept" if method == "hmc" else "decide").points(
+        *ends, "accepted", looks.ACCEPTED.but(size=20), fit=False
+    )
+    if method == "hmc":
+        show.stage.at("reject").points(*ends, "rejected", looks.REJECTED.but(size=16), fit=False)
+    errors = [error for _, _, error in paths]
+    top = float(
+        np.clip(1.5 * np.median([np.nan_to_num(np.abs(e), nan=np.inf).max(initial=0) for e in errors]) * 2, 1e-6, 20)
+    )
+    panel = show.scene.panel("energy_along", Axis("leap", whole=True), Axis(Plain("ΔH"), (-top, top)))
+    panel.rule(look=looks.GUIDE, y=0).at("fly", steps=first).line(
+        [np.arange(e.size) for e in errors], errors, "path", _PATH, markers=True
+    )
+    return show.finish()
+
+
+def code(method: str) -> list[Callable[..., object]]:
+    return [mcmc.hmc if method == "hmc" else mcmc.nuts, leapfrog]
+
+
+LAB = Lab(
+    params={
+        **target_params("ring"),
+        "method": Choice("hmc", ("hmc", "nuts")),
+        "epsilon": Number(0.25, 0.01, 10, log=True),
+        "leaps": Integer(20, 1, 100, log=True, when={"method": "hmc"}),
+        **chain_params(n=1000, most=10_000, n_under_more=True),
+        "max_depth": Integer(8, 1, 10, more=True, when={"method": "nuts", "epsilon": 0.4}),
+        **start_params(),
+    },
+    budgets=[Budget(("n", "chains", "leaps"), 2_000_000)],
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=target_formula,
+    draws=chain_table,
+    code=code,
+    scenarios={
+        "no-u-turn": Scenario({"method": "nuts", "epsilon": 0.4}, expect="mixed"),
+        "full-circle": Scenario({"target": "normal", "epsilon": 0.31}, expect="comes_back", fails=True),
+        "unstable": Scenario({"epsilon": 0.65}, expect="divergent", fails=True),
+        "funnel": Scenario(
+            {"target": "funnel", "method": "nuts", "epsilon": 0.5, "starts": "mode"}, expect="divergent", fails=True
+        ),
+    },
+    questions={
+        "longer-path": Scenario({"leaps": 80, "n": 500}, expect="cost"),
+        "circle": Scenario({"target": "normal", "epsilon": 0.31, "method": "nuts", "n": 2000}, expect="mixed"),
+    },
+)

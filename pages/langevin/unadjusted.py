@@ -1,0 +1,219 @@
+"""Unadjusted Langevin: a drift uphill plus noise, never rejected, and the bias that comes of it."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from pages.langevin._scene import add_drift_and_noise, langevin_values
+from pages.shared.chain_charts import add_own_limit, chain_figure, chain_label, with_panel
+from pages.shared.chain_scene import LONGEST, ChainScene
+from pages.shared.chains import bias_of, chain_finding, chain_params, chain_table, kept_draws, mixing, moments
+from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
+from simlib import Estimate, SimulationError, Target, diagnostics, mcmc
+from simlib.progress import watched
+from simulario import (
+    Axis,
+    Budget,
+    Figure,
+    Finding,
+    Lab,
+    Number,
+    Panel,
+    Plain,
+    Scenario,
+    Text,
+    good,
+    looks,
+    remark,
+    warning,
+    widened,
+)
+from simulario.scene import Beat, Scene
+
+MULTIPLES = (0.25, 0.5, 1.5, 2.5)
+
+
+@dataclass(frozen=True)
+class Run:
+    """The chains, cut short if they blew up, and the variance that one further chain finds at other values of h."""
+
+    chains: list[mcmc.Chain]
+    blew_up: list[bool]
+    sweep: dict[float, Estimate]
+
+
+def langevin_run(f: Target, x: np.ndarray, n: int, h: float, rng: np.random.Generator) -> tuple[mcmc.Chain, bool]:
+    try:
+        return mcmc.unadjusted_langevin(f.gradient, x, n, h=h, rng=rng), False
+    except mcmc.DivergenceError as error:
+        return error.chain, True
+
+
+def simulate(
+    rng: np.random.Generator,
+    target: str,
+    density: str,
+    h: float,
+    n: int,
+    chains: int,
+    starts: str,
+    start: tuple[float, ...],
+) -> Run:
+    f = chosen_target(target, density)
+    points = starting_points(f, chains, starts, start, rng)
+    if not np.isfinite(f.log_densities(points)).all():
+        raise SimulationError("langevin_start_outside", "The density is zero at the start.")
+    runs, sweep = [langevin_run(f, x, n, h, rng) for x in watched(points)], {}
+    for multiple in MULTIPLES:
+        chain, blew_up = langevin_run(f, f.start, min(n, 10_000), h * multiple, rng)
+        if not blew_up:
+            sweep[h * multiple] = diagnostics.variance_estimate(chain.draws[len(chain.draws) // 10 :, 0])
+    return Run([chain for chain, _ in runs], [blew_up for _, blew_up in runs], sweep)
+
+
+@lru_cache(maxsize=256)
+def limit_of(target: str, density: str, h: float) -> mcmc.LangevinLimit:
+    return mcmc.langevin_limit(chosen_target(target, density), h)
+
+
+def strays(run: Run, f: Target) -> float:
+    """The share of the draws that lie where the density is zero."""
+    return float(np.mean(np.concatenate([f.log_densities(chain.draws) for chain in run.chains]) == -np.inf))
+
+
+def measure(run: Run, target: str, density: str, h: float, burn_in: int, thin: int) -> dict[str, Estimate]:
+    f, limit = chosen_target(target, density), limit_of(target, density, h)
+    variance, mean = f"variance_{f.names[0]}", f"mean_{f.names[0]}"
+    if any(run.blew_up) or limit.variance == math.inf:
+        return dict.fromkeys((variance, "variance_bias", mean, "ess", "rhat"), Estimate(math.nan))
+    kept = kept_draws(run.chains, burn_in, thin)
+    found, trusted = moments(kept, f), strays(run, f) == 0
+    results = {
+        name: Estimate(found[name].estimate, found[name].std_error if trusted else math.nan, exact)
+        for name, exact in ((variance, limit.variance), (mean, limit.mean))
+    }
+    bias = bias_of(results[variance], f.variance[0])
+    return {variance: results[variance], "variance_bias": bias, mean: results[mean], **mixing(kept)}
+
+
+def verdict(run: Run, results: dict[str, Estimate], target: str, density: str, h: float, chains: int) -> list[Finding]:
+    f, bias = chosen_target(target, density), results["variance_bias"]
+    if any(run.blew_up):
+        step = min(len(chain.draws) for chain in run.chains) + 1
+        return [warning("blew_up", count=sum(run.blew_up), chains=chains, step=step)]
+    if limit_of(target, density, h).variance == math.inf:
+        return [warning("no_limit", h=h)]
+    if share := strays(run, f):
+        return [warning("left_support", share=share)]
+    finding, seen = chain_finding(results, chains, f"mean_{f.names[0]}"), abs(bias.estimate) > 3 * bias.std_error
+    if finding.code != "mixed":
+        return [finding, remark("short_step")] if finding.code.startswith(("high_rhat", "low_ess")) else [finding]
+    if math.isnan(bias.std_error):
+        return [finding, remark("bias_unknown")]
+    if seen:
+        return [warning("biased", share=bias.estimate / f.variance[0], errors=abs(bias.estimate) / bias.std_error)]
+    return [good("small_bias", ess=round(results["ess"].estimate))]
+
+
+def bias_panel(run: Run, variance: Estimate, target: str, density: str, h: float) -> Panel:
+    f, end = chosen_target(target, density), 1.08 * MULTIPLES[-1] * h
+    found = {**run.sweep, h: variance}
+    at, y, error = np.array([(each, e.estimate, 1.96 * e.std_error) for each, e in found.items()]).T
+    truth = f.variance[0] if math.isfinite(f.variance[0]) else y[-1]
+    seen = np.r_[truth, y[-1], *(v[v < 5 * max(truth, y[-1])] for v in (y - error, y + error))]
+    up = Axis(Text("variance_of", name=Plain(f.names[0])), widened(seen.min(), seen.max(), 0.25))
+    panel = Panel("bias_by_step", Axis(Plain("h"), (0, end)), up).rule("exact", y=f.variance[0])
+    grid = np.linspace(0, end, 19)[1:]
+    limits = np.array([limit_of(target, density, float(each)).variance for each in grid])
+    if np.isfinite(limits).any():
+        curve = np.r_[f.variance[0], np.where(np.isfinite(limits), limits, np.nan)]
+        panel.line(np.r_[0, grid], curve, "own_limit", looks.WRONG)
+    other = looks.INK.but(symbol="ring", size=9, width=1.5)
+    panel.segments(at, y - error, at, y + error, look=other).points(at[:-1], y[:-1], "other_steps", other)
+    return panel.points(h, variance.estimate, "this_run", looks.INK.but(size=13))
+
+
+def escape(chain: mcmc.Chain, f: Target) -> int:
+    """How many steps the chain took until it was first far outside the picture; all, if it never was."""
+    low, high = np.transpose(f.plot_range)
+    far = (np.abs(chain.draws - (low + high) / 2) > 5 * (high - low)).any(axis=1)
+    return int(far.argmax()) + 1 if far.any() else len(far)
+
+
+def first_to_go(run: Run) -> mcmc.Chain:
+    return min(run.chains, key=lambda chain: len(chain.draws))
+
+
+def blow_up_figure(run: Run, f: Target) -> Figure:
+    sizes = Panel("escape", "step", Axis("log_distance"))
+    for i, chain in enumerate(run.chains):
+        distance = np.hypot.reduce(np.vstack([chain.start, chain.draws]) - f.start, axis=1, initial=0)
+        sizes.line(np.arange(distance.size), np.log10(np.maximum(distance, 0.01)), chain_label(i), looks.series(i))
+    chain = first_to_go(run)
+    i, end = next(i for i, each in enumerate(run.chains) if each is chain), escape(chain, f)
+    steps, (low, high) = np.arange(max(end - 25, 0), end + 1), f.plot_range[0]
+    last = Panel("last_steps", Axis("step", whole=True), Axis(Plain(f.names[0]), widened(low, high, 2)))
+    last.span("bulk", y=(low, high))
+    last.line(steps, np.r_[chain.start[0], chain.draws[:, 0]][steps], chain_label(i), looks.series(i), markers=True)
+    return Figure(last, sizes)
+
+
+def figure(
+    run: Run, results: dict[str, Estimate], target: str, density: str, h: float, burn_in: int, thin: int, bins: int
+) -> Figure:
+    f, limit, (variance, _, mean, *_) = chosen_target(target, density), limit_of(target, density, h), results.values()
+    if math.isnan(variance.estimate):
+        return blow_up_figure(run, f)
+    picture = chain_figure(run.chains, f, Estimate(mean.estimate, mean.std_error, f.mean[0]), burn_in, thin, bins)
+    if math.isfinite(limit.variance):
+        add_own_limit(picture, limit.pdf, math.nan if math.isclose(limit.mean, f.mean[0], abs_tol=1e-6) else limit.mean)
+    return with_panel(picture, bias_panel(run, variance, target, density, h))
+
+
+def scene(run: Run, target: str, density: str, h: float) -> Scene:
+    f, chain = chosen_target(target, density), first_to_go(run)
+    if not (end := escape(chain, f)):
+        raise SimulationError("chain_diverged", "The chain blew up at step {step}. Try a smaller h.", step=1)
+    steps = {name: values[:end] for name, values in chain.steps.items()}
+    chain = mcmc.Chain(chain.draws[:end], chain.start, chain.accepted[:end], steps=steps)
+    values = {**langevin_values(chain), "x": chain.previous[:LONGEST], "y": chain.draws[:LONGEST]}
+    show = ChainScene(chain, f, [Beat("drift", 1), Beat("noise", 2), Beat("move", 3)], values, kept_at="move")
+    add_drift_and_noise(show, chain, h)
+    return show.finish()
+
+
+def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
+    if not any(run.blew_up):
+        return chain_table(run.chains, burn_in, thin)
+    return dict(zip(("x", "y"), first_to_go(run).draws.T, strict=False))
+
+
+LAB = Lab(
+    params={
+        **target_params("normal"),
+        "h": Number(1.0, 0.001, 10, log=True),
+        **chain_params(n=5000),
+        **start_params(),
+    },
+    budgets=[Budget(("n", "chains"), 800_000)],
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=target_formula,
+    draws=draws,
+    code=[mcmc.unadjusted_langevin],
+    scenarios={
+        "small-step": Scenario({"h": 0.05, "n": 30_000}, expect="small_bias"),
+        "double": Scenario({"h": 2}, expect="biased", fails=True),
+        "narrow": Scenario({"target": "correlated-normal", "h": 0.35, "n": 15_000}, expect="biased", fails=True),
+        "blow-up": Scenario({"target": "light-tails", "h": 1}, expect="blew_up", fails=True),
+    },
+    questions={
+        "longer": Scenario({"n": 50_000}, expect="biased", fails=True),
+        "four": Scenario({"h": 4}, expect="no_limit", fails=True),
+    },
+)
