@@ -27,13 +27,23 @@ def address(link):
     return f"{chapter}?{urlencode({'lab': name, 'seed': 1, 'lang': 'en', 'view': 'results', **given})}{rest or ''}"
 
 
+_GO = """(url) => new Promise((done) => {
+    const app = document.querySelector('.stApp');
+    new MutationObserver((_, observer) => done(observer.disconnect()))
+        .observe(app, { attributeFilter: ['data-test-script-state'] });
+    history.pushState({}, '', url);
+    dispatchEvent(new PopStateEvent('popstate'));
+    setTimeout(done, 3000);
+})"""
+
+
 def go(page, url):
     """Moves to another address as the Back button does, which spares loading the app again."""
     if page.url == "about:blank":
         page.goto(url)
     else:
-        page.evaluate("url => { history.pushState({}, '', url); dispatchEvent(new PopStateEvent('popstate')) }", url)
-        page.wait_for_timeout(500)
+        page.evaluate(_GO, url)
+        page.wait_for_timeout(100)
     settle(page)
 
 

@@ -7,7 +7,8 @@ from typing import Any
 import streamlit as st
 
 from simulario import assets
-from simulario.translation import Words
+from simulario.catalogue import words_for
+from simulario.translation import LANGUAGES, Words
 
 _SHEETS = ("shell.css", "report.css", "chart.css", "player/player.css")
 
@@ -20,14 +21,18 @@ def mount(module: str, data: Any, key: str) -> None:
 
 @cache
 def _style(words: Words, presenting: bool) -> str:
-    # Streamlit's own few words are English; the style sheet writes these over them.
-    names = "".join(
-        f"--sim-{name}:{json.dumps(text, ensure_ascii=False)};" for name, text in words.under("css.").items()
-    )
-    sheets = [*_SHEETS, *["present.css"] * presenting]
-    return f"<style>:root{{{names}}}{''.join(map(assets.text, sheets))}</style>"
+    sheets = "".join(map(assets.text, [*_SHEETS, *["present.css"] * presenting]))
+    return f"<style>:root{{--sim-controls:{json.dumps(words('app.controls'), ensure_ascii=False)}}}{sheets}</style>"
+
+
+@cache
+def _phrases(language: str) -> list[tuple[str, str]]:
+    """Each of Streamlit's own phrases, as it is in any other language, with its wording in this one."""
+    tables = {code: words_for(code).under("streamlit.") for code in LANGUAGES}
+    own = tables.pop(language)
+    return [(table[key], own[key]) for table in tables.values() for key in own]
 
 
 def dress(words: Words, presenting: bool) -> None:
     st.html(_style(words, presenting))
-    mount("page.js", {"language": words.language}, key="page")
+    mount("page.js", {"language": words.language, "phrases": _phrases(words.language)}, key="page")

@@ -21,8 +21,8 @@ def _pages(language: str) -> dict[str, st.Page]:
     return pages
 
 
-def _navigate(language: str) -> st.Page:
-    words, pages = words_for(language), _pages(language)
+def _navigate(pages: dict[str, st.Page], language: str) -> st.Page:
+    words = words_for(language)
     sections = {"": [pages[""]]}
     for name, entry in chapters().items():
         sections.setdefault(words(f"part.{entry.part}.short"), []).append(pages[name])
@@ -32,7 +32,9 @@ def _navigate(language: str) -> st.Page:
 def show() -> None:
     state = visit()
     asked = None if state.edited else st.query_params.get("lang")
-    page = _navigate(asked if asked in LANGUAGES else state.language)
+    language = asked if asked in LANGUAGES else state.language
+    pages = _pages(language)
+    page = _navigate(pages, language)
     state.follow_address(page.url_path)
     words = words_for(state.language)
     st.set_page_config(
@@ -42,6 +44,8 @@ def show() -> None:
     )
     with st.container(key="language"):
         browser.dress(words, state.presenting and bool(page.url_path))
+        with st.container(key="home-link", width="content"):
+            st.page_link(pages[""])
         names = {code: words_for(code)("app.language_name") for code in LANGUAGES}
         switch = lambda code: state.edit({"lang": code})  # noqa: E731
         one_of(st.segmented_control, "lang", words("app.language"), names, state.language, switch)

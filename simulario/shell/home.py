@@ -16,7 +16,7 @@ from simulario.translation import Words
 
 def _map(pages: Mapping[str, st.Page], words: Words) -> None:
     for part in dict.fromkeys(entry.part for entry in chapters().values()):
-        st.subheader(words(f"part.{part}.title"), anchor=False)
+        st.html(f'<h2 class="sim-part">{escape(words(f"part.{part}.title"))}</h2>')
         with st.container(horizontal=True, key=f"part-{part}"):
             for entry in (entry for entry in chapters().values() if entry.part == part):
                 with st.container(border=True, gap=None, key=f"card-{entry.id}"):

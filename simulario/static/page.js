@@ -2,11 +2,13 @@
 
 import "./chart.js";
 import { paletteOf } from "./looks.js";
+import { usePhrases } from "./phrases.js";
 
-export function mount(root, { language }) {
+export function mount(root, { language, phrases }) {
+  usePhrases(phrases);
   document.documentElement.lang = language;
   const palette = paletteOf(root);
-  for (const name of ["c0", "c1", "good", "muted", "paper", "grid"]) {
+  for (const name of ["ink", "c0", "c1", "good", "muted", "paper", "grid"]) {
     document.documentElement.style.setProperty(`--sim-${name}`, palette[name]);
   }
 }

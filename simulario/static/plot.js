@@ -58,7 +58,7 @@ export function plotOf(figure, width, room, style) {
     const yTicks = ticksOf(panel.y, bottom - top, () => 1.7 * fontSize);
     const yLength = cell.height - lineHeight;
     const yLines = wrap(panel.y.label, font, yLength).length;
-    const yRoom = flat && yLines ? yLines * lineHeight + Math.max(0, ...yTicks.map(([, label]) => textWidth(label, font))) : 0;
+    const yRoom = flat && panel.y.label !== null ? yLines * lineHeight + Math.max(0, ...yTicks.map(([, label]) => textWidth(label, font))) : 0;
     const [left, right] = [cell.x + yRoom + 12, cell.x + cell.width - 20 * scale];
     const domain = { x: [left / width, right / width], y: [1 - bottom / height, 1 - top / height] };
     layout.annotations.push({
