@@ -24,7 +24,7 @@ def _components(points: np.ndarray, weight: float) -> np.ndarray:
 
 
 def _plane_axes(x: np.ndarray) -> tuple[Axis, Axis]:
-    shown = widened(*np.quantile(x, [0.02, 0.98]), 0.15)
+    shown = widened(np.quantile(x, 0.02), np.quantile(x, 0.98), 0.15)
     return Axis(_FIRST, shown), Axis(_SECOND, shown)
 
 
@@ -106,7 +106,7 @@ def mixture_scene(chain: Chain, x: np.ndarray, weight: float, exact: gibbs.TwoMe
     if exact is not None:
         covariance = np.eye(2) / (counts[:, None] + 1 / gibbs.mixtures.PRIOR_SPREAD)
         plane.at("given").ellipses(
-            *centres.T, covariance, "conditional", CONDITIONAL.but(colour="c3"), radii=(3,), fill=0.3
+            centres[:, 0], centres[:, 1], covariance, "conditional", CONDITIONAL.but(colour="c3"), radii=(3,), fill=0.3
         )
     plane.at("draw").path(mu[:, 0], mu[:, 1], look=looks.INK.but(width=1.2)).points(
         mu[:, 0], mu[:, 1], look=looks.INK.but(size=9)

@@ -63,7 +63,8 @@ def staircase_panel(
     chain: Chain, kept: np.ndarray, axes: Sequence[Axis], log_density: Callable[[np.ndarray], np.ndarray]
 ) -> Panel:
     panel = add_chain_points(Panel("staircase", *axes), kept).density_contours(log_density, "exact", CONTOURS)
-    return panel.line(*gibbs.staircase(chain, 12).T[:2], "first_sweeps", _STAIRS)
+    corners = gibbs.staircase(chain, 12)
+    return panel.line(corners[:, 0], corners[:, 1], "first_sweeps", _STAIRS)
 
 
 def staircase_scene(
@@ -112,7 +113,7 @@ def staircase_scene(
     plane.at("given_y", until="draw_x").points(old_x, old_y, look=here)
     plane.at("draw_x", until="draw_y").points(x, old_y, look=here)
     plane.at("draw_y").points(x, y, look=here)
-    plane.points(*chain.start, "start", looks.INK.but(symbol="ring", size=11))
+    plane.points(old_x[0], old_y[0], "start", looks.INK.but(symbol="ring", size=11))
 
     histogram = scene.panel("histogram", axes[0], "density")
     histogram.at("draw_x").histogram(x, "draws")

@@ -99,7 +99,7 @@ def _diagram(alpha: float, a: float, c: float) -> Diagram:
         "λᵢ": Node(0, 1, f"Gamma({alpha:g}, βᵢ)", ("βᵢ",)),
         "xᵢ": Node(0, 0, "Poisson(λᵢ)", ("λᵢ",), observed=True),
     }
-    return Diagram(nodes, [Plate(tuple(nodes), "each_herd")], room=1.5)
+    return Diagram(nodes, [Plate(tuple(nodes), "each_herd")], room=2.6)
 
 
 def _counts_panel(x: np.ndarray) -> Panel:
@@ -116,8 +116,8 @@ def figure(run: Run, alpha: float, a: float, c: float, herd: int, burn_in: int, 
     name = Text("herd_rate", n=herd)
     shrinkage = Panel("shrinkage", Axis("herd", whole=True), "cases")
     return Figure(
-        _diagram(alpha, a, c).panel("model"),
         add_shrinkage(shrinkage, np.arange(1, len(x) + 1), x, kept[:, :, : len(x)]),
+        _diagram(alpha, a, c).panel("model"),
         _counts_panel(x),
         histogram_panel(kept[:, :, i], name, bins, partial(run.exact.rate_pdf, i=i), around(kept[:, :, i], floor=1e-9)),
         trace_panel(np.array([chain.draws[:, i] for chain in run.chains]), name, first_kept(run.chains, burn_in)),

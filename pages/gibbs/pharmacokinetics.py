@@ -33,7 +33,7 @@ from simulario import (
 from simulario.scene import Beat, Scene
 
 SIGMA = 0.1
-RIVAL_SWEEPS = 400
+RIVAL_SWEEPS = 300
 _TRUTH = looks.EXACT.but(size=10)
 _FITS = {"t": POSTERIOR, "normal": looks.WRONG}
 
@@ -87,7 +87,7 @@ def verdict(run: Run, results: dict[str, Estimate], errors: str, chains: int) ->
         return [warning("long_step", rate=rate)]
     if rate > 0.9:
         return [warning("short_step", rate=rate)]
-    count, miss = int(np.sum(run.patients.outliers)), results["fit_error"].estimate
+    count, miss = int(np.asarray(run.patients.outliers).sum()), results["fit_error"].estimate
     if count and sigma > 2 * SIGMA:
         return [finding, warning("dragged", count=count, sigma=sigma, true=SIGMA, miss=miss)]
     return [finding, remark("resists" if count and errors == "t" else "close", count=count, miss=miss)]
@@ -127,7 +127,8 @@ def figure(run: Run, errors: str, patient: int, burn_in: int, thin: int) -> Figu
     t, wild = np.linspace(0, study.times[-1], 40), np.asarray(study.outliers)[i]
     curves = np.exp(gibbs.log_concentration(phi[:: len(phi) // 500 + 1, i], t, study.dose))
     one = Panel(Text("patient", n=patient), "hours", "concentration")
-    one.band(t, *np.quantile(curves, [0.05, 0.95], axis=0), look=_FITS[errors])
+    low, high = np.quantile(curves, [0.05, 0.95], axis=0)
+    one.band(t, low, high, look=_FITS[errors])
     for label, point, look in (
         *((f"fit_{law}", fits[law][i], _FITS[law]) for law in _FITS),
         ("truth", run.truth[i], _TRUTH),
@@ -141,10 +142,10 @@ def figure(run: Run, errors: str, patient: int, burn_in: int, thin: int) -> Figu
     first, last = np.exp(_ends(run, fits[errors])).T
     everyone.segments(0, first, t[-1], last, look=_FITS[errors].but(width=1.3, dash="solid"))
 
-    alone = least_squares(study)
-    plane = Panel("shrinkage", Plain("ln C"), Plain("ln V")).arrows(*alone.T, *fits[errors].T, look=looks.BACKDROP)
-    plane.points(*alone.T, "alone", RAW.but(size=7)).points(*run.truth.T, "truth", _TRUTH)
-    plane.points(*fits[errors].T, f"fit_{errors}", _FITS[errors])
+    (c0, v0), (c, v), (true_c, true_v) = least_squares(study).T, fits[errors].T, run.truth.T
+    plane = Panel("shrinkage", Plain("ln C"), Plain("ln V")).arrows(c0, v0, c, v, look=looks.BACKDROP)
+    plane.points(c0, v0, "alone", RAW.but(size=7)).points(true_c, true_v, "truth", _TRUTH)
+    plane.points(c, v, f"fit_{errors}", _FITS[errors])
     trace = trace_panel(
         np.array([chain.draws[:, 2] for chain in run.chains]), Plain("σ"), first_kept(run.chains, burn_in)
     )
@@ -180,12 +181,12 @@ def scene(run: Run, errors: str, patient: int, n: int) -> Scene:
         Axis(Plain(name), widened(phi[..., j].min(), phi[..., j].max(), 0.15))
         for j, name in enumerate(("ln C", "ln V"))
     ]
-    plane = scene.panel("all_patients", *axes)
-    plane.at("population").ellipses(*points[:, :2].T, covariance, "population", looks.DRAWS, fill=0.08)
+    plane, (c, v) = scene.panel("all_patients", *axes), proposal.T
+    plane.at("population").ellipses(points[:, 0], points[:, 1], covariance, "population", looks.DRAWS, fill=0.08)
     plane.at("decide").points(phi[..., 0], phi[..., 1], "current", POSTERIOR)
-    plane.at("propose", until="population").arrows(*phi[:-1, i].T, *proposal.T, "proposal", looks.PROPOSAL)
-    plane.at("accept", until="population").points(*proposal.T, "accepted", looks.ACCEPTED.but(size=14))
-    plane.at("reject", until="population").points(*proposal.T, "rejected", looks.REJECTED.but(size=12))
+    plane.at("propose", until="population").arrows(phi[:-1, i, 0], phi[:-1, i, 1], c, v, "proposal", looks.PROPOSAL)
+    plane.at("accept", until="population").points(c, v, "accepted", looks.ACCEPTED.but(size=14))
+    plane.at("reject", until="population").points(c, v, "rejected", looks.REJECTED.but(size=12))
     return scene
 
 
@@ -201,9 +202,9 @@ LAB = Lab(
         "patient": Integer(2, 1, 20),
         "nu": Number(4.0, 1, 100, log=True, when={"errors": "t"}, more=True),
         "patients": Integer(10, 3, 20, more=True),
-        **{name: param for name, param in chain_params(n=2200, chains=2, most=10_000).items() if name != "bins"},
+        **{name: param for name, param in chain_params(n=2200, chains=2, most=6000).items() if name != "bins"},
     },
-    budgets=[Budget(("n", "chains"), 30_000)],
+    budgets=[Budget(("n", "chains"), 24_000)],
     simulate=simulate,
     measure=measure,
     verdict=verdict,
@@ -216,7 +217,7 @@ LAB = Lab(
     scenarios={
         "clean": Scenario({"outliers": 0, "errors": "normal"}, expect="close"),
         "normal-errors": Scenario({"errors": "normal"}, expect="dragged", fails=True),
-        "long-step": Scenario({"scale": 15}, expect="long_step", fails=True),
+        "long-step": Scenario({"scale": 15, "n": 1000}, expect="long_step", fails=True),
     },
     questions={
         "insurance": Scenario({"outliers": 0}, expect="close"),

@@ -60,8 +60,8 @@ def simulate(
     check_groups(len(y))
     exact = gibbs.pumps_posterior(y, t, prior_rate=prior_rate)
     starts = [np.r_[(y + 1) / t, t.sum() / (y + 1).sum() * 4.0 ** -(i % 4)] for i in range(chains)]
-    options = {"prior_rate": prior_rate, "redraw_data": redraw_data}
-    return Run([gibbs.pumps(y, t, start, n, **options, rng=rng) for start in watched(starts)], y, t, exact)
+    run = [gibbs.pumps(y, t, x, n, prior_rate=prior_rate, redraw_data=redraw_data, rng=rng) for x in watched(starts)]
+    return Run(run, y, t, exact)
 
 
 def measure(run: Run, prior_rate: float, redraw_data: bool, burn_in: int, thin: int) -> dict[str, Estimate]:

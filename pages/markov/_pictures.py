@@ -5,7 +5,6 @@ import numpy as np
 from simulario import Axis, Label, Look, Panel, Plain, Table, looks
 
 RADIUS = 0.19
-GRAPH_AXIS = Axis(None, (-1.62, 1.62))
 WALKER = looks.series(1)
 _TURN = np.linspace(0, 2 * np.pi, 41)
 
@@ -13,6 +12,11 @@ _TURN = np.linspace(0, 2 * np.pi, 41)
 def places(k: int) -> np.ndarray:
     """The states round the unit circle, clockwise, as complex numbers."""
     return 1j * np.exp(-2j * np.pi * (np.arange(k) - (k % 2 == 0) / 2) / k)
+
+
+def graph_axes(k: int) -> list[Axis]:
+    reach = places(k) * (1.35 + RADIUS)
+    return [Axis(None, (min(side.min(), -0.5) - 0.2, max(side.max(), 0.5) + 0.2)) for side in (reach.real, reach.imag)]
 
 
 def state_axis(k: int, label: Label = "state") -> Axis:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pages.markov._pictures import GRAPH_AXIS, WALKER, add_graph, edge, matrix_panel, places, state_axis
+from pages.markov._pictures import WALKER, add_graph, edge, graph_axes, matrix_panel, places, state_axis
 from pages.markov._shares import long_run_law, state_shares, state_table
 from simlib import Estimate, diagnostics, markov
 from simlib.mcmc import Chain
@@ -113,7 +113,7 @@ def scene(run: Chain, weights: Weights, proposal: str, matrix: Rows, corrected: 
     code = "pseudocode" if corrected else "pseudocode_uncorrected"
     scene = Scene(steps, beats, values, draws=states, total=len(run.draws), pseudocode=code)
 
-    graph = scene.panel("proposal_matrix", GRAPH_AXIS, GRAPH_AXIS, equal=True)
+    graph = scene.panel("proposal_matrix", *graph_axes(k), equal=True)
     graph.at("decide").points(at[path].real, at[path].imag, look=Look(WALKER.colour, size=44, opacity=0.75))
     add_graph(graph, Q)
     tail, head = edge(at[i], at[j])

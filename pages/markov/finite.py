@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pages.markov._pictures import GRAPH_AXIS, WALKER, add_graph, edge, matrix_panel, matrix_table, places, state_axis
+from pages.markov._pictures import WALKER, add_graph, edge, graph_axes, matrix_panel, matrix_table, places, state_axis
 from pages.markov._shares import long_run_law, running_shares, state_shares, state_table
 from simlib import Estimate, markov
 from simlib.mcmc import Chain
@@ -14,6 +14,7 @@ from simulario import (
     Finding,
     Integer,
     Lab,
+    Label,
     Look,
     Matrix,
     Panel,
@@ -80,7 +81,7 @@ def figure(run: Chain, matrix: Rows, start: int, power: int) -> Figure:
     exact, limit = markov.laws(P, start - 1, max(power, 30)), markov.structure(P).limit[start - 1]
     shares = running_shares(run, k)
 
-    graph = add_graph(Panel("graph", GRAPH_AXIS, GRAPH_AXIS, equal=True), P)
+    graph = add_graph(Panel("graph", *graph_axes(k), equal=True), P)
     bars = Panel("laws", state_axis(k), "probability").bars(states - 0.19, exact[power], "law_after", width=0.36)
     bars.bars(states + 0.19, shares[-1], "time_share", WALKER, width=0.36).points(
         states, law, "stationary", looks.EXACT
@@ -96,7 +97,7 @@ def figure(run: Chain, matrix: Rows, start: int, power: int) -> Figure:
     at = np.unique(np.geomspace(1, len(shares), 200).round().astype(int))
     for i in range(k):
         averages.rule(look=looks.EXACT.but(width=1), y=law[i])
-        averages.line(at, shares[at - 1, i], look=WALKER.but(dash="solid", width=1.8), tag=str(i + 1))
+        averages.line(at, shares[at - 1, i], look=looks.series(2 + i % 6).but(dash="solid", width=1.8), tag=str(i + 1))
 
     powers = matrix_panel(Text("power", m=power), np.linalg.matrix_power(P, power))
     tables = [_two_legs(P, start, power), matrix_table("flows", markov.flows(P, law))]
@@ -110,7 +111,7 @@ def _two_legs(P: np.ndarray, start: int, m: int) -> Table:
     out, back = np.linalg.matrix_power(P, m // 2)[start - 1], np.linalg.matrix_power(P, m - m // 2)[:, start - 1]
     rows: list[list] = [[Plain(str(j + 1)), a, b, a * b] for j, (a, b) in enumerate(zip(out, back, strict=True))]
     rows.append(["sum", Plain(""), Plain(""), out @ back])
-    columns = ["via", Text("leg_out", m=m // 2), Text("leg_back", m=m - m // 2), "product"]
+    columns: list[Label] = ["via", Text("leg_out", m=m // 2), Text("leg_back", m=m - m // 2), "product"]
     return Table(Text("two_legs", state=start, m=m), columns, rows)
 
 
@@ -125,7 +126,7 @@ def scene(run: Chain, matrix: Rows, start: int) -> Scene:
     beats = [Beat("draw", (1, 2)), Beat("move", 3), Beat("count", 4)]
     scene = Scene(steps, beats, values, total=len(run.draws), featured=True)
 
-    graph = scene.panel("graph", GRAPH_AXIS, GRAPH_AXIS, equal=True)
+    graph = scene.panel("graph", *graph_axes(k), equal=True)
     graph.at("move").points(at[path].real, at[path].imag, look=Look(WALKER.colour, size=44, opacity=0.75))
     add_graph(graph, P)
     tail, head = edge(at[old], at[new])

@@ -137,11 +137,11 @@ def scene(run: np.ndarray, process: str, p: float, phi: float, sigma: float, sta
     scene = Scene(steps, [*own, Beat("all", len(own) + 1)], values, total=n, pseudocode=code)
 
     shown = Axis("x", widened(*np.quantile(x, [0.0002, 0.9998])))
-    paths = scene.panel(Text("some_paths", count=min(_SHOWN, len(run))), Axis("step", (0, steps), whole=True), shown)
-    paths.at("all").path(t, x[1:_SHOWN].T, look=_CROWD)
-    paths.at("toss").path(t, x[0], "first", _FIRST).points(t, x[0], look=_FIRST.but(size=9))
+    paths = scene.panel(Text("some_paths", count=min(_SHOWN, len(run))), "step", shown)
+    paths.at("all").trace(x[1:_SHOWN].T, look=_CROWD)
+    paths.at("toss").trace(x[0], "first", _FIRST).points(t, x[0], look=_FIRST.but(size=9), fit=False)
     if not walking:
-        paths.at("pull", until="all").arrows(t[:-1], old, t[1:], pulled)
+        paths.at("pull", until="all").arrows(t[:-1], old, t[1:], pulled, fit=False)
 
     # The walk's places alternate between odd and even, so its bins are an even number wide.
     low, high = shown.range or (0, 1)
@@ -151,7 +151,7 @@ def scene(run: np.ndarray, process: str, p: float, phi: float, sigma: float, sta
     law = scene.panel("law_now", shown, Axis("probability", (0, min(1.0, 3 * heights[-1].max() or 1))))
     law.at("all").bars(centres, heights, "all_paths", width=0.9 * width)
     if walking:
-        laws = [markov.simple_walk_law(s, p=p, start=start) for s in t]
+        laws = [markov.simple_walk_law(s, p=p, start=start) for s in range(steps + 1)]
         exact = np.array([np.histogram(places, edges, weights=chances)[0] for places, chances in laws])
     else:
         exact = np.diff(ndtr((edges - means[:, None]) / np.sqrt(variances[:, None] + 1e-300)))

@@ -66,7 +66,7 @@ class Diagram:
             x, y = zip(*((self.nodes[name].x, self.nodes[name].y) for name in plate.nodes), strict=True)
             left, bottom = min(x) - 0.38 - 0.1 * inner, min(y) - 0.52 - 0.27 * inner
             panel.boxes(left, bottom, right + 0.1 * inner, max(y) + 0.36)
-            panel.labels(right + 0.1 * inner, bottom + 0.13, [plate.label], Look("muted"), place="left")
+            panel.labels(right + 0.1 * inner - 0.05, bottom + 0.13, [plate.label], Look("muted"), place="left")
         for symbol, node in self.nodes.items():
             for parent in map(self.nodes.__getitem__, node.parents):
                 gap = np.array([node.x - parent.x, node.y - parent.y])
@@ -76,7 +76,7 @@ class Diagram:
             if node.above:
                 panel.labels(node.x, node.y + _RADIUS, [Plain(node.law)], place="above")
             elif node.law:
-                panel.labels(node.x + _RADIUS, node.y, [Plain(f"~ {node.law}")], place="right")
+                panel.labels(node.x + _RADIUS + 0.06, node.y, [Plain(f"~ {node.law}")], place="right")
         return panel
 
 

@@ -112,18 +112,18 @@ def pharmacokinetics(
     m = len(y)
     first = _checked_start(start, m, n, nu, scale)
     theta, sigma2, phi = first[:2], first[2] ** 2, first[6:].reshape(m, 2).copy()
-    root = _inverse_root(first[[[3, 4], [4, 5]]])  # Σ⁻¹ = root·rootᵀ
+    root = np.linalg.cholesky(np.linalg.inv(first[[[3, 4], [4, 5]]]))  # Σ⁻¹ = root·rootᵀ
     squares, w = (y - log_concentration(phi, t, dose)) ** 2, np.ones(y.shape)
     population, jumps = _Population(prior, m, n, rng), scale * rng.standard_normal((n, m, 2))
     log_u, gammas = -rng.standard_exponential((n, m)), rng.standard_gamma(prior.shape + y.size / 2, n)
-    record = []
+    record, weight_gammas = [], rng.standard_gamma((nu + 1) / 2, (n if nu < math.inf else 0, *y.shape))
     for s in watched(range(n)):
         if nu < math.inf:
-            w = rng.standard_gamma((nu + 1) / 2, y.shape) / (nu / 2 + squares / (2 * sigma2))
+            w = weight_gammas[s] / (nu / 2 + squares / (2 * sigma2))  # w ~ Gamma((ν + 1)/2, (ν + r²/σ²)/2)
         sigma2 = (prior.rate + np.vdot(w, squares) / 2) / gammas[s]
         proposal = phi + min(math.sqrt(sigma2), 1) * jumps[s]
         new_squares = (y - log_concentration(proposal, t, dose)) ** 2
-        old, new = (phi - theta) @ root, (proposal - theta) @ root
+        old, new = (phi - theta).dot(root), (proposal - theta).dot(root)
         log_ratio = (np.vecdot(w, squares - new_squares) / sigma2 + np.vecdot(old - new, old + new)) / 2
         moved = (log_u[s] < log_ratio)[:, None]  # given the rest, patients are independent: all step at once
         phi, squares = np.where(moved, proposal, phi), np.where(moved, new_squares, squares)
@@ -134,31 +134,38 @@ def pharmacokinetics(
 
 
 class _Population:
-    """The conjugate conditionals of θ and Σ⁻¹, with the noise of n sweeps drawn beforehand."""
+    """The conjugate conditionals of θ and Σ⁻¹, with the noise of n sweeps drawn beforehand.
+
+    The 2 × 2 algebra is written out on floats, because the overhead of array calls would dominate a sweep.
+    """
 
     def __init__(self, prior: KineticsPrior, m: int, n: int, rng: np.random.Generator) -> None:
-        self.ones, self.normals = np.ones(m), rng.standard_normal((n, 2))
-        self.precision, self.pull = np.eye(2) / prior.variance, np.divide(prior.mean, prior.variance)
-        self.scatter = prior.df * prior.spread * np.eye(2)
-        self.bartlett = np.tril(rng.standard_normal((n, 2, 2)))  # B·Bᵀ ~ Wishart(df + m, I)
-        self.bartlett[:, [0, 1], [0, 1]] = np.sqrt(rng.chisquare([prior.df + m, prior.df + m - 1], (n, 2)))
+        self.prior, self.m, self.ones = prior, m, np.ones(m)
+        roots = np.sqrt(rng.chisquare([prior.df + m, prior.df + m - 1], (n, 2)))
+        self.noise = np.hstack([rng.standard_normal((n, 3)), roots]).tolist()
 
     def draw_mean(self, s: int, phi: np.ndarray, root: np.ndarray) -> np.ndarray:
         """θ ~ N(V(Σ⁻¹Σφᵢ + θ₀/T), V), where V⁻¹ = mΣ⁻¹ + I/T."""
-        omega = root.dot(root.T)
-        L = _inverse_root(len(phi) * omega + self.precision)
-        return L.dot((omega.dot(self.ones.dot(phi)) + self.pull).dot(L) + self.normals[s])
+        (r11, _), (r21, r22) = root.tolist()
+        a, b, c, T = r11 * r11, r11 * r21, r21 * r21 + r22 * r22, self.prior.variance
+        sum1, sum2 = self.ones.dot(phi).tolist()
+        h1, h2 = a * sum1 + b * sum2 + self.prior.mean[0] / T, b * sum1 + c * sum2 + self.prior.mean[1] / T
+        l11, l21, l22 = _inverse_root(self.m * a + 1 / T, self.m * b, self.m * c + 1 / T)
+        z1, z2 = l11 * h1 + l21 * h2 + self.noise[s][0], l22 * h2 + self.noise[s][1]  # θ = L(Lᵀh + Z)
+        return np.array((l11 * z1, l21 * z1 + l22 * z2))
 
     def draw_precision(self, s: int, gaps: np.ndarray) -> np.ndarray:
-        """A square root of Σ⁻¹ ~ Wishart(df + m, (df·spread·I + Σ(φᵢ − θ)(φᵢ − θ)ᵀ)⁻¹)."""
-        return _inverse_root(self.scatter + gaps.T.dot(gaps)).dot(self.bartlett[s])
+        """The Cholesky factor of Σ⁻¹ ~ Wishart(df + m, (df·spread·I + Σ(φᵢ − θ)(φᵢ − θ)ᵀ)⁻¹), by Bartlett's method."""
+        (a, b), (_, c) = gaps.T.dot(gaps).tolist()
+        ridge, (b21, b11, b22) = self.prior.df * self.prior.spread, self.noise[s][2:]
+        l11, l21, l22 = _inverse_root(a + ridge, b, c + ridge)
+        return np.array(((l11 * b11, 0.0), (l21 * b11 + l22 * b21, l22 * b22)))
 
 
-def _inverse_root(matrix: np.ndarray) -> np.ndarray:
-    """The Cholesky factor of a 2 × 2 matrix's inverse, in closed form: LAPACK's overhead would dominate a sweep."""
-    (a, b), (_, c) = matrix.tolist()
+def _inverse_root(a: float, b: float, c: float) -> tuple[float, float, float]:
+    """L₁₁, L₂₁ and L₂₂ of the Cholesky factor of the inverse of [[a, b], [b, c]]."""
     scale = math.sqrt(c * (a * c - b * b))
-    return np.array(((c / scale, 0.0), (-b / scale, 1 / math.sqrt(c))))
+    return c / scale, -b / scale, 1 / math.sqrt(c)
 
 
 def _checked_start(start: ArrayLike, m: int, n: int, nu: float, scale: float) -> np.ndarray:

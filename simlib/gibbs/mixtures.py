@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.interpolate import RectBivariateSpline
 from scipy.ndimage import maximum_filter
 
 from simlib.errors import SimulationError
@@ -79,11 +80,11 @@ def two_means_posterior(data: ArrayLike, *, weight: float, variance: float = 1.0
         )
     grid = np.arange(low, high, step)
     log_prior = -(grid**2) / (2 * PRIOR_SPREAD)
-    # The likelihood costs a pass over the data at each node, so a coarse grid first finds the rows that matter.
-    coarse = max(int(0.3 / step), 1)
-    rough = _log_likelihood(x, grid[::coarse], grid[::coarse], weight)
-    log_f = np.kron(rough, np.ones((coarse, coarse)))[: len(grid), : len(grid)] + log_prior + log_prior[:, None]
-    matters = maximum_filter(log_f, size=4 * coarse + 1) > log_f.max() - 30
+    # The likelihood costs a pass over the data at each node, so where the mass is negligible it is interpolated.
+    coarse = np.linspace(low, high, math.ceil((high - low) / 0.3))
+    rough = RectBivariateSpline(coarse, coarse, _log_likelihood(x, coarse, coarse, weight))
+    log_f = rough(grid, grid) + log_prior + log_prior[:, None]
+    matters = maximum_filter(log_f, size=5) > log_f.max() - 32
     for i in watched(np.flatnonzero(matters.any(axis=1))):
         j = matters[i]
         log_f[i, j] = _log_likelihood(x, grid[i : i + 1], grid[j], weight)[0] + log_prior[i] + log_prior[j]
