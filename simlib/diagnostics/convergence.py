@@ -26,7 +26,7 @@ def _usable(x: np.ndarray) -> bool:
     return x.shape[1] >= 4 and varies(x)
 
 
-def _scale_reduction(x: np.ndarray) -> float:
+def scale_reduction(x: np.ndarray) -> float:
     """Gelman and Rubin's √(var⁺/W): the spread of all the draws over the spread within a chain."""
     if not varies(x):
         return math.nan
@@ -40,7 +40,7 @@ def _scale_reduction(x: np.ndarray) -> float:
 
 def _rhat(x: np.ndarray, ranking: Ranking, scores: np.ndarray) -> float:
     folded = ranking.folded_scores(2 * float(np.median(x / 2)))
-    return float(np.fmax(_scale_reduction(scores), _scale_reduction(folded)))
+    return float(np.fmax(scale_reduction(scores), scale_reduction(folded)))
 
 
 def rhat(draws: ArrayLike) -> float:
