@@ -120,7 +120,7 @@ def close_pairs(phi: float, *, spread: float = 0.03) -> Case:
         return (1 - _UNIFORM_PAIRS) * np.exp(-((r / spread) ** 2) / 2) / (2 * np.pi * spread**2)
 
     def inside(x: Array, y: Array) -> Array:
-        return 1.0 * ((np.minimum(x, y) >= 0) & (np.maximum(x, y) <= 1))
+        return np.where((np.minimum(x, y) >= 0) & (np.maximum(x, y) <= 1), 1.0, 0.0)
 
     def draw(size: int, rng: np.random.Generator) -> Array:
         first, anywhere = rng.random((2, size, 2))

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from simlib.errors import SimulationError
 from simlib.integration.box import LARGEST, Array, Function, call, checked
-from simlib.integration.quadrature import Cells, refine
+from simlib.integration.quadrature import Cells, refine, rule
 
 _FAR = 1e12
 _MILD = 0.2  # a singularity t^(−p) up to this p has four moments, and is left alone
@@ -106,7 +106,7 @@ def on_unit_interval(h: Function, lower: float, upper: float, *, tame: bool = Tr
         lambda x: _values(h, x[..., 0], 1e-14 * unit),
         edges[:-1, None],
         np.diff(edges)[:, None],
-        order=8,
+        *rule(1, 8, closed=True),
         budget=400_000,
         tolerance=1e-11,
         finest=unit,

@@ -41,24 +41,34 @@ class Cubature:
     bounded: bool
 
 
-def rule(d: int, order: int) -> tuple[Array, Array]:
-    """Nodes and weights on the unit cube: Gauss's, or on a line Lobatto's, whose end nodes let no jump slip by."""
-    if d == 1:
+def rule(d: int, order: int, *, closed: bool) -> tuple[Array, Array]:
+    """Nodes and weights on the unit cube.
+
+    Closed ones, Lobatto's, reach to just inside its faces and let no jump slip by. Open ones, Gauss's, keep clear of
+    a singularity there.
+    """
+    t, w = legendre.leggauss(order)
+    if closed:
         p = legendre.Legendre.basis(order - 1)
         t = np.concatenate([[-1], p.deriv().roots().real, [1]])
         t, w = t * (1 - 1e-9), 2 / (order * (order - 1) * p(t) ** 2)
-    else:
-        t, w = legendre.leggauss(order)
     index = np.indices((order,) * d).reshape(d, -1).T
     return (t[index] + 1) / 2, (w[index] / 2).prod(axis=1)
 
 
 def refine(
-    g: Callable[[Array], Array], low: Array, width: Array, *, order: int, budget: int, tolerance: float, finest: float
+    g: Callable[[Array], Array],
+    low: Array,
+    width: Array,
+    nodes: Array,
+    weights: Array,
+    *,
+    budget: int,
+    tolerance: float,
+    finest: float = 1.0,
 ) -> Cells:
     """Halve the cells with the largest errors, until the errors are small or the evaluations are spent."""
     d = low.shape[1]
-    nodes, weights = rule(d, order)
     offsets = np.array(list(product([0, 0.5], repeat=d)))
     cost, step = len(offsets) * len(nodes), max(_CALL // len(nodes), 1)
 
@@ -87,7 +97,7 @@ def refine(
 
 
 def cubature(h: Function, lower: ArrayLike, upper: ArrayLike) -> Cubature:
-    """The integral of h over a box of up to four dimensions, by adaptive quadrature, to four digits or better.
+    """The integral of h over a box of up to four dimensions, by adaptive quadrature, to about four digits or better.
 
     >>> round(simlib.integration.cubature(lambda x, y: x * y, [0, 0], [2, 1]).exact, 9)
     1.0
@@ -98,20 +108,27 @@ def cubature(h: Function, lower: ArrayLike, upper: ArrayLike) -> Cubature:
         raise SimulationError("cubature_dimension", "Quadrature reaches four dimensions, not {d}.", d=d)
     m, order = _MESH[d]
     low = np.indices((m,) * d).reshape(d, -1).T / m
+    width = np.full(low.shape, 1 / m)
 
-    def settled(g: Callable[[Array], Array], enough: float) -> tuple[float, Array]:
-        cells = refine(g, low, np.full(low.shape, 1 / m), order=order, budget=400_000 * d, tolerance=1e-9, finest=1)
-        known = cells.error.sum() <= enough * np.abs(cells.value).sum()
-        top = np.argmax(np.abs(cells.value) / cells.width.prod(axis=1))
-        return float(cells.value.sum()) if known else math.nan, cells.low[top] + cells.width[top] / 2
+    def g(u: Array) -> Array:
+        return evaluate(h, a + (b - a) * np.clip(u, 1e-300, 1 - 1e-15))
 
-    mean, top = settled(lambda u: evaluate(h, a + (b - a) * u), 1e-4)
-    variance = math.nan
-    if math.isnan(mean):
-        mean, _ = settled(lambda u: evaluate(h, a + (b - a) * _toward_faces(u)) * _slope(u).prod(axis=-1), 1e-4)
-    else:
-        variance, _ = settled(lambda u: (evaluate(h, a + (b - a) * u) - mean) ** 2, 1e-3)
-    return Cubature(volume * mean, volume**2 * variance, _bounded(lambda u: call(h, a + (b - a) * u), top))
+    rough = refine(g, low, width, *rule(d, order, closed=False), budget=40_000 * d, tolerance=1e-8)
+    top = np.argmax(np.abs(rough.value) / rough.width.prod(axis=1))
+    bounded = _bounded(lambda u: call(h, a + (b - a) * u), rough.low[top] + rough.width[top] / 2)
+
+    def settled(integrand: Callable[[Array], Array], enough: float) -> float:
+        cells = refine(integrand, low, width, *rule(d, order, closed=bounded), budget=400_000 * d, tolerance=1e-8)
+        # Along a jump there are many small errors, which mostly cancel.
+        error = max(cells.error.sum() / (20 if bounded else 1), np.linalg.norm(cells.error))
+        return float(cells.value.sum()) if error <= enough * np.abs(cells.value).sum() else math.nan
+
+    mean, variance = settled(g, 1e-4), math.nan
+    if not math.isnan(mean):
+        variance = settled(lambda u: (g(u) - mean) ** 2, 1e-3)
+    elif not bounded:
+        mean = settled(lambda u: g(_toward_faces(u)) * _slope(u).prod(axis=-1), 1e-4)
+    return Cubature(volume * mean, volume**2 * variance, bounded)
 
 
 def _toward_faces(u: Array) -> Array:

@@ -14,12 +14,13 @@ from simlib.progress import watched
 
 @dataclass(frozen=True)
 class Reduced(Integral):
-    """An estimate with the first of its `points`, in the order of their use.
+    """An estimate with the first of its `points`, and their `terms`: the estimate is the mean of all the terms.
 
-    `correlation` is between the two halves of an antithetic pair, or between h and its control.
+    A pilot point's term is nan. `correlation` is between the two halves of a pair, or between h and its control.
     """
 
     points: Array
+    terms: Array
     correlation: float = math.nan
 
 
@@ -37,7 +38,7 @@ def antithetic(h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, rng: 
     x = a + (b - a) * np.stack([u, 1 - u], axis=1)
     y = np.prod(b - a) * evaluate(h, x)
     pairs = Estimate.of_mean(y.mean(axis=1))  # the pairs are independent; the points are not
-    return Reduced(pairs.estimate, pairs.std_error, y.size, _first(x), _correlation(y[:, 0], y[:, 1]))
+    return Reduced(pairs.estimate, pairs.std_error, y.size, *_first(x, y), _correlation(y[:, 0], y[:, 1]))
 
 
 def control_variate(
@@ -67,8 +68,9 @@ def control_variate(
     y, c = np.prod(b - a) * evaluate(h, x), np.prod(b - a) * evaluate(control, x)
     covariance = np.cov(y[:m], c[:m])
     beta = covariance[0, 1] / covariance[1, 1] if np.ptp(c[:m]) > 0 and covariance[1, 1] > 0 else 0.0
-    mean = Estimate.of_mean(y[m:] - beta * (c[m:] - known))
-    return Reduced(mean.estimate, mean.std_error, n, _first(x), _correlation(y, c))
+    terms = np.where(np.arange(n) < m, np.nan, y - beta * (c - known))
+    mean = Estimate.of_mean(terms[m:])
+    return Reduced(mean.estimate, mean.std_error, n, *_first(x, terms), _correlation(y, c))
 
 
 def stratified(h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, rng: np.random.Generator) -> Reduced:
@@ -81,14 +83,14 @@ def stratified(h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, rng: 
     a, b = corners(lower, upper)
     d = len(a)
     m = side(n // 2, d)
-    cell = np.arange(n) % m**d
+    cell = rng.permutation(m**d)[np.arange(n) % m**d]
     corner = cell[:, None] // m ** np.arange(d) % m
     x = a + (b - a) * (corner + rng.random((n, d))) / m
     y = np.prod(b - a) / m**d * evaluate(h, x)
     counts = np.bincount(cell)
     parts = np.bincount(cell, y) / counts
     variances = np.bincount(cell, (y - parts[cell]) ** 2) / (counts - 1) / counts
-    return Reduced(float(parts.sum()), math.sqrt(variances.sum()), n, _first(x))
+    return Reduced(float(parts.sum()), math.sqrt(variances.sum()), n, *_first(x, n * y / counts[cell]))
 
 
 def sobol(
@@ -109,7 +111,7 @@ def sobol(
     m = int(n // scrambles).bit_length() - 1
     digits = np.rint(qmc.Sobol(len(a), scramble=False).random_base2(m) * 2**m).astype(int)
     axes = np.arange(len(a))
-    estimates, points = [], []
+    points, terms = [], []
     for _ in watched(range(scrambles)):
         # Owen's scramble: each binary digit is flipped by a coin that depends on all the digits before it.
         flips = np.zeros_like(digits)
@@ -117,14 +119,14 @@ def sobol(
             coins = rng.integers(2, size=(2**place, len(a)))
             flips = 2 * flips + coins[digits >> (m - place), axes]
         x = a + (b - a) * ((digits ^ flips) + rng.random(digits.shape)) / 2**m
-        estimates.append(np.prod(b - a) * evaluate(h, x).mean())
-        points.append(x[:KEPT])
-    mean = Estimate.of_mean(estimates)
-    return Reduced(mean.estimate, mean.std_error, scrambles * 2**m, _first(np.array(points)))
+        points.append(x)
+        terms.append(np.prod(b - a) * evaluate(h, x))
+    mean = Estimate.of_mean(np.mean(terms, axis=1))
+    return Reduced(mean.estimate, mean.std_error, scrambles * 2**m, *_first(np.array(points), np.array(terms)))
 
 
-def _first(x: Array) -> Array:
-    return x.reshape(-1, x.shape[-1])[:KEPT].copy()
+def _first(x: Array, terms: Array) -> tuple[Array, Array]:
+    return x.reshape(-1, x.shape[-1])[:KEPT].copy(), terms.ravel()[:KEPT].copy()
 
 
 def _correlation(y: Array, c: Array) -> float:

@@ -115,7 +115,7 @@ def tree_importance(
     True
     """
     a, b = corners(lower, upper)
-    sign, low, high = np.prod(np.sign(b - a)), np.minimum(a, b), np.maximum(a, b)
+    sign, low, high = float(np.prod(np.sign(b - a))), np.minimum(a, b), np.maximum(a, b)
     each = _points_a_round(n, training, rounds, floor, sign)
     tree = Tree(low[None], high[None], np.ones(1), np.empty((0, 2, len(a))))
     trees, xs, ys = [], [], []

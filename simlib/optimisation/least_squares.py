@@ -43,7 +43,7 @@ class LeastSquares:
     @cached_property
     def minimiser(self) -> Array:
         """The exact solution β*."""
-        return np.linalg.lstsq(self.a, self.y)[0]
+        return np.linalg.lstsq(self.a, self.y)[0].astype(float)
 
     @cached_property
     def hessian(self) -> Array:

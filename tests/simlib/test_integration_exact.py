@@ -89,6 +89,7 @@ def test_power_laws_at_any_end(p, end, width):
         (lambda x, y: x * y, 2, 1 / 4, 1 / 9 - 1 / 16, True),
         (lambda x, y: x**2 + y**2 < 1, 2, pi / 4, pi / 4 * (1 - pi / 4), True),
         (lambda *x: exp(sum(x)), 4, (math.e - 1) ** 4, ((math.e**2 - 1) / 2) ** 4 - (math.e - 1) ** 8, True),
+        (lambda x, y: x < 0.3135, 2, 0.3135, 0.3135 * 0.6865, True),
         (lambda x, y: x**-0.5, 2, 2, np.nan, False),
         (lambda x, y: 1 / np.hypot(x, y), 2, 2 * math.asinh(1), np.nan, False),
         (lambda x, y: 1 / (x**2 + y**2), 2, np.nan, np.nan, False),

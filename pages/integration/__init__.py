@@ -1,0 +1,1 @@
+"""Monte Carlo integration: averages, weights, strata and trees, compared at equal cost."""

@@ -1,0 +1,167 @@
+"""A moment of the Laplace law from its characteristic function, four ways."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pages.integration._averages import log_axis, running_panel
+from simlib import Estimate, integration
+from simulario import Axis, Figure, Finding, Integer, Lab, Number, Panel, Plain, Scenario, Table, good, looks, warning
+from simulario.scene import Beat, Scene
+
+NODE = looks.series(1).but(dash="solid", symbol="circle")
+ANGLE = Axis(Plain("θ"), (0, 2 * math.pi), ticks={0: Plain("0"), math.pi: Plain("π"), 2 * math.pi: Plain("2π")})
+
+
+class Run(NamedTuple):
+    by_draws: dict[int, integration.Average]
+    by_angles: integration.Average
+
+
+def psi_of(b: float) -> Callable[[np.ndarray], np.ndarray]:
+    return lambda omega: 1 / (1 + b**2 * omega**2)
+
+
+def laplace_quantile(u: np.ndarray, b: float) -> np.ndarray:
+    return -b * np.sign(u - 0.5) * np.log(2 * np.minimum(u, 1 - u))
+
+
+def closed_form(b: float, k: int) -> float:
+    return 0.0 if k % 2 else math.factorial(k) * b**k
+
+
+@lru_cache(maxsize=64)
+def by_quadrature(b: float, k: int) -> float:
+    return integration.on_unit_interval(lambda x: x**k * np.exp(-abs(x) / b) / (2 * b), -np.inf, np.inf).exact
+
+
+def by_contour(b: float, k: int, radius: float, nodes: int) -> float:
+    moment = integration.contour_moment(psi_of(b), k, radius=radius / b, n=nodes)
+    return moment if abs(moment) > 1e-12 * math.factorial(k) * b**k else 0.0
+
+
+def simulate(rng: np.random.Generator, b: float, order: int, radius: float, n: int) -> Run:
+    def moment(k: int) -> integration.Average:
+        return integration.plain(lambda u: laplace_quantile(u, b) ** k, 0, 1, n, rng=rng)
+
+    on_circle = integration.contour_integrand(psi_of(b), order, radius=radius / b)
+    return Run(
+        {k: moment(k) for k in sorted({1, 2, 3, 4, order})}, integration.plain(on_circle, 0, 2 * np.pi, n, rng=rng)
+    )
+
+
+def measure(run: Run, b: float, order: int, radius: float, nodes: int) -> dict[str, Estimate]:
+    exact = closed_form(b, order)
+    return {
+        "cauchy": Estimate(by_contour(b, order, radius, nodes), exact=exact if radius < 1 else math.nan),
+        "closed_form": Estimate(exact),
+        "quadrature": Estimate(by_quadrature(b, order), exact=exact),
+        "monte_carlo": run.by_draws[order].against(exact),
+        "random_angles": run.by_angles.against(exact if radius < 1 else math.nan),
+        "mean": run.by_draws[1].against(0.0),
+        "second_moment": run.by_draws[2].against(2 * b**2),
+    }
+
+
+def verdict(results: dict[str, Estimate], b: float, order: int, radius: float, nodes: int, n: int) -> Finding:
+    cauchy, size = results["cauchy"], math.factorial(order) * b**order
+    if radius >= 1:
+        return warning("poles_inside", radius=radius / b, pole=1 / b, value=cauchy.estimate)
+    if (error := abs(cauchy.estimate - cauchy.exact) / size) > 1e-6:
+        return warning("few_nodes", nodes=nodes, error=float(f"{error:.2g}"))
+    if (noise := results["monte_carlo"].std_error / size) > 0.1 or order > 4:
+        return warning("noisy", n=n, noise=noise)
+    return good("agree", nodes=nodes, n=n, noise=noise)
+
+
+def add_plane(panel: Panel, b: float, radius: float) -> Panel:
+    circle = radius / b * np.exp(1j * np.linspace(0, 2 * np.pi, 121))
+    panel.line(circle.real, circle.imag, look=looks.GUIDE)
+    return panel.points([0, 0], [-1 / b, 1 / b], "poles", looks.WRONG.but(size=13))
+
+
+def plane_axes(b: float, radius: float) -> tuple[Axis, Axis]:
+    reach = 1.2 * max(radius, 1) / b
+    return Axis(Plain("Re ω"), (-reach, reach)), Axis(Plain("Im ω"), (-reach, reach))
+
+
+def figure(run: Run, b: float, order: int, radius: float, nodes: int) -> Figure:
+    theta, exact = 2 * np.pi * (np.arange(nodes) + 0.5) / nodes, closed_form(b, order)
+    on_circle = integration.contour_integrand(psi_of(b), order, radius=radius / b)
+    plane = add_plane(Panel("plane", *plane_axes(b, radius), equal=True), b, radius)
+    plane.points(radius / b * np.cos(theta), radius / b * np.sin(theta), "nodes", NODE)
+    around = Panel("around", ANGLE, "integrand").curve(on_circle, look=looks.INK.but(width=1.5), fit=radius != 1)
+    around.points(theta, on_circle(theta), "nodes", NODE)
+    counts = 4 * np.unique(np.linspace(1, max(nodes / 4, 16), 16).astype(int))
+    errors = np.abs([integration.contour_moment(psi_of(b), order, radius=radius / b, n=m) - exact for m in counts])
+    errors = np.maximum(errors, 1e-16 * math.factorial(order) * b**order)
+    falling = Panel("cauchy_error", "nodes", log_axis("error", errors, 18)).line(
+        counts, errors, "nodes", NODE, markers=True
+    )
+    rows = [
+        [k, by_contour(b, k, radius, nodes), closed_form(b, k), by_quadrature(b, k), average.against()]
+        for k, average in run.by_draws.items()
+    ]
+    columns = [Plain("k"), "result.cauchy", "result.closed_form", "result.quadrature", "result.monte_carlo"]
+    running = running_panel(run.by_draws[order], exact)
+    running.title = "result.monte_carlo"
+    return Figure(plane, around, falling, running, tables=[Table("moments", columns, rows)])
+
+
+def scene(b: float, order: int, radius: float, nodes: int) -> Scene:
+    theta = 2 * np.pi * (np.arange(nodes) + 0.5) / nodes
+    on_circle, z = integration.contour_integrand(psi_of(b), order, radius=radius / b), radius / b * np.exp(1j * theta)
+    heights, psi, half = on_circle(theta), psi_of(b)(z), np.pi / nodes
+    sums = np.cumsum(heights * 2 * half)
+    values = {"theta": theta, "real": psi.real, "imaginary": psi.imag, "term": heights * 2 * half, "sum": sums}
+    show = Scene(nodes, [Beat("node", (1, 2)), Beat("add", (3, 4))], values)
+    plane = show.panel("plane", *plane_axes(b, radius), equal=True)
+    add_plane(plane, b, radius)
+    plane.at("node", keep="all").points(z.real, z.imag, "nodes", NODE)
+    plane.at("node").arrows(0, 0, z.real, z.imag)
+    around = show.panel("around", ANGLE, "integrand")
+    around.curve(on_circle, look=looks.INK.but(width=1.5), fit=radius != 1)
+    around.at("add", keep="all").boxes(theta - half, 0, theta + half, heights, look=NODE.but(width=1), fill=0.4)
+    total = show.panel("sum", "nodes", "estimate")
+    total.at("add").trace(sums, "estimate")
+    total.rule("exact", y=closed_form(b, order))
+    return show
+
+
+def formula(order: int) -> str:
+    return rf"E[X^{order}],\quad \psi(\omega) = 1/(1 + b^2\omega^2)"
+
+
+def draws(run: Run, b: float, order: int) -> dict[str, np.ndarray]:
+    return {"x": laplace_quantile(run.by_draws[order].points[:, 0], b), "term": run.by_draws[order].terms}
+
+
+LAB = Lab(
+    params={
+        "b": Number(1, 0.1, 10, step=0.1),
+        "order": Integer(2, 1, 8),
+        "radius": Number(0.5, 0.1, 2, step=0.01),
+        "nodes": Integer(32, 2, 500, log=True),
+        "n": Integer(10_000, 100, 1_000_000, log=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=formula,
+    draws=draws,
+    code=[integration.contour_integrand, integration.contour_moment, integration.plain],
+    scenarios={
+        "mean": Scenario({"order": 1}, expect="agree"),
+        "near-poles": Scenario({"radius": 0.95}, expect="few_nodes", fails=True),
+        "poles-inside": Scenario({"radius": 1.5}, expect="poles_inside", fails=True),
+    },
+    questions={
+        "scale": Scenario({"b": 3}, expect="agree"),
+        "eighth": Scenario({"order": 8}, expect="noisy", fails=True),
+    },
+)

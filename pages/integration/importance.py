@@ -1,0 +1,249 @@
+"""Importance sampling: draw where it matters, and pay for it with weights."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pages.integration._averages import add_running_stage, missed, running_means, running_panel
+from simlib import Estimate, Formula, Target, integration
+from simlib.integration.cases import distance_density
+from simulario import (
+    Axis,
+    Choice,
+    Figure,
+    Finding,
+    FormulaText,
+    Integer,
+    Lab,
+    Number,
+    Panel,
+    Scenario,
+    Switch,
+    Text,
+    bulk_range,
+    good,
+    looks,
+    remark,
+    warning,
+    widened,
+)  # fmt: skip
+from simulario.scene import Beat, Scene
+
+BEST = looks.series(2).but(dash="solid")
+
+
+class Run(NamedTuple):
+    problem: integration.Case
+    result: integration.Weighted
+    variance: float
+
+
+@lru_cache(maxsize=32)
+def typed_problem(integrand: str, density: str, centre: float, spread: float, tails: str) -> integration.Case:
+    f, df = Target.from_text(density).check(), 3 if tails == "t" else math.inf
+    return integration.typed_case(Formula(integrand), f, centre=centre, spread=spread, df=df)
+
+
+def simulate(
+    rng: np.random.Generator,
+    case: str,
+    threshold: float,
+    shift: float,
+    alpha: float,
+    shape: float,
+    rate: float,
+    phi: float,
+    reach: float,
+    integrand: str,
+    density: str,
+    centre: float,
+    spread: float,
+    tails: str,
+    normalise: bool,
+    n: int,
+) -> Run:
+    if case == "tail":
+        p = integration.normal_tail(threshold, centre=shift, spread=spread)
+    elif case == "gamma":
+        p = integration.gamma_integral(alpha, shape=shape, rate=rate)
+    elif case == "pairs":
+        p = integration.close_pairs(phi, spread=reach)
+    else:
+        p = typed_problem(integrand, density, centre, spread, tails)
+    result = integration.importance(p.h, p.log_f, p.draw, p.log_g, n, normalise=normalise, rng=rng)
+    return Run(p, result, p.normalised_variance if normalise else p.variance)
+
+
+def measure(run: Run) -> dict[str, Estimate]:
+    problem, result, variance = run
+    gain = problem.plain_variance / variance if 0 < variance < math.inf else math.nan
+    exact = problem.exact
+    return {
+        "integral": Estimate(result.estimate, exact=exact) if variance == math.inf else result.against(exact),
+        "gain": Estimate(float(f"{gain:.3g}")),
+        "effective_terms": Estimate(round(result.effective_terms)),
+        "effective_size": Estimate(round(result.effective_size)),
+        "largest_share": Estimate(float(f"{result.largest_share:.2g}")),
+    }
+
+
+def verdict(run: Run, results: dict[str, Estimate], n: int) -> list[Finding]:
+    result, gain, terms = run.result, results["gain"].estimate, results["effective_terms"].estimate
+    if result.largest_share == 0 and run.problem.exact != 0:
+        return [warning("no_hits", n=n)]
+    if run.variance == math.inf:
+        return [warning("infinite_weights", at=result.largest_at, share=result.largest_share)]
+    if run.variance == 0:
+        return [good("perfect") if run.problem.plain_variance > 0 else remark("no_spread")]
+    if terms < 30:
+        return [warning("few_terms", terms=terms, n=n)]
+    if run.variance > 9 * n * result.std_error**2:
+        return [warning("hidden_variance", error=float(f"{math.sqrt(run.variance / n):.2g}"))]
+    if miss := missed(results["integral"]):
+        return miss
+    if run.problem.plain_variance == math.inf and math.isfinite(run.variance):
+        return [good("rescued")]
+    if math.isnan(gain):
+        return [remark("no_exact")]
+    return [good("better", gain=gain, terms=terms, n=n) if gain > 1.05 else remark("not_better", gain=gain)]
+
+
+def along(run: Run, case: str) -> np.ndarray:
+    x = run.result.points
+    return np.hypot(*(x[:, 2:] - x[:, :2]).T) if case == "pairs" else x[:, 0]
+
+
+def density_curves(run: Run, case: str, density: str) -> tuple[Axis, Axis, np.ndarray, list[np.ndarray]]:
+    """The axes, a grid, and on it f, g and the best proposal. Pairs are shown by their distance."""
+    p, low, high = run.problem, *bulk_range(along(run, case))
+    if case == "pairs":
+        x = np.linspace(0, 0.6, 301)
+        pair = 0 * x, 0 * x, x / math.sqrt(2), x / math.sqrt(2)
+        f, h, uniform = distance_density(x), p.h(*pair), np.exp(p.log_g(0 * x, 0 * x, 0 * x + 1, 0 * x + 1))
+        g = (np.exp(p.log_g(*pair)) - uniform) * 2 * np.pi * x + uniform * f
+    else:
+        seen = Target.from_text(density).plot_range[0] if case == "typed" else (-3, 6) if case == "tail" else (0, 3)
+        x = np.linspace(*(seen if case == "gamma" else (min(seen[0], low), max(seen[1], high))), 402)[1:-1]
+        f, h, g = np.exp(p.log_f(x)), p.h(x), np.exp(p.log_g(x))
+    best = np.nan_to_num(np.abs(h) * f, posinf=0)
+    best /= (np.trapezoid(best, x) if case == "typed" else p.exact) or 1
+    top = 2.5 if case == "gamma" else min(max(f.max(), g.max(), best.max()), 4 * max(f.max(), g.max())) or 1
+    return (
+        Axis("distance" if case == "pairs" else "x", (x[0], x[-1])),
+        Axis("density", (0, 1.05 * top)),
+        x,
+        [f, g, best],
+    )
+
+
+def add_densities(panel: Panel, x: np.ndarray, curves: list[np.ndarray]) -> Panel:
+    f, g, best = curves
+    panel.band(x, 0, best, "best", BEST).line(x, best, "best", BEST.but(width=1.5))
+    return panel.line(x, f, "f", looks.INK).line(x, g, "g", looks.PROPOSAL)
+
+
+def figure(run: Run, case: str, density: str) -> Figure:
+    result, (x_axis, y_axis, x, curves) = run.result, density_curves(run, case, density)
+    number = np.arange(1, len(result.terms) + 1)
+    terms = Panel("terms", "draw_number", Axis("term", widened(min(result.terms.min(), 0), max(result.terms.max(), 0))))
+    terms.line(number, result.terms, look=looks.DRAWS.but(width=1.5), buckets=100)
+    if len(number) < result.evaluations:
+        terms.note(Text("first", count=len(number)))
+    infinite = run.variance == math.inf
+    running = running_panel(result, run.problem.exact, band="false_band" if infinite else "band")
+    if result.largest_share > 0.01:
+        running.rule("largest", looks.WRONG, x=result.largest_at)
+        largest = number == result.largest_at
+        terms.points(number[largest], result.terms[largest], "largest", looks.WRONG.but(size=12))
+    return Figure(add_densities(Panel("densities", x_axis, y_axis), x, curves), terms, running)
+
+
+def scene(run: Run, case: str, density: str, normalise: bool) -> Scene:
+    result, x, (x_axis, y_axis, grid, curves) = run.result, along(run, case), density_curves(run, case, density)
+    terms, means = result.terms, running_means(result.terms, result.weights if normalise else None)
+    share = np.abs(terms) / np.maximum(np.cumsum(np.abs(terms)), 1e-300)
+    huge = (share > 0.1) & (np.cumsum(terms != 0) > 100)
+    beats = [
+        Beat("draw", 1, caption="draw_pair" if case == "pairs" else None),
+        Beat("weigh", 2, caption="weigh_relative" if normalise else None),
+        Beat("add", (3, 4), variants=[Beat("huge", when=huge), Beat("ordinary")]),
+    ]
+    values = {"x": x, "w": result.weights, "term": terms, "mean": means, "share": share}
+    show = Scene(
+        len(x),
+        beats,
+        values,
+        total=result.evaluations,
+        pseudocode="pseudocode_normalised" if normalise else "pseudocode",
+    )
+    stage = show.panel("densities", x_axis, y_axis)
+    add_densities(stage, grid, curves)
+    f, g = (np.interp(x, grid, curve) for curve in curves[:2])
+    stage.at("draw").segments(x, 0, x, g, look=looks.PROPOSAL).points(x, g, look=looks.PROPOSAL.but(size=14))
+    stage.at("weigh").points(x, f, look=looks.INK.but(size=11))
+    number = np.arange(1, len(x) + 1)
+    stems = show.panel("terms", "draw_number", "term")
+    stems.at("add").trace(terms, look=looks.DRAWS.but(width=1))
+    stems.at("huge", keep="all").points(number, terms, "largest", looks.WRONG.but(size=12), fit=False)
+    add_running_stage(show, "add", means, run.problem.exact)
+    return show
+
+
+def formula(case: str, integrand: str, density: str, threshold: float, alpha: float, phi: float) -> str:
+    if case == "typed":
+        return rf"E_f\left[{Formula(integrand).latex}\right],\ f \propto {Formula(density).latex}"
+    return {
+        "tail": rf"P(Z > {threshold:g})",
+        "gamma": rf"\int_0^\infty x^{{-{alpha:g}}} e^{{-x}}\,dx",
+        "pairs": rf"\iint \exp(5e^{{-r/0.05}})\,\mathbf 1(r \le {phi:g})",
+    }[case]
+
+
+def draws(run: Run) -> dict[str, np.ndarray]:
+    points = run.result.points
+    names = ("x",) if points.shape[1] == 1 else ("x1", "y1", "x2", "y2")
+    return {**dict(zip(names, points.T, strict=True)), "weight": run.result.weights, "term": run.result.terms}
+
+
+LAB = Lab(
+    params={
+        "case": Choice("tail", ("tail", "gamma", "pairs", "typed")),
+        "threshold": Number(3, 0, 8, step=0.1, when={"case": "tail"}),
+        "shift": Number(3, -2, 10, step=0.1, when={"case": "tail"}),
+        "alpha": Number(0.7, 0, 0.95, step=0.05, when={"case": "gamma"}),
+        "shape": Number(0.4, 0.05, 3, step=0.05, when={"case": "gamma"}),
+        "rate": Number(1, 0.1, 10, step=0.1, when={"case": "gamma"}),
+        "phi": Number(0.1, 0.01, 0.5, step=0.01, when={"case": "pairs"}),
+        "reach": Number(0.02, 0.002, 0.2, log=True, when={"case": "pairs"}),
+        "integrand": FormulaText("x^2", selects=("case", "typed")),
+        "density": FormulaText("exp(-x^2/2)", selects=("case", "typed")),
+        "centre": Number(0, -1e6, 1e6, field=True, when={"case": "typed"}),
+        "spread": Number(1, 0.01, 100, log=True, when={"case": ("tail", "typed")}),
+        "tails": Choice("t", ("t", "normal"), when={"case": "typed"}, more=True),
+        "n": Integer(4000, 10, 2_000_000, log=True, more=True),
+        "normalise": Switch(False, more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=formula,
+    draws=draws,
+    code=[integration.importance],
+    headlines=5,
+    scenarios={
+        "best": Scenario({"case": "gamma", "shape": 0.3}, expect="perfect"),
+        "pairs": Scenario({"case": "pairs"}, expect="better"),
+        "light-tails": Scenario(
+            {"case": "typed", "tails": "normal", "spread": 0.5}, expect="infinite_weights", fails=True
+        ),
+        "singular": Scenario({"case": "gamma", "shape": 1}, expect="infinite_weights", fails=True),
+    },
+    questions={
+        "rare": Scenario({"threshold": 5, "shift": 0}, expect="no_hits", fails=True),
+        "normalised": Scenario({"normalise": True}, expect=("hidden_variance", "not_better", "missed"), fails=True),
+    },
+)

@@ -1,0 +1,123 @@
+"""Plain Monte Carlo: an integral is a mean, and its error falls as 1/√n in any dimension."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pages.integration._averages import missed
+from pages.integration._plain_pictures import plain_figure, plain_scene
+from pages.integration._problems import PlainRun, Solved, growth, growth_integral, quarter_circle, typed_integrand
+from simlib import Estimate, Formula, integration
+from simlib.progress import watched
+from simulario import Choice, Finding, FormulaText, Integer, Lab, Number, Scenario, Switch, good, remark, warning
+
+
+def simulate(
+    rng: np.random.Generator,
+    problem: str,
+    integrand: str,
+    lower: float,
+    upper: float,
+    tame: bool,
+    dimension: int,
+    n: int,
+) -> PlainRun:
+    if problem == "integral":
+        g = typed_integrand(integrand, lower, upper, tame)
+        return PlainRun(Solved(integration.plain(g, 0, 1, n, rng=rng), g.exact, *grids(g, 1, n)), {}, g)
+    if problem == "pi":
+        darts = integration.hit_or_miss(quarter_circle, 0, 1, n, height=4, rng=rng)
+        return PlainRun(Solved(darts, math.pi, *grids(lambda x, y: 4.0 * (x**2 + y**2 < 1), 2, n)), {}, None)
+    solved = {
+        d: Solved(integration.plain(growth, [0] * d, [1] * d, n, rng=rng), growth_integral(d), *grids(growth, d, n))
+        for d in watched(sorted({1, 2, 4, 8, 16, dimension}))
+    }
+    return PlainRun(solved[dimension], solved, None)
+
+
+def grids(h: Callable[..., Any], d: int, n: int) -> tuple[np.ndarray, np.ndarray]:
+    """The cost and the value of midpoint grids of up to n points."""
+    found = [integration.midpoint_grid(h, [0] * d, [1] * d, round(size)) for size in np.geomspace(1, n, 17)]
+    return np.array([grid.evaluations for grid in found]), np.array([grid.estimate for grid in found])
+
+
+def measure(run: PlainRun) -> dict[str, Estimate]:
+    average, exact, grid = run.main.average, run.main.exact, float(run.main.grid_values[-1])
+    return {
+        "integral": average.against(exact) if run.finite_variance else Estimate(average.estimate, exact=exact),
+        "actual_error": Estimate(float(f"{abs(average.estimate - exact):.2g}")),
+        "grid_error": Estimate(float(f"{abs(grid - exact):.2g}")),
+        "grid": Estimate(grid, exact=exact),
+    }
+
+
+def verdict(run: PlainRun, results: dict[str, Estimate]) -> list[Finding]:
+    integral, grid_error = results["integral"], results["grid_error"].estimate
+    if not run.finite_variance:
+        return [warning("infinite_variance")]
+    if miss := missed(integral):
+        return miss
+    if math.isnan(integral.exact):
+        return [remark("no_exact")]
+    if integral.std_error == 0:
+        return [remark("no_spread")]
+    error = float(f"{integral.std_error:.2g}")
+    found = good("within", errors=integral.errors_off)
+    if run.g and not run.g.uniform:
+        return [found, remark("tamed") if run.g.crowding != (1, 1) else remark("infinite_range")]
+    if grid_error < error:
+        return [found, remark("grid_wins", grid=grid_error, error=error)]
+    return [found, remark("monte_carlo_wins", grid=grid_error, error=error, points=int(run.main.grid_costs[-1]))]
+
+
+def formula(problem: str, integrand: str, lower: float, upper: float) -> str:
+    if problem == "pi":
+        return r"\pi = \int_0^1 4\sqrt{1 - x^2}\,dx"
+    if problem == "dimension":
+        return r"\int_{[0,1]^d} e^{\sqrt{3/d}\,\sum_j (x_j - 1/2)}\,dx"
+    a, b = (f"{end:g}".replace("inf", r"\infty") for end in (lower, upper))
+    return rf"\int_{{{a}}}^{{{b}}} {Formula(integrand).latex}\,dx"
+
+
+def draws(run: PlainRun) -> dict[str, np.ndarray]:
+    points = run.g.position(run.main.average.points)[0] if run.g else run.main.average.points
+    return {**{f"x{j + 1}": column for j, column in enumerate(points.T)}, "term": run.main.average.terms}
+
+
+def code(problem: str) -> list[Callable[..., Any]]:
+    taught = integration.hit_or_miss if problem == "pi" else integration.plain
+    return [taught, integration.midpoint_grid]
+
+
+LAB = Lab(
+    params={
+        "problem": Choice("integral", ("integral", "pi", "dimension")),
+        "integrand": FormulaText("(cos(10x) + sin(4x))^2", selects=("problem", "integral")),
+        "lower": Number(0, -math.inf, math.inf, when={"problem": "integral"}),
+        "upper": Number(1, -math.inf, math.inf, when={"problem": "integral"}),
+        "dimension": Integer(10, 1, 30, when={"problem": "dimension"}),
+        "n": Integer(10_000, 10, 1_000_000, log=True),
+        "tame": Switch(True, when={"problem": "integral"}, more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=plain_figure,
+    scene=plain_scene,
+    formula=formula,
+    draws=draws,
+    code=code,
+    headlines=3,
+    scenarios={
+        "pi": Scenario({"problem": "pi"}, expect="within"),
+        "dimensions": Scenario({"problem": "dimension"}, expect="monte_carlo_wins"),
+        "singular": Scenario({"integrand": "x^(-0.8)", "tame": False}, expect="infinite_variance", fails=True),
+        "needle": Scenario({"integrand": "exp(-x^2)", "lower": -1e7, "upper": 1e7}, expect="missed", fails=True),
+    },
+    questions={
+        "digit": Scenario({"n": 1_000_000}, expect="within"),
+        "tamed": Scenario({"integrand": "x^(-0.8)"}, expect="tamed"),
+    },
+)

@@ -1,0 +1,231 @@
+"""Antithetic points, a control variate, strata and scrambled Sobol points, at equal cost."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pages.integration._averages import add_running_stage, log_axis, missed, running_means
+from pages.integration._cube import (
+    UNIT,
+    VARIABLES,
+    cube_latex,
+    cube_truth,
+    held_against,
+    on_its_variables,
+    point_columns,
+    unbounded_findings,
+    unit_cube,
+    variance_gain,
+)  # fmt: skip
+from simlib import Estimate, Formula, SimulationError, integration
+from simlib.progress import watched
+from simulario import (
+    Axis,
+    Choice,
+    Figure,
+    Finding,
+    FormulaText,
+    Integer,
+    Lab,
+    Panel,
+    Plain,
+    Scenario,
+    Text,
+    good,
+    looks,
+    remark,
+    warning,
+)  # fmt: skip
+from simulario.scene import Beat, Scene
+
+METHODS = ("plain", "antithetic", "control", "stratified", "sobol")
+SHOWN = 1024
+
+
+class Run(NamedTuple):
+    truth: integration.Cubature
+    by_size: dict[str, list[Any]]  # each method at n, n/2, n/4… evaluations
+
+
+@lru_cache(maxsize=32)
+def prepared(
+    integrand: str, control: str
+) -> tuple[Callable[..., Any], integration.Cubature, Callable[..., Any], float]:
+    """The integrand and what quadrature says of it; the control, with any spare variable at ½, and its integral."""
+    h, full = on_its_variables(integrand, 1), Formula(control, variables=VARIABLES)
+
+    def c(*x: np.ndarray) -> np.ndarray:
+        return full(*x, *[0.5] * (len(VARIABLES) - len(x)))
+
+    known = integration.cubature(c, *unit_cube(h))
+    if not (known.bounded and math.isfinite(known.exact)):
+        raise SimulationError("control_unknown", "The control must be bounded, with an integral that quadrature finds.")
+    if len(h.variables) > 1:
+        return h, cube_truth(h), c, known.exact
+    g = integration.on_unit_interval(h, 0, 1)
+    return g, integration.Cubature(g.exact, integration.cubature(g, 0, 1).variance, True), c, known.exact
+
+
+def simulate(rng: np.random.Generator, integrand: str, control: str, n: int) -> Run:
+    h, truth, c, known = prepared(integrand, control)
+    cube, sizes = unit_cube(on_its_variables(integrand, 1)), [2**k for k in range(n.bit_length() - 1, 5, -1)]
+    methods: dict[str, Callable[..., integration.Integral]] = {
+        "plain": integration.plain,
+        "antithetic": integration.antithetic,
+        "control": partial(integration.control_variate, control=c, known=known),
+        "stratified": integration.stratified,
+        "sobol": integration.sobol,
+    }
+    return Run(truth, {name: [methods[name](h, *cube, size, rng=rng) for size in sizes] for name in watched(methods)})
+
+
+def measure(run: Run) -> dict[str, Estimate]:
+    final = {name: results[0] for name, results in run.by_size.items()}
+    gains = {name: variance_gain(final[name], final["plain"], run.truth) for name in METHODS[1:]}
+    return {
+        **{name: held_against(final[name], run.truth) for name in (*METHODS[1:], "plain")},
+        **{f"gain_{name}": Estimate(float(f"{gain:.3g}")) for name, gain in gains.items()},
+        "evaluations": Estimate(final["plain"].evaluations),
+    }
+
+
+def verdict(run: Run, results: dict[str, Estimate], integrand: str, control: str) -> list[Finding]:
+    if trouble := unbounded_findings(run.truth) or missed(results["plain"]):
+        return trouble
+    if results["plain"].std_error == 0:
+        return [remark("no_spread")]
+    gains = {name: results[f"gain_{name}"].estimate if results[name].std_error else math.inf for name in METHODS[1:]}
+    best, n = max(gains, key=lambda name: gains[name]), results["evaluations"].estimate
+    method, rho = Text(f"option.method.{best}"), run.by_size["antithetic"][0].correlation
+    found = [
+        good("winner", n=n, error=float(f"{results['plain'].std_error:.2g}"), method=method, gain=gains[best])
+        if gains[best] > 3
+        else warning("no_winner", n=n)
+    ]
+    if gains[best] == math.inf:
+        found = [good("exact_method", method=method)]
+    h = prepared(integrand, control)[0]
+    if isinstance(h, integration.UnitIntegrand) and not h.uniform:
+        found.append(remark("substituted"))
+    return [*found, warning("backfires", rho=rho, factor=1 + rho)] if rho > 0.3 else found
+
+
+def look_of(method: str) -> looks.Look:
+    return looks.series(METHODS.index(method))
+
+
+def shown_points(run: Run, method: str) -> tuple[Axis, Axis, np.ndarray, np.ndarray]:
+    """In one dimension the second coordinate is the term."""
+    result = run.by_size[method][0]
+    x, terms = result.points[:SHOWN], result.terms[:SHOWN]
+    return (*UNIT, x[:, 0], x[:, 1]) if x.shape[1] > 1 else (UNIT[0], Axis("term"), x[:, 0], terms)
+
+
+def add_cells(panel: Panel, run: Run, method: str) -> None:
+    result = run.by_size[method][0]
+    m = math.isqrt(result.evaluations // 2)
+    if method == "stratified" and result.points.shape[1] == 2 and m <= 50:
+        edges = np.linspace(0, 1, m + 1)
+        panel.segments(edges, 0, edges, 1, look=looks.BACKDROP.but(width=0.6))
+        panel.segments(0, edges, 1, edges, look=looks.BACKDROP.but(width=0.6))
+
+
+def figure(run: Run, results: dict[str, Estimate], method: str) -> Figure:
+    x_axis, y_axis, x, y = shown_points(run, method)
+    points, look = Panel(f"points_{method}", x_axis, y_axis, equal=y_axis is UNIT[1]), look_of(method)
+    add_cells(points, run, method)
+    bold = {"sobol": int(results["evaluations"].estimate) // 16, "antithetic": 16}.get(method, len(x))
+    points.points(x[bold:], y[bold:], look=look.but(size=3, opacity=0.3)).points(
+        x[:bold], y[:bold], look=look.but(size=4 if bold >= len(x) else 8)
+    )
+    if method == "antithetic":
+        points.segments(x[:16:2], y[:16:2], x[1:16:2], y[1:16:2], look=look.but(width=1, dash="solid"))
+    gains = np.array([1, *(results[f"gain_{name}"].estimate for name in METHODS[1:])])
+    rows = Axis("method", (-4.6, 0.6), ticks={-i: name for i, name in enumerate(METHODS)})
+    saved = Panel("variance_saved", log_axis("gain", np.r_[gains, 0.5, 3 * gains], 16), rows).rule(
+        look=looks.GUIDE, x=1
+    )
+    errors = np.array([[result.against().std_error for result in run.by_size[name]] for name in METHODS])
+    falling = Panel("error_against_cost", Axis("evaluations", log=True), log_axis("standard_error", errors, 8))
+    for i, name in enumerate(METHODS):
+        if math.isfinite(gains[i]):
+            saved.segments(1, -i, gains[i], -i, look=look_of(name).but(dash="solid", width=8))
+            saved.labels(max(gains[i], 1), -i, [Plain(f" ×{gains[i]:g}")], place="right")
+        costs = [result.evaluations for result in run.by_size[name]]
+        falling.line(costs, np.where(errors[i] > 0, errors[i], np.nan), name, look_of(name), markers=True)
+    return Figure(points, saved, falling)
+
+
+def scene(run: Run, method: str) -> Scene:
+    result, (x_axis, y_axis, x, y) = run.by_size[method][0], shown_points(run, method)
+    terms, step, each = result.terms[:SHOWN], np.arange(len(x)), result.evaluations // 16
+    second = {"antithetic": step % 2 == 1, "control": np.isnan(terms), "sobol": step % each == 0}.get(method, step < 0)
+    place = [Beat(method, 1)]
+    if second.any():
+        place.insert(0, Beat(f"{method}_special", 2 if method == "antithetic" else 1, when=second))
+    beats = [
+        Beat("place", variants=place),
+        Beat("add", 3 if method == "antithetic" else (2, 3), when=np.isfinite(terms)),
+    ]
+    means = running_means(terms)
+    values = {"point": result.points[:SHOWN], "term": terms, "mean": means, "scramble": step // each + 1}
+    show = Scene(len(x), beats, values, total=result.evaluations, pseudocode=f"pseudocode_{method}")
+    stage = show.panel(f"points_{method}", x_axis, y_axis, equal=y_axis is UNIT[1])
+    add_cells(stage, run, method)
+    stage.at("place", keep="all").points(x, y, "points", look_of(method).but(size=5))
+    stage.at("place").points(x, y, look=looks.INK.but(symbol="ring", size=16))
+    if method == "antithetic":
+        stage.at("antithetic_special").arrows(np.roll(x, 1), np.roll(y, 1), x, y)
+    add_running_stage(show, "add", means, run.truth.exact)
+    return show
+
+
+def formula(integrand: str) -> str:
+    return cube_latex(on_its_variables(integrand, 1))
+
+
+def draws(run: Run, method: str) -> dict[str, np.ndarray]:
+    return {**point_columns(run.by_size[method][0].points), "term": run.by_size[method][0].terms}
+
+
+def code(method: str) -> list[Callable[..., Any]]:
+    chosen = getattr(integration, "control_variate" if method == "control" else method)
+    others = integration.antithetic, integration.control_variate, integration.stratified, integration.sobol
+    return [chosen, *(other for other in others if other is not chosen)]
+
+
+LAB = Lab(
+    params={
+        "integrand": FormulaText("exp(x + y)", VARIABLES),
+        "control": FormulaText("x + y", VARIABLES),
+        "n": Integer(1024, 128, 262_144, log=True),
+        "method": Choice("stratified", METHODS),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=formula,
+    draws=draws,
+    code=code,
+    scenarios={
+        "sobol": Scenario(
+            {"integrand": "exp(x + y + z + w)", "control": "x + y + z + w", "n": 8192, "method": "sobol"},
+            expect="winner",
+        ),
+        "symmetric": Scenario(
+            {"integrand": "(x - 0.5)^2 + (y - 0.5)^2", "method": "antithetic"}, expect="backfires", fails=True
+        ),
+        "rough": Scenario({"integrand": "1 + sin(200x) sin(300y)"}, expect="no_winner", fails=True),
+    },
+    questions={
+        "line": Scenario({"integrand": "exp(x)", "control": "x"}, expect="winner"),
+        "control": Scenario(
+            {"control": "1 + (x + y) + (x + y)^2/2 + (x + y)^3/6", "method": "control"}, expect="winner"
+        ),
+    },
+)

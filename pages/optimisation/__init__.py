@@ -1,0 +1,1 @@
+"""Stochastic optimisation, judged by success rates over many runs."""

@@ -1,0 +1,171 @@
+"""Random search: uniform points and the law of their minimum; points from exp(−h/T)."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pages.optimisation._chain_scene import annealing_scene
+from pages.optimisation._searches import (
+    BEST,
+    UNIFORM,
+    add_progress_stage,
+    chosen_objective,
+    first_run_table,
+    gaps_of,
+    objective_formula,
+    objective_params,
+    progress_panel,
+    search_results,
+    share_within,
+    square,
+    success_finding,
+    success_panel,
+    success_params,
+    with_minima,
+    with_terrain,
+)  # fmt: skip
+from simlib import Estimate, optimisation
+from simulario import (
+    Axis,
+    Budget,
+    Choice,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Number,
+    Panel,
+    Scenario,
+    looks,
+    remark,
+    warning,
+)
+from simulario.scene import Beat, Scene
+
+
+class Run(NamedTuple):
+    f: optimisation.Objective
+    search: optimisation.Search
+
+
+def simulate(
+    rng: np.random.Generator,
+    objective: str,
+    function: str,
+    lower: float,
+    upper: float,
+    method: str,
+    temperature: float,
+    scale: float,
+    n: int,
+    runs: int,
+) -> Run:
+    f = chosen_objective(objective, function, lower, upper)
+    if method == "uniform":
+        return Run(f, optimisation.random_search(f.h, f.lower, f.upper, n, runs=runs, rng=rng))
+    return Run(
+        f,
+        optimisation.boltzmann_search(
+            f.h, f.lower, f.upper, n, temperature=temperature, scale=scale, runs=runs, rng=rng
+        ),
+    )
+
+
+def measure(run: Run, method: str, tolerance: float) -> dict[str, Estimate]:
+    return search_results(run.search, run.f, tolerance, uniform=method == "uniform")
+
+
+def verdict(run: Run, results: dict[str, Estimate], method: str, runs: int, tolerance: float) -> list[Finding]:
+    found, share = success_finding(results, runs, tolerance), share_within(run.f, tolerance)
+    if method == "uniform":
+        if not 0 < share < 1:
+            return [found]
+        needed = int(float(f"{np.ceil(np.log(0.05) / np.log1p(-share)):.2g}"))
+        return [found, remark("law", share=float(f"{share:.2g}"), needed=needed)]
+    rate, uniform = results["success_rate"], results["uniform_success_rate"].estimate
+    if abs(rate.estimate - uniform) < 3 * rate.std_error:
+        return [found, remark("like_uniform", uniform=uniform)]
+    return [
+        found,
+        remark("beats_uniform", uniform=uniform) if rate.estimate > uniform else warning("loses", uniform=uniform),
+    ]
+
+
+def law_panel(run: Run, n: int) -> Panel:
+    """The distribution of the runs' minima, beside the exact one for uniform points."""
+    gaps = np.sort(gaps_of(run.search.values, run.f))
+    top = int(np.ceil(3 * np.log10(gaps[-1])))
+    levels = 10 ** (np.arange(max(int(3 * np.log10(gaps[len(gaps) // 50])), top - 13) - 2, top + 2) / 3)
+    shares = np.log(np.maximum([share_within(run.f, float(level)) for level in levels], 1e-300))
+    t = np.geomspace(levels[0], levels[-1], 120)
+    panel = Panel("law_of_minimum", Axis("gap", (t[0], t[-1]), log=True), Axis("share_of_runs", (-0.03, 1.03)))
+    panel.stairs(gaps, np.arange(1, len(gaps) + 1) / len(gaps), "all_runs", looks.series(3).but(dash="solid"))
+    return panel.line(t, 1 - (1 - np.exp(np.interp(np.log(t), np.log(levels), shares))) ** n, "uniform_law", UNIFORM)
+
+
+def figure(run: Run, n: int, tolerance: float) -> Figure:
+    f, search = run
+    plane = with_terrain(Panel("points", *square(f), equal=True), f)
+    plane.points(*search.steps["point"].T, "tried", looks.DRAWS.but(size=4, opacity=0.7), most=1000)
+    with_minima(plane, f).points(*search.best[0], "best", BEST)
+    panels = progress_panel(search, f, tolerance), success_panel(search, f, tolerance), law_panel(run, n)
+    return Figure(plane, *panels, featured=True)
+
+
+def scene(run: Run, method: str, temperature: float, n: int, tolerance: float) -> Scene:
+    f, search = run
+    if method == "boltzmann":
+        return annealing_scene(search, f, np.full(n - 1, temperature))
+    x, value, best = search.steps["point"], search.steps["value"], search.history[:, 0]
+    record = np.diff(best, prepend=np.inf) < 0
+    beats = [Beat("draw", 1), Beat("compare", variants=[Beat("record", 2, when=record), Beat("forget", 3)])]
+    show = Scene(n, beats, {"x": x, "value": value, "best": best}, draws=x)
+    plane = with_minima(with_terrain(show.panel("points", *square(f), equal=True), f), f)
+    plane.at("compare", keep="all").points(*x.T, "tried", looks.DRAWS.but(size=5, opacity=0.7))
+    plane.at("draw").points(*x.T, look=looks.PROPOSAL.but(size=16))
+    plane.at("compare", steps=np.flatnonzero(record), keep="latest").points(*x[record].T, "best", BEST)
+    add_progress_stage(show, "compare", search, f, tolerance)
+    return show
+
+
+def draws(run: Run) -> dict[str, np.ndarray]:
+    return first_run_table(run.search)
+
+
+def code(method: str) -> list[Callable[..., Any]]:
+    return [optimisation.random_search] if method == "uniform" else [optimisation.boltzmann_search, optimisation.anneal]
+
+
+LAB = Lab(
+    params={
+        **objective_params("himmelblau"),
+        "method": Choice("uniform", ("uniform", "boltzmann")),
+        "temperature": Number(3, 0.001, 1000, log=True, when={"method": "boltzmann"}),
+        "n": Integer(500, 10, 20_000, log=True),
+        "scale": Number(0.5, 0.001, 100, log=True, when={"method": "boltzmann"}, more=True),
+        **success_params(200, 0.5),
+    },
+    budgets=[Budget(("n", "runs"), 4_000_000)],
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=objective_formula,
+    draws=draws,
+    code=code,
+    scenarios={
+        "boltzmann": Scenario({"method": "boltzmann"}, expect="beats_uniform"),
+        "small-target": Scenario({"objective": "rastrigin"}, expect="rarely", fails=True),
+        "too-cold": Scenario(
+            {"objective": "rastrigin", "method": "boltzmann", "temperature": 0.1, "scale": 0.1, "tolerance": 3},
+            expect="loses",
+            fails=True,
+        ),
+    },
+    questions={
+        "double": Scenario({"n": 1000}, expect="law"),
+        "hot": Scenario({"method": "boltzmann", "temperature": 1000, "scale": 10}, expect="like_uniform"),
+    },
+)

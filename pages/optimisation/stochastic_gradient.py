@@ -1,0 +1,232 @@
+"""Least squares by full, single, minibatch and block gradients, at equal cost."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pages.optimisation._searches import BEST, gap_axis, success_params
+from simlib import Estimate, optimisation
+from simlib.progress import watched
+from simulario import (
+    Axis,
+    Budget,
+    Choice,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Number,
+    Panel,
+    Plain,
+    Scenario,
+    Text,
+    good,
+    looks,
+    remark,
+    warning,
+)  # fmt: skip
+from simulario.scene import Beat, Scene
+
+METHODS = ("full", "single", "minibatch", "blocks")
+
+
+class Run(NamedTuple):
+    problem: optimisation.LeastSquares
+    gammas: dict[str, np.ndarray]
+    searches: dict[str, optimisation.Search]
+
+
+def simulate(
+    rng: np.random.Generator,
+    schedule: str,
+    step: float,
+    delay: int,
+    passes: int,
+    batch: int,
+    block: int,
+    observations: int,
+    coefficients: int,
+    correlation: float,
+    runs: int,
+) -> Run:
+    problem = optimisation.LeastSquares.simulated(observations, coefficients, correlation=correlation, rng=rng)
+    start = np.r_[-2, 2.5, np.zeros(coefficients - 2)]
+    sizes = {"full": (None, None), "single": (1, None), "minibatch": (batch, None), "blocks": (None, block)}
+    run = Run(problem, {}, {})
+    for name, (rows, columns) in watched(sizes.items()):
+        entries = (rows or observations) * min(columns or coefficients, coefficients)
+        steps = max(passes * observations * coefficients // entries, 1)
+        gammas = optimisation.robbins_monro(step, steps, delay=delay, power=0 if schedule == "constant" else 1)
+        run.gammas[name] = gammas
+        run.searches[name] = optimisation.stochastic_gradient(
+            problem, start, gammas, batch=rows, block=columns, runs=runs, rng=rng
+        )
+    return run
+
+
+def has_diverged(run: Run, method: str) -> bool:
+    search = run.searches[method]
+    return bool(search.diverged.any() or run.problem.excess(search.last).mean() > 3 * search.history[0, 0])
+
+
+def mean_over_runs(values: np.ndarray, exact: float = math.nan) -> Estimate:
+    return (
+        Estimate.of_mean(values, exact)
+        if np.ptp(values) > 1e-12 * np.abs(values).max()
+        else Estimate(float(values[0]), exact=exact)
+    )
+
+
+def measure(run: Run, method: str, block: int, coefficients: int, tolerance: float) -> dict[str, Estimate]:
+    problem, search, best = run.problem, run.searches[method], float(run.problem.minimiser[0])
+    excess = {name: mean_over_runs(problem.excess(other.last)) for name, other in run.searches.items()}
+    excess |= {name: Estimate(math.nan) for name in METHODS if has_diverged(run, name)}
+    coefficient = bias = Estimate(math.nan)
+    if not has_diverged(run, method):
+        # The updates are linear, so their mean is full-gradient descent, slowed by the share of coordinates moved.
+        values, vectors = np.linalg.eigh(problem.hessian * (min(block / coefficients, 1) if method == "blocks" else 1))
+        left = np.prod(1 - run.gammas[method][:, None] * values, axis=0)
+        gap = float((vectors @ (left * (vectors.T @ (search.steps["point"][0] - problem.minimiser))))[0])
+        coefficient, bias = mean_over_runs(search.last[:, 0], best + gap), Estimate(gap)
+    reached = problem.excess(search.last) <= tolerance
+    smoothed = (reached.sum() + 2) / (len(reached) + 4)
+    error = math.sqrt(smoothed * (1 - smoothed) / (len(reached) + 4)) if method != "full" else math.nan
+    return {
+        "excess": excess[method],
+        "success_rate": Estimate(float(reached.mean()), error),
+        "coefficient": coefficient,
+        "minimiser": Estimate(best),
+        "bias": bias,
+        **{f"excess_{name}": value for name, value in excess.items()},
+    }
+
+
+def verdict(
+    run: Run, results: dict[str, Estimate], method: str, schedule: str, step: float, passes: int, tolerance: float
+) -> list[Finding]:
+    if has_diverged(run, method):
+        return [warning("diverged", step=step, limit=float(f"{2 / np.linalg.eigvalsh(run.problem.hessian)[-1]:.3g}"))]
+    excess, last = float(f"{results['excess'].estimate:.2g}"), run.searches[method].last
+    winner = min(METHODS, key=lambda name: run.problem.excess(run.searches[name].last).mean())
+    compared = remark("winner", method=Text(f"option.method.{winner}"))
+    if excess <= tolerance:
+        return [good("converged", excess=excess, passes=passes), compared]
+    if run.problem.excess(last.mean(axis=0)) > excess / 2:
+        return [warning("too_slow", excess=excess, passes=passes), compared]
+    return [warning("noise_floor" if schedule == "constant" else "still_noisy", excess=excess), compared]
+
+
+def look_of(method: str) -> looks.Look:
+    return looks.series((3, 1, 0, 4)[METHODS.index(method)])
+
+
+def plane_axes(run: Run) -> tuple[Axis, Axis]:
+    return Axis(Plain("β₁"), (-2.5, max(2.5, run.problem.minimiser[0] + 1))), Axis(
+        Plain("β₂"), (min(-0.5, run.problem.minimiser[1] - 1), 4)
+    )
+
+
+def add_bowl(panel: Panel, problem: optimisation.LeastSquares) -> None:
+    """Contours of the loss in the first two coefficients, the others being at their best for each."""
+    for excess in (0.02, 0.1, 0.3, 0.8, 1.6, 3, 5):
+        shape = np.linalg.inv(problem.hessian)[:2, :2]
+        panel.ellipse(problem.minimiser[:2], shape, look=looks.BACKDROP, radius=math.sqrt(2 * excess), fit=False)
+
+
+def figure(run: Run, method: str, tolerance: float) -> Figure:
+    problem, search = run.problem, run.searches[method]
+    plane = Panel("path", *plane_axes(run), equal=True)
+    add_bowl(plane, problem)
+    for name in dict.fromkeys((method, "full")):
+        path = np.clip(run.searches[name].steps["point"][:, :2], -1e3, 1e3)
+        plane.line(*path.T, name, look_of(name).but(dash="solid", width=2), markers=len(path) < 60)
+    plane.points(*problem.minimiser[:2], "minimum", looks.EXACT)
+    finals = np.array([problem.excess(other.last) for other in run.searches.values()])
+    y = gap_axis(np.minimum(np.r_[finals.ravel(), search.history[:, 0]], 1e3 * search.history[0, 0]), tolerance)
+    falling = Panel("loss", "passes", y)
+    ends = Panel("ends", Axis("method", (-0.5, 3.5), ticks={i: f"short_{name}" for i, name in enumerate(METHODS)}), y)
+    for i, (name, other) in enumerate(run.searches.items()):
+        look = look_of(name).but(dash="solid", width=3 if name == method else 1.3)
+        falling.line(other.evaluations, np.maximum(other.steps["value"], 1e-16), name, look)
+        ends.points(
+            i + np.linspace(-0.25, 0.25, finals.shape[1]),
+            np.clip(finals[i], *(y.range or (0, 1))),
+            look=look.but(size=5),
+            most=100,
+        )
+    falling.line(search.evaluations, np.maximum(search.history[:, 0], 1e-16), "best", BEST.but(width=1.5))
+    return Figure(plane, *(panel.rule("tolerance", looks.GUIDE, y=tolerance) for panel in (falling, ends)))
+
+
+def scene(run: Run, method: str, batch: int, block: int, coefficients: int, observations: int) -> Scene:
+    problem, search = run.problem, run.searches[method]
+    steps = int(np.sum(search.steps["number"] == np.arange(len(search.evaluations)))) - 1
+    beta, excess, gamma = (
+        search.steps["point"][: steps + 1],
+        search.steps["value"][: steps + 1],
+        run.gammas[method][:steps],
+    )
+    ideal = (beta[:-1] - gamma[:, None] * ((beta[:-1] - problem.minimiser) @ problem.hessian))[:, :2]
+    values = {
+        "gamma": gamma,
+        "ideal": ideal,
+        "beta": beta[1:, :2],
+        "excess": excess[1:],
+        "cost": search.evaluations[1 : steps + 1],
+        "batch": batch,
+        "block": min(block, coefficients),
+        "observations": observations,
+    }
+    beats = [Beat("ideal", 1), Beat("actual", (2, 3), caption=method)]
+    show = Scene(steps, beats, values, total=len(run.gammas[method]))
+    plane, look = show.panel("path", *plane_axes(run), equal=True), look_of(method).but(dash="solid")
+    add_bowl(plane, problem)
+    plane.points(*problem.minimiser[:2], "minimum", looks.EXACT)
+    plane.at("actual").path(*beta[:, :2].T, method, look).points(*beta[:, :2].T, method, look.but(size=10))
+    plane.at("ideal").arrows(*beta[:-1, :2].T, *ideal.T, "ideal")
+    falling = show.panel("loss", "passes", Axis("gap", log=True))
+    falling.at("actual").trace(np.maximum(excess, 1e-16), method, look, x=search.evaluations[: steps + 1])
+    return show
+
+
+def draws(run: Run, method: str) -> dict[str, np.ndarray]:
+    search = run.searches[method]
+    betas = {f"beta{j + 1}": column for j, column in enumerate(search.steps["point"].T)}
+    return {"step": search.steps["number"], "passes": search.evaluations, **betas, "excess": search.steps["value"]}
+
+
+LAB = Lab(
+    params={
+        "method": Choice("minibatch", METHODS),
+        "schedule": Choice("robbins-monro", ("constant", "robbins-monro")),
+        "step": Number(0.2, 0.001, 10, log=True),
+        "passes": Integer(10, 1, 100, log=True),
+        "batch": Integer(10, 2, 50),
+        "delay": Integer(20, 1, 1000, log=True, when={"schedule": "robbins-monro"}, more=True),
+        "block": Integer(1, 1, 10, more=True),
+        "observations": Integer(200, 50, 2000, log=True, more=True),
+        "coefficients": Integer(2, 2, 10, more=True),
+        "correlation": Number(0.5, 0, 0.99, step=0.01, more=True),
+        **success_params(50, 0.01),
+    },
+    budgets=[Budget(("passes", "observations"), 40_000), Budget(("passes", "observations", "runs"), 4_000_000)],
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    draws=draws,
+    code=[optimisation.stochastic_gradient, optimisation.robbins_monro],
+    scenarios={
+        "blocks": Scenario({"method": "blocks", "schedule": "constant", "step": 1, "passes": 10}, expect="converged"),
+        "constant": Scenario(
+            {"method": "single", "schedule": "constant", "step": 0.1}, expect="noise_floor", fails=True
+        ),
+        "long-step": Scenario({"method": "full", "schedule": "constant", "step": 2}, expect="diverged", fails=True),
+    },
+    questions={
+        "one-pass": Scenario({"method": "single", "passes": 1, "observations": 2000}, expect="converged"),
+        "fast-decay": Scenario({"delay": 1}, expect="too_slow", fails=True),
+    },
+)

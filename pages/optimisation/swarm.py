@@ -1,0 +1,153 @@
+"""A particle swarm: inertia against the pulls of memory and of the leader."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pages.optimisation._searches import (
+    BEST,
+    add_progress_stage,
+    chosen_objective,
+    first_run_table,
+    objective_formula,
+    objective_params,
+    progress_panel,
+    search_results,
+    square,
+    success_finding,
+    success_panel,
+    success_params,
+    with_minima,
+    with_terrain,
+)  # fmt: skip
+from simlib import Estimate, optimisation
+from simulario import Axis, Budget, Figure, Finding, Integer, Lab, Number, Panel, Scenario, looks, warning
+from simulario.scene import Beat, Scene
+
+OWN_BEST = looks.series(1).but(symbol="ring", dash="solid")
+
+
+class Run(NamedTuple):
+    f: optimisation.Objective
+    search: optimisation.Search
+
+
+def simulate(
+    rng: np.random.Generator,
+    objective: str,
+    function: str,
+    lower: float,
+    upper: float,
+    inertia: float,
+    c1: float,
+    c2: float,
+    particles: int,
+    n: int,
+    runs: int,
+) -> Run:
+    f = chosen_objective(objective, function, lower, upper)
+    search = optimisation.swarm(
+        f.h, f.lower, f.upper, n, particles=particles, inertia=inertia, c1=c1, c2=c2, runs=runs, rng=rng
+    )
+    return Run(f, search)
+
+
+def measure(run: Run, tolerance: float) -> dict[str, Estimate]:
+    return search_results(run.search, run.f, tolerance)
+
+
+def radii(search: optimisation.Search) -> np.ndarray:
+    """The median distance of the first run's particles from its best point, at each step."""
+    return np.median(np.linalg.norm(search.steps["positions"] - search.steps["best"][:, None], axis=2), axis=1)
+
+
+def verdict(
+    run: Run, results: dict[str, Estimate], inertia: float, c1: float, c2: float, runs: int, tolerance: float
+) -> list[Finding]:
+    found, history = success_finding(results, runs, tolerance), run.search.history
+    if found.code == "reliable":
+        return [found]
+    if c2 == 0:
+        return [found, warning("no_leader")]
+    if inertia >= 1 or c1 + c2 > 24 * (1 - inertia**2) / (7 - 5 * inertia):
+        return [found, warning("unstable")]
+    failed = history[-1] > run.f.minimum + tolerance
+    stalled = np.mean(history[len(history) // 2, failed] - history[-1, failed] < tolerance / 10)
+    return [found, warning("premature", share=stalled)] if stalled > 0.5 and len(history) > 10 else [found]
+
+
+def figure(run: Run, tolerance: float) -> Figure:
+    f, search = run
+    x, size = search.steps["positions"], np.maximum(radii(search), 1e-12)
+    plane = with_terrain(Panel("swarm", *square(f), equal=True), f)
+    for particle in range(min(4, x.shape[1])):
+        plane.line(*x[:40, particle].T, "trails", looks.DRAWS.but(width=1.2, opacity=0.6))
+    plane.points(*x[0].T, "start", OWN_BEST.but(size=8)).points(*x[-1].T, "end", looks.DRAWS.but(size=9))
+    with_minima(plane, f).points(*search.best[0], "best", BEST.but(size=9))
+    closing = Panel("closing", "evaluations", Axis("radius", log=True)).line(search.evaluations, size)
+    return Figure(
+        plane, progress_panel(search, f, tolerance), success_panel(search, f, tolerance), closing, featured=True
+    )
+
+
+def scene(run: Run, particles: int, tolerance: float) -> Scene:
+    f, search = run
+    steps = min(len(search.evaluations) - 1, 12_000 // particles)
+    x, own, best = (search.steps[name][: steps + 1] for name in ("positions", "own_bests", "best"))
+    values = {
+        "radius": radii(search)[1 : steps + 1],
+        "leader": best[:-1],
+        "best": search.history[1 : steps + 1, 0],
+        "improved": np.any(own[1:] != own[:-1], axis=2).sum(axis=1),
+        "particles": particles,
+    }
+    show = Scene(
+        steps,
+        [Beat("aim", (1, 2)), Beat("move", 3), Beat("remember", (4, 5))],
+        values,
+        total=len(search.evaluations) - 1,
+    )
+    plane = with_minima(with_terrain(show.panel("swarm", *square(f), equal=True), f), f)
+    plane.at("remember").points(own[..., 0], own[..., 1], "own_best", OWN_BEST.but(size=8))
+    plane.at("aim", until="remember").arrows(
+        x[:-1, :, 0], x[:-1, :, 1], x[1:, :, 0], x[1:, :, 1], "velocity", looks.DRAWS.but(width=1.2)
+    )
+    plane.at("move").points(x[..., 0], x[..., 1], "particles", looks.DRAWS.but(size=9))
+    plane.at("remember").points(*best.T, "best", BEST)
+    add_progress_stage(show, "remember", search, f, tolerance)
+    return show
+
+
+def draws(run: Run) -> dict[str, np.ndarray]:
+    return first_run_table(run.search)
+
+
+LAB = Lab(
+    params={
+        **objective_params("rastrigin"),
+        "inertia": Number(0.7, 0, 1.2, step=0.05),
+        "c1": Number(1.5, 0, 4, step=0.1),
+        "c2": Number(1.5, 0, 4, step=0.1),
+        "particles": Integer(20, 2, 100, more=True),
+        "n": Integer(2000, 200, 20_000, log=True, more=True),
+        **success_params(100, 0.01),
+    },
+    budgets=[Budget(("n", "runs"), 4_000_000)],
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=objective_formula,
+    draws=draws,
+    code=[optimisation.swarm],
+    scenarios={
+        "valley": Scenario({"objective": "rosenbrock"}, expect="reliable"),
+        "hasty": Scenario({"inertia": 0.1, "c1": 0, "c2": 1.5}, expect="premature", fails=True),
+        "restless": Scenario({"inertia": 1.1, "c1": 2, "c2": 2}, expect="unstable", fails=True),
+    },
+    questions={
+        "loners": Scenario({"c2": 0}, expect="no_leader", fails=True),
+        "few": Scenario({"particles": 4}, expect="premature", fails=True),
+    },
+)

@@ -1,0 +1,101 @@
+import math
+
+import pytest
+
+from simlib import SimulationError
+from tests.support.labs import codes, outcome_of, render
+
+
+def run(lab, **values):
+    outcome = outcome_of(f"integration/{lab}", **values)
+    render(outcome, "en")
+    return outcome
+
+
+@pytest.mark.parametrize(
+    ("integrand", "lower", "upper", "exact"),
+    [
+        ("x^2", "1", "0", -1 / 3),
+        ("1/sqrt(x)", "0", "1", 2),
+        ("1/sqrt(1 - x^2)", "-1", "1", math.pi),
+        ("exp(-x^2)", "-inf", "inf", math.sqrt(math.pi)),
+        ("exp(-(x - 500)^2/2)", "0", "inf", math.sqrt(2 * math.pi)),
+        ("x^(-1.5)", "inf", "1", -2),
+        ("sen(x)", "0", "pi", 2),
+        ("3", "0", "2", 6),
+    ],
+)
+def test_a_typed_integral_just_works(integrand, lower, upper, exact):
+    outcome = run("plain", integrand=integrand, lower=lower, upper=upper)
+    assert outcome.results["integral"].exact == pytest.approx(exact, rel=1e-7)
+    assert outcome.results["integral"].errors_off < 4.5
+    assert all(finding.level != "warning" for finding in outcome.findings)
+
+
+@pytest.mark.parametrize(
+    ("lab", "values", "code"),
+    [
+        ("plain", {"integrand": "ln(x)", "lower": -1}, "integrand_undefined"),
+        ("plain", {"integrand": "1/x"}, "integral_diverges"),
+        ("plain", {"integrand": "1", "upper": "inf"}, "integral_diverges"),
+        ("plain", {"lower": 1}, "range_has_no_length"),
+        ("importance", {"integrand": "x", "density": "1/(1 + x^2)"}, "integral_diverges"),
+        ("importance", {"integrand": "sqrt(x)"}, "integrand_undefined"),
+        ("miser", {"integrand": "sqrt(x - y)"}, "integrand_undefined"),
+        ("variance-reduction", {"control": "1/x"}, "control_unknown"),
+    ],
+)
+def test_an_impossible_integral_is_refused(lab, values, code):
+    with pytest.raises(SimulationError) as caught:
+        run(lab, **values)
+    assert caught.value.code == code
+
+
+@pytest.mark.parametrize(
+    ("lab", "values", "code"),
+    [
+        ("plain", {"integrand": "1/sqrt(x)", "tame": False}, "infinite_variance"),
+        ("importance", {"case": "gamma", "alpha": 0.5, "shape": 1}, "infinite_weights"),
+        ("importance", {"spread": 0.7}, "infinite_weights"),
+        ("miser", {"integrand": "1/sqrt(x)"}, "unbounded"),
+        ("trees", {"integrand": "1/(x^2 + y^2)"}, "may_diverge"),
+    ],
+)
+def test_no_error_is_claimed_without_a_variance(lab, values, code):
+    outcome = run(lab, **values)
+    assert codes(outcome) == [code]
+    assert math.isnan(outcome.results["integral"].std_error)
+
+
+@pytest.mark.parametrize(
+    ("lab", "values", "code"),
+    [
+        ("importance", {"case": "gamma"}, "rescued"),
+        ("importance", {"integrand": "x", "density": "(0 < x < 1)", "centre": 0.5}, "not_better"),
+        ("variance-reduction", {"integrand": "x + 2y"}, "exact_method"),
+        ("variance-reduction", {"integrand": "1/sqrt(x)"}, "substituted"),
+        ("miser", {"integrand": "2"}, "no_spread"),
+    ],
+)
+def test_other_verdicts(lab, values, code):
+    assert code in codes(run(lab, **values))
+
+
+def test_the_error_is_the_same_in_every_dimension_while_the_grids_grows():
+    low, high = (run("plain", problem="dimension", dimension=d).results for d in (2, 13))
+    assert high["integral"].std_error == pytest.approx(low["integral"].std_error, rel=0.15)
+    assert high["grid_error"].estimate > 1000 * low["grid_error"].estimate
+
+
+@pytest.mark.parametrize(("phi", "exact"), [(0.05, 0.139800), (0.1, 0.207623), (0.25, 0.363246)])
+def test_close_pairs(phi, exact):
+    integral = run("importance", case="pairs", phi=phi).results["integral"]
+    assert integral.exact == pytest.approx(exact, abs=5e-7)
+    assert integral.errors_off < 4.5
+
+
+@pytest.mark.parametrize(("order", "exact"), [(1, 0), (2, 2 * 2.5**2)])
+def test_the_four_ways_to_a_moment_agree(order, exact):
+    results = run("characteristic-moments", b=2.5, order=order).results
+    assert [results[way].estimate for way in ("cauchy", "closed_form", "quadrature")] == pytest.approx([exact] * 3)
+    assert abs(results["monte_carlo"].estimate - exact) < 4.5 * results["monte_carlo"].std_error
