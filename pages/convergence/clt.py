@@ -1,0 +1,229 @@
+"""The central limit theorem: the same experiment many times over."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pages.convergence._laws import chosen_law, confidence_param, law_formula, law_params, share_of
+from simlib import Estimate, convergence
+from simlib.convergence import Law, Repeats
+from simulario import (
+    Axis,
+    Budget,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Panel,
+    Scenario,
+    Text,
+    bulk_range,
+    good,
+    looks,
+    remark,
+    warning,
+    widened,
+)
+from simulario.scene import Beat, Scene
+
+_INTERVALS, _PATHS = 100, 30
+_SCENE_VALUES = 60_000
+_NORMAL = convergence.law("normal")
+_COVERS, _MISSES = looks.DRAWS.but(width=1.6), looks.REJECTED.but(width=2.4, size=8)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    law: Law
+    repeats: Repeats
+
+
+def simulate(
+    rng: np.random.Generator,
+    distribution: str,
+    p: float,
+    df: float,
+    alpha: float,
+    density: str,
+    n: int,
+    replicates: int,
+    confidence: float,
+) -> Experiment:
+    law = chosen_law(distribution, p, df, alpha, density)
+    return Experiment(law, convergence.repeated_means(law, n, replicates, confidence=confidence, rng=rng))
+
+
+def measure(run: Experiment, n: int, confidence: float) -> dict[str, Estimate]:
+    law, repeats = run.law, run.repeats
+    coverage = share_of(repeats.covered, convergence.exact_coverage(law, n, confidence=confidence))
+    if law.moments < 2:
+        return {
+            "coverage": coverage if law.moments else Estimate(math.nan),
+            "median_error": Estimate(float(repeats.errors[-1])),
+            "median_error_one_draw": Estimate(float(repeats.errors[0])),
+        }
+    normal, rms = law.name == "normal", float(repeats.errors[-1])
+    error = Estimate.of_mean((repeats.means - law.mean) ** 2).std_error / (2 * rms) if rms else math.nan
+    return {
+        "coverage": coverage,
+        "rms_error": Estimate(
+            rms, error if law.moments >= 4 and error > 1e-9 * rms else math.nan, law.spread / math.sqrt(n)
+        ),
+        "outside_at_end": share_of(repeats.outside, 1 - confidence if normal else math.nan),
+        "ever_outside": share_of(
+            repeats.ever_outside, convergence.normal_band_exit(n, confidence=confidence) if normal else math.nan
+        ),
+    }
+
+
+def verdict(run: Experiment, results: dict[str, Estimate], n: int, replicates: int, confidence: float) -> list[Finding]:
+    coverage, errors = results["coverage"].estimate, run.repeats.errors
+    if run.law.moments < 1:
+        return [warning("no_mean", n=n, last=errors[-1], first=errors[0])]
+    if run.law.moments < 2:
+        return [warning("no_variance", coverage=coverage, confidence=confidence)]
+    if confidence - coverage > max(0.025, 3 * math.sqrt(confidence * (1 - confidence) / replicates)):
+        return [warning("undercovers", n=n, coverage=coverage, confidence=confidence)]
+    paths = remark("pointwise", end=results["outside_at_end"].estimate, ever=results["ever_outside"].estimate)
+    return [good("covers", coverage=coverage, confidence=confidence), paths]
+
+
+def _score_axis(run: Experiment) -> Axis:
+    if run.law.moments >= 2:
+        return Axis("standardised", (-4.5, 4.5))
+    low, high = bulk_range(run.repeats.standardised)
+    return Axis("standardised_by_quartiles", (min(low, -4.5), max(high, 4.5)))
+
+
+def _score_edges(run: Experiment, n: int, bins: int) -> np.ndarray:
+    """A count of successes lies on a lattice, so each of its bins holds a whole number of the lattice's points."""
+    law, (low, high) = run.law, _score_axis(run).range or (0, 1)
+    if law.name != "bernoulli":
+        return np.linspace(low, high, bins + 1)
+    unit = law.spread * math.sqrt(n)
+    counts = np.arange(math.floor(n * law.mean + low * unit), n * law.mean + high * unit + 2)
+    return ((counts - 0.5 - n * law.mean) / unit)[:: max(round((high - low) * unit / bins), 1)]
+
+
+def _score_panel(run: Experiment, n: int, bins: int) -> Panel:
+    edges = _score_edges(run, n, bins)
+    panel = Panel("standardised_means", Axis(_score_axis(run).label, (edges[0], edges[-1])), "density")
+    panel.histogram(run.repeats.standardised, "simulated", bins=edges.size - 1)
+    return panel.curve(_NORMAL.pdf, "theory")
+
+
+def _interval_axis(run: Experiment) -> Axis:
+    means, half = run.repeats.means[:_INTERVALS], run.repeats.half_widths[:_INTERVALS]
+    return Axis("mean", widened(*bulk_range(np.r_[means - half, means + half, run.law.centre])))
+
+
+def _interval_panel(run: Experiment) -> Panel:
+    repeats, number = run.repeats, np.arange(1, _INTERVALS + 1)
+    means, half = repeats.means[:_INTERVALS], repeats.half_widths[:_INTERVALS]
+    miss = ~repeats.covered[:_INTERVALS] & (run.law.moments >= 1)
+    title = Text("intervals", missed=int(miss.sum())) if run.law.moments else "intervals_without_mean"
+    panel = Panel(title, "sample", _interval_axis(run))
+    for chosen, label, look in ((~miss, "simulated", _COVERS), (miss, "misses", _MISSES)):
+        panel.segments(number[chosen], (means - half)[chosen], number[chosen], (means + half)[chosen], label, look)
+    panel.points(number[~miss], means[~miss], None, _COVERS.but(size=3))
+    return panel.points(number[miss], means[miss], "misses", _MISSES).rule("theory", y=run.law.mean)
+
+
+def _error_panel(run: Experiment, k: np.ndarray) -> Panel:
+    errors, finite = run.repeats.errors, run.law.moments >= 2
+    panel = Panel(
+        "error_against_size", Axis("size", log=True), Axis("rms_error" if finite else "median_error", log=True)
+    )
+    panel.line(k, errors, "simulated", looks.DRAWS.but(width=4))
+    return panel.line(k, (run.law.spread if finite else errors[0]) / np.sqrt(k), "theory", looks.EXACT)
+
+
+def _path_panel(run: Experiment, k: np.ndarray) -> Panel:
+    law, repeats = run.law, run.repeats
+    left = repeats.ever_outside[:_PATHS] & (law.moments >= 2)
+    reach = 1.3 * repeats.band[min(3, k.size - 1)] if law.moments >= 2 else 4 * repeats.errors.max()
+    title = Text("paths", left=int(left.sum()), total=_PATHS) if law.moments >= 2 else "paths_without_band"
+    panel = Panel(title, Axis("size", log=True), Axis("mean", (law.centre - reach, law.centre + reach)))
+    paths = repeats.paths[:_PATHS]
+    for path in paths[~left]:
+        panel.line(k, path, "simulated", looks.DRAWS.but(width=1, opacity=0.45), buckets=60)
+    for path in paths[left]:
+        panel.line(k, path, "misses", looks.REJECTED.but(width=1.3, opacity=0.8), buckets=60)
+    if law.moments >= 2:
+        exits = (np.abs(paths[left] - law.mean) > repeats.band).argmax(axis=1)
+        panel.points(k[exits], paths[left][np.arange(exits.size), exits], "misses", _MISSES)
+        for side in (-1, 1):
+            panel.line(k, law.mean + side * repeats.band, "theory", looks.EXACT)
+    return panel
+
+
+def figure(run: Experiment, n: int, bins: int) -> Figure:
+    k = np.arange(1, n + 1)
+    return Figure(_score_panel(run, n, bins), _interval_panel(run), _error_panel(run, k), _path_panel(run, k))
+
+
+def scene(run: Experiment, n: int, bins: int) -> Scene:
+    law, repeats, width = run.law, run.repeats, run.repeats.samples.shape[1]
+    samples = repeats.samples[: _SCENE_VALUES // width]
+    steps = np.arange(len(samples))
+    mean, half, z = repeats.means[steps], repeats.half_widths[steps], repeats.standardised[steps]
+    covered = repeats.covered[steps] | (law.moments < 1)
+    variants = [Beat("nothing_to_cover", when=law.moments < 1), Beat("cover", when=covered), Beat("miss")]
+    beats = [Beat("draw", (1, 2)), Beat("interval", 3, variants=variants), Beat("standardise", 4)]
+    values = {"n": n, "mean": mean, "low": mean - half, "high": mean + half, "z": z, "count": np.cumsum(covered)}
+    values |= {"mu": law.centre, "unit": law.spread / math.sqrt(n)}
+    show = Scene(steps.size, beats, values, draws=z, total=repeats.means.size)
+
+    title = "this_sample" if n == width else Text("part_of_sample", count=width)
+    sample = show.panel(title, Axis("draw_number", whole=True), Axis("x", widened(*bulk_range(samples))))
+    sample.rule("theory", y=law.mean).at("draw").points(np.arange(1, width + 1)[None], samples, "simulated")
+    sample.at("draw").rule("sample_mean", looks.PROPOSAL, y=mean)
+
+    intervals, slot = show.panel("last_intervals", "sample", _interval_axis(run)), steps % _INTERVALS + 1
+    for chosen, label, look in ((covered, "simulated", _COVERS), (~covered, "misses", _MISSES)):
+        cue = intervals.at("interval", where=chosen, ends=steps + _INTERVALS)
+        cue.segments(slot, mean - half, slot, mean + half, label, look)
+        cue.points(slot, mean, label, look.but(size=4) if look is _COVERS else look)
+    intervals.rule("theory", y=law.mean).at("interval").points(slot, mean, "sample_mean", looks.PROPOSAL.but(size=12))
+
+    scores = show.panel("standardised_means", _score_axis(run), "density")
+    scores.at("standardise").histogram(z, "simulated", bins=_score_edges(run, n, bins))
+    scores.curve(_NORMAL.pdf, "theory").at("standardise").arrows(z, np.inf, z, 0, None, looks.PROPOSAL, fit=False)
+    return show
+
+
+def draws(run: Experiment) -> dict[str, np.ndarray]:
+    repeats = run.repeats
+    table = {"sample": np.arange(1, repeats.means.size + 1), "mean": repeats.means, "half_width": repeats.half_widths}
+    return table | {"standardised": repeats.standardised}
+
+
+LAB = Lab(
+    params={
+        **law_params(),
+        "n": Integer(100, 2, 2000, log=True),
+        "replicates": Integer(2000, _INTERVALS, 20_000, log=True),
+        "confidence": confidence_param(),
+        "bins": Integer(40, 10, 120, step=5, more=True),
+    },
+    budgets=[Budget(("n", "replicates"), 4_000_000)],
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=law_formula,
+    draws=draws,
+    code=[convergence.repeated_means],
+    scenarios={
+        "peeking": Scenario({"distribution": "normal", "n": 1000}, expect="pointwise"),
+        "small": Scenario({"n": 5}, expect="undercovers", fails=True),
+        "rare": Scenario({"distribution": "bernoulli", "p": 0.01}, expect="undercovers", fails=True),
+        "cauchy": Scenario({"distribution": "cauchy"}, expect="no_mean", fails=True),
+    },
+    questions={
+        "band": Scenario({"distribution": "normal"}, expect="pointwise"),
+        "thirty": Scenario({"distribution": "bernoulli", "p": 0.05, "n": 30}, expect="undercovers"),
+    },
+)

@@ -1,0 +1,202 @@
+"""Four standard errors for the mean of a correlated series, against the true one."""
+
+import math
+
+import numpy as np
+
+from simlib import Estimate, convergence, diagnostics
+from simulario import (
+    Axis,
+    Budget,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Number,
+    Panel,
+    Scenario,
+    Text,
+    good,
+    looks,
+    remark,
+    warning,
+    widened,
+)
+from simulario.scene import Beat, Scene
+
+_METHODS = ("independent", "thinned", "batches", "runs")
+_LOOKS = dict(zip(_METHODS, (looks.WRONG, looks.series(1), looks.DRAWS, looks.BACKDROP), strict=True))
+_FEWEST_BATCHES, _DAYS_SHOWN, _SCENE_DAYS = 10, 500, 50_000
+_STATES = Axis("weather", (-0.1, 1.1), ticks={0: "dry", 1: "wet"})
+
+
+def simulate(rng: np.random.Generator, dry_to_wet: float, wet_to_dry: float, n: int, runs: int) -> np.ndarray:
+    return convergence.two_state_chain(n, runs, up=dry_to_wet, down=wet_to_dry, rng=rng)
+
+
+def stationary(dry_to_wet: float, wet_to_dry: float) -> tuple[float, float, float]:
+    """P(wet), the variance of one day, and the correlation between one day and the next."""
+    wet = dry_to_wet / (dry_to_wet + wet_to_dry)
+    return wet, wet * (1 - wet), 1 - dry_to_wet - wet_to_dry
+
+
+def measure(
+    run: np.ndarray, dry_to_wet: float, wet_to_dry: float, n: int, batch: int, thin: int
+) -> dict[str, Estimate]:
+    x, (wet, variance, rho) = run[0], stationary(dry_to_wet, wet_to_dry)
+    batches, thinned = convergence.batch_means(x, batch), convergence.thinned_mean(x, thin, wet)
+    long_run, seen_by_batches = (variance * convergence.variance_inflation(rho, size) for size in (math.inf, batch))
+    noise = batch * Estimate.of_variance(batches.means).std_error if batches.means.size >= _FEWEST_BATCHES else 0
+    return {
+        "mean": Estimate(float(x.mean()), batches.std_error or math.nan, wet),
+        "error_independent": Estimate(Estimate.of_mean(x).std_error),
+        "error_batches": Estimate(batches.std_error),
+        "error_true": Estimate(math.sqrt(variance * convergence.variance_inflation(rho, n) / n)),
+        "error_thinned": Estimate(thinned.std_error),
+        "error_runs": Estimate(float(run.mean(axis=1).std(ddof=1))),
+        "error_long_run": Estimate(math.sqrt(long_run / n)),
+        "error_if_independent": Estimate(math.sqrt(variance / n)),
+        "mean_thinned": Estimate(thinned.estimate, thinned.std_error or math.nan, wet),
+        "long_run_variance": Estimate(long_run),
+        "batch_variance": Estimate(batches.long_run_variance, noise or math.nan, seen_by_batches),
+        "batch_variance_bias": Estimate(seen_by_batches - long_run),
+    }
+
+
+def verdict(results: dict[str, Estimate], n: int, batch: int) -> list[Finding]:
+    naive, true = results["error_independent"].estimate, results["error_true"].estimate
+    seen, long_run = results["batch_variance"].exact, results["long_run_variance"].estimate
+    if naive == 0:
+        return [warning("never_changed", n=n)]
+    if n // batch < _FEWEST_BATCHES:
+        finding = warning("few_batches", count=n // batch)
+    elif not 0.8 < seen / long_run < 1.25:
+        finding = warning("short_batches", batch=batch, seen=seen, long_run=long_run)
+    elif true > 1.2 * naive:
+        finding = good("understated", ratio=true / naive, ess=round(n * (naive / true) ** 2), n=n)
+    elif true < naive / 1.2:
+        finding = good("overstated", ratio=naive / true)
+    else:
+        finding = good("no_memory")
+    return [finding, remark("left_over", count=n % batch)] if n % batch else [finding]
+
+
+def _mean_panel(run: np.ndarray, results: dict[str, Estimate]) -> Panel:
+    n, wet = run.shape[1], results["mean"].exact
+    k = np.unique(np.linspace(1, n, 200).astype(int))
+    means = run[:20].cumsum(axis=1)[:, k - 1] / k
+    reach = max(
+        5 * results["error_true"].estimate, 5 * results["error_independent"].estimate, 1.2 * abs(means[0, -1] - wet)
+    )
+    panel = Panel("cumulative_mean", "day", Axis("share_wet", (max(wet - reach, -0.01), min(wet + reach, 1.01))))
+    for other in means[1:]:
+        panel.line(k, other, "runs", looks.BACKDROP.but(width=1, opacity=0.5))
+    for method in ("batches", "independent"):
+        half = 1.96 * results[f"error_{method}"].estimate * np.sqrt(n / k)
+        low, high = means[0] - half, means[0] + half
+        panel.region(np.r_[k, k[::-1]], np.r_[low, high[::-1]], method, _LOOKS[method].but(width=1.2), fill=0.22)
+    return panel.line(k, means[0], "this_run", looks.INK).rule("exact", y=wet).note("two_bands")
+
+
+def _acf_panel(x: np.ndarray, rho: float) -> Panel:
+    lags = np.arange(min(max(round(6 / (1 - abs(rho))), 10), x.size // 4, 600) + 1)
+    panel = Panel("autocorrelation", Axis("lag_days", whole=True), "acf").rule(look=looks.GUIDE, y=0)
+    panel.line(lags, diagnostics.acf(x, int(lags[-1])), "this_run", looks.INK.but(width=2), markers=lags.size <= 25)
+    return panel.line(lags, rho**lags, "exact", looks.EXACT)
+
+
+def _error_panel(results: dict[str, Estimate]) -> Panel:
+    errors = [results[f"error_{method}"].estimate for method in _METHODS]
+    top = 1.25 * max(*errors, results["error_true"].estimate)
+    names = Axis("method", ticks={i: f"short_{method}" for i, method in enumerate(_METHODS)})
+    panel = Panel("four_errors", names, Axis("standard_error", (0, top)))
+    for i, (method, error) in enumerate(zip(_METHODS, errors, strict=True)):
+        panel.bars(i, error, method, _LOOKS[method], width=0.6)
+    return panel.rule("exact", y=results["error_true"].estimate)
+
+
+def _batch_panel(x: np.ndarray, results: dict[str, Estimate], variance: float, rho: float, batch: int) -> Panel:
+    sizes = np.union1d(np.geomspace(1, x.size // 4, 30).astype(int), batch)
+    found = [convergence.batch_means(x, size).std_error for size in sizes]
+    expected = [math.sqrt(variance * convergence.variance_inflation(rho, size) / x.size) for size in sizes]
+    panel = Panel("error_against_batch", Axis("batch_length", log=True), "standard_error")
+    panel.line(sizes, expected, "expected", looks.GUIDE.but(width=2.5)).line(sizes, found, "batches")
+    panel.points(batch, results["error_batches"].estimate, None, looks.DRAWS.but(size=13))
+    return panel.rule("exact", y=results["error_true"].estimate)
+
+
+def figure(run: np.ndarray, results: dict[str, Estimate], dry_to_wet: float, wet_to_dry: float, batch: int) -> Figure:
+    x, (_, variance, rho) = run[0].astype(float), stationary(dry_to_wet, wet_to_dry)
+    days = Panel(Text("first_days", count=_DAYS_SHOWN), "day", _STATES)
+    edges, wet = np.repeat(np.arange(_DAYS_SHOWN + 1), 2), np.r_[0, np.repeat(x[:_DAYS_SHOWN], 2), 0]
+    days.region(edges, wet, None, looks.INK.but(width=1), fill=0.35)
+    errors = _error_panel(results), _batch_panel(x, results, variance, rho, batch)
+    return Figure(_mean_panel(run, results), days, _acf_panel(x, rho), *errors, featured=True)
+
+
+def scene(run: np.ndarray, results: dict[str, Estimate], n: int, batch: int) -> Scene:
+    means = convergence.batch_means(run[0], batch).means[: min(_SCENE_DAYS // batch, 2000)]
+    days, number = run[0, : means.size * batch].reshape(-1, batch), np.arange(1, means.size + 1)
+    spread = np.sqrt(convergence.cumulative(means).variance)
+    error = spread * math.sqrt(batch / n)
+    beats = [Beat("cut", 1), Beat("average", 2), Beat("spread", (3, 4), when=number > 1)]
+    values = {"first": (number - 1) * batch + 1, "last": number * batch, "wet": days.sum(axis=1), "batch": batch}
+    values |= {"mean": means, "s": spread, "error": error, "n": n}
+    show = Scene(means.size, beats, values, total=n // batch)
+
+    weather = show.panel("this_batch", "day_of_batch", _STATES)
+    outline = np.pad(np.repeat(days, 2, axis=1), ((0, 0), (1, 1)))
+    weather.at("cut").region(np.repeat(np.arange(batch + 1), 2), outline, None, looks.INK.but(width=1), fill=0.3)
+    weather.at("average").rule("batch_mean", looks.PROPOSAL, y=means)
+
+    dots = show.panel("batch_means", Axis("batch_number", whole=True), Axis("share_wet", widened(0, 1)))
+    dots.rule("exact", y=results["mean"].exact).at("average", keep="all").points(
+        number, means, "batches", looks.DRAWS.but(size=8)
+    )
+    dots.at("average").points(number, means, "batch_mean", looks.PROPOSAL.but(size=15))
+
+    errors = show.panel("error_so_far", "batch_number", "standard_error").rule(
+        "exact", y=results["error_true"].estimate
+    )
+    errors.rule("independent", looks.WRONG, y=results["error_independent"].estimate).rule(look=looks.GUIDE, y=0)
+    errors.at("spread").trace(error, "batches")
+    return show
+
+
+def draws(run: np.ndarray) -> dict[str, np.ndarray]:
+    runs, n = run.shape
+    return {
+        "chain": np.repeat(np.arange(1, runs + 1), n),
+        "draw": np.tile(np.arange(1, n + 1), runs),
+        "wet": run.ravel(),
+    }
+
+
+LAB = Lab(
+    params={
+        "dry_to_wet": Number(0.03, 0.001, 0.9, log=True),
+        "wet_to_dry": Number(0.06, 0.001, 0.9, log=True),
+        "n": Integer(10_000, _DAYS_SHOWN, 200_000, log=True),
+        "batch": Integer(250, 1, 5000, log=True),
+        "thin": Integer(50, 1, 200, log=True),
+        "runs": Integer(20, 2, 100, log=True, more=True),
+    },
+    budgets=[Budget(("n", "runs"), 4_000_000)],
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    draws=draws,
+    code=[convergence.batch_means, convergence.thinned_mean, convergence.two_state_chain],
+    scenarios={
+        "no-memory": Scenario({"dry_to_wet": 0.3, "wet_to_dry": 0.7}, expect="no_memory"),
+        "short-batches": Scenario({"batch": 24}, expect="short_batches", fails=True),
+        "few-batches": Scenario({"batch": 2500}, expect="few_batches", fails=True),
+        "alternating": Scenario({"dry_to_wet": 0.9, "wet_to_dry": 0.9}, expect="overstated"),
+    },
+    questions={
+        "thinning": Scenario({"thin": 100}, expect="understated"),
+        "longer": Scenario({"batch": 24, "n": 100_000, "runs": 10}, expect="short_batches", fails=True),
+    },
+)

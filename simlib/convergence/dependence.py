@@ -1,0 +1,86 @@
+"""The error of a mean when each draw depends on the one before."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simlib.convergence._checks import at_least, finite
+from simlib.errors import SimulationError
+from simlib.estimate import Estimate
+from simlib.progress import watched
+
+
+def two_state_chain(
+    n: int, runs: int, *, up: float, down: float, start: int | None = None, rng: np.random.Generator
+) -> np.ndarray:
+    """Independent runs, (runs, n), of the chain that goes from 0 to 1 with probability `up` and back with `down`.
+
+    Each run's first value is `start`, or else a draw from the stationary law, P(1) = up/(up + down).
+
+    >>> simlib.convergence.two_state_chain(5, 1, up=1, down=1, start=0, rng=rng).tolist()
+    [[0, 1, 0, 1, 0]]
+    """
+    at_least(1, n=n, runs=runs)
+    if not (0 < up <= 1 and 0 < down <= 1 and start in (None, 0, 1)):
+        raise SimulationError("two_state_settings", "Both probabilities must be in (0, 1], and the start 0 or 1.")
+    u = rng.random((runs, n)).T
+    after_0, after_1 = u < up, u >= down  # the next state, whichever the present one is
+    x = np.empty((n, runs), dtype=np.int8)
+    x[0] = u[0] < up / (up + down) if start is None else start
+    for t in watched(range(1, n)):
+        x[t] = np.where(x[t - 1], after_1[t], after_0[t])
+    return x.T
+
+
+@dataclass(frozen=True)
+class Batches:
+    """The batches' `means`, their estimate of lim n·Var(mean), and the error of the whole series' mean that follows.
+
+    `left_over` counts the last draws, which didn't fill a batch.
+    """
+
+    means: np.ndarray
+    long_run_variance: float
+    std_error: float
+    left_over: int
+
+
+def batch_means(series: ArrayLike, size: int) -> Batches:
+    """The error of a correlated series' mean, from the spread of the means of batches of `size` consecutive draws.
+
+    Batches must be much longer than the series' memory, or the error comes out too small.
+
+    >>> batches = simlib.convergence.batch_means([0, 0, 1, 1, 1], 2)
+    >>> batches.means.tolist(), batches.long_run_variance, batches.left_over
+    ([0.0, 1.0], 1.0, 1)
+    """
+    x = finite(series).ravel()
+    at_least(1, size=size)
+    k, left_over = divmod(x.size, size)
+    if k < 2:
+        raise SimulationError("too_few_batches", "{n} draws don't fill two batches of {size}.", n=x.size, size=size)
+    means = x[: k * size].reshape(k, size).mean(axis=1)  # a last, short batch is left out, never padded
+    long_run_variance = size * float(means.var(ddof=1))
+    return Batches(means, long_run_variance, math.sqrt(long_run_variance / x.size), left_over)
+
+
+def thinned_mean(series: ArrayLike, thin: int, exact: float = math.nan) -> Estimate:
+    """The mean of one draw in every `thin`, with the error S/√m that holds if those m draws are independent."""
+    at_least(1, thin=thin)
+    return Estimate.of_mean(finite(series).ravel()[::thin], exact)
+
+
+def variance_inflation(rho: float, n: float = math.inf) -> float:
+    """Var(mean of n draws) over σ²/n, for a stationary series whose autocorrelation at lag k is ρᵏ.
+
+    It is 1 + 2·Σ(1 − k/n)·ρᵏ, which tends to (1 + ρ)/(1 − ρ).
+
+    >>> round(simlib.convergence.variance_inflation(0.5), 6)
+    3.0
+    """
+    if not (-1 <= rho < 1 and n >= 1):
+        raise SimulationError("inflation_settings", "ρ must be in [−1, 1), and n at least 1.")
+    limit = (1 + rho) / (1 - rho)
+    return limit if math.isinf(n) else max(limit - 2 * rho * (1 - rho ** int(n)) / (n * (1 - rho) ** 2), 0.0)
