@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 VIEWS = ("results", "steps", "theory", "code")
 LINK_FIELDS = ("lab", "lang", "seed", "view", "present", "pin")
-_PROVIDED = ("rng", "run", "results")
+_PROVIDED = ("rng", "run", "results", "data_name")
 
 
 @dataclass(frozen=True)
@@ -103,8 +103,9 @@ class Lab:
         offers = [(self.simulate, {"rng"}), (self.measure, {"run"})]
         others = (self.verdict, self.figure, self.draws, self.code, self.scene, self.formula)
         offers += [(function, {"run", "results"}) for function in others if callable(function)]
+        known = {*self.params, *(["data_name"] if "data" in self.params else [])}
         for function, offered in offers:
-            if unknown := set(wanted(function)) - set(self.params) - offered:
+            if unknown := set(wanted(function)) - known - offered:
                 raise ValueError(f"{function.__name__} asks for {sorted(unknown)}, which the lab doesn't have")
 
     @property

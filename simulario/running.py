@@ -36,6 +36,7 @@ class Outcome:
         self.arguments = dict(settings.values)
         self._identities = dict(settings.values)
         if "data" in self.arguments:
+            self.arguments["data_name"] = self._identities["data_name"] = self.arguments["data"]
             self.arguments["data"] = self.selection.columns if self.selection else {}
         if self.selection:
             self.arguments |= self.selection.chosen
