@@ -1,0 +1,1 @@
+"""Where uniforms come from, and how to tell good ones from bad."""

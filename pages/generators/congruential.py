@@ -1,0 +1,134 @@
+"""Congruential generators: their period, and the planes that their triples lie on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pages.generators._cube import DOTS, FIRST_ANGLE, UNIT, camera, outline, seen, tuples, turning_scene
+from pages.generators._sources import PRESETS, constants_of, generator_formula, generator_params, random_start
+from simlib import Estimate, generators
+from simulario import (
+    Axis,
+    Choice,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Panel,
+    Plain,
+    Scenario,
+    Table,
+    Text,
+    good,
+    looks,
+    remark,
+    warning,
+)
+from simulario.scene import Scene
+
+PCG64_PERIOD = 2**128
+FEW_PLANES = 100
+
+
+@dataclass(frozen=True)
+class Run:
+    """`states` begins with z₀. PCG64 has only `u`."""
+
+    u: np.ndarray
+    states: np.ndarray
+    period: generators.Period | None = None
+    planes: generators.Planes | None = None
+
+
+def simulate(rng: np.random.Generator, generator: str, a: int, c: int, m: int, n: int, starts: str, start: int) -> Run:
+    constants = constants_of(generator, a, c, m)
+    if not constants:
+        return Run(rng.random(n), np.empty(0))
+    start = start if starts == "typed" else random_start(constants["m"], rng)
+    stream = generators.congruential(n, **constants, start=start)
+    states = np.insert(stream.states, 0, start)
+    return Run(stream.uniforms, states, generators.period(**constants, start=start), generators.planes(**constants))
+
+
+def measure(run: Run, n: int) -> dict[str, Estimate]:
+    if run.period is None or run.planes is None:
+        return {"period": Estimate(PCG64_PERIOD), "mean": Estimate.of_mean(run.u, 0.5)}
+    # Only a small part of a whole cycle can pass for independent uniforms.
+    like_uniforms = run.period.length == run.period.longest >= 100 * n
+    return {
+        "period": Estimate(run.period.length),
+        "planes": Estimate(run.planes.count),
+        "spacing": Estimate(run.planes.spacing),
+        "mean": Estimate.of_mean(run.u, 0.5) if like_uniforms else Estimate(run.u.mean()),
+        "longest_period": Estimate(run.period.longest),
+        "first_state": Estimate(int(run.states[0])),
+        "last_state": Estimate(int(run.states[-1])),
+    }
+
+
+def verdict(run: Run, n: int, generator: str, a: int, c: int, m: int) -> list[Finding]:
+    if run.period is None or run.planes is None:
+        return [good("scrambled")]
+    period, planes, found = run.period, run.planes, []
+    if period.length < period.longest:
+        code = "conditions_fail" if constants_of(generator, a, c, m)["c"] else "short_cycle"
+        found.append(warning(code, period=period.length, longest=period.longest))
+    elif period.length < n:
+        found.append(warning("repeats", period=period.length, n=n))
+    if planes.count <= FEW_PLANES:
+        return [*found, warning("few_planes", planes=planes.count, spacing=planes.spacing)]
+    return [*found, (remark if found else good)("many_planes", planes=planes.count, spacing=planes.spacing)]
+
+
+def conditions(period: generators.Period) -> Table:
+    held = {"coprime": period.coprime, "primes_divide": period.primes_divide, "four_divides": period.four_divides}
+    return Table("full_period", ["condition", "holds"], [[name, "yes" if ok else "no"] for name, ok in held.items()])
+
+
+def figure(run: Run) -> Figure:
+    u = run.u[:3002]
+    first, second, third = Plain("uᵢ"), Plain("uᵢ₊₁"), Plain("uᵢ₊₂")
+    pairs = Panel("pairs", Axis(first, UNIT), Axis(second, UNIT), equal=True)
+    pairs.points(*tuples(u[:2001], 2).T, look=DOTS, most=2000)
+    eye = camera(run.planes, FIRST_ANGLE)[2] + [0, 0, 0.3]
+    cloud = Panel("triples", first, second, z=third).cloud(tuples(u, 3), look=DOTS, eye=eye).note("drag")
+    view = camera(run.planes, 0)
+    side = Panel("edge_on" if run.planes else "randu_side", "across_planes", "along_planes", equal=True)
+    side.segments(*outline(view), look=looks.BACKDROP).points(*seen(tuples(u[:2502], 3), view), look=DOTS, most=2500)
+    if run.u.size > 2001:
+        pairs.note(Text("first_values", count=2000))
+    return Figure(pairs, cloud, side, tables=[conditions(run.period)] if run.period else [])
+
+
+def scene(run: Run, generator: str, a: int, c: int, m: int) -> Scene:
+    return turning_scene(run.u, run.states[:10].tolist(), constants_of(generator, a, c, m), run.planes)
+
+
+_CONGRUENTIAL = {"generator": (*PRESETS, "typed")}
+
+LAB = Lab(
+    params={
+        **generator_params(),
+        "n": Integer(3000, 20, 1_000_000, log=True),
+        "starts": Choice("random", ("random", "typed"), when=_CONGRUENTIAL, more=True),
+        "start": Integer(1, 0, 2**64 - 1, field=True, when=_CONGRUENTIAL, selects=("starts", "typed"), more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=generator_formula,
+    draws=lambda run: {"z": run.states[1:], "u": run.u} if run.period else {"u": run.u},
+    code=[generators.congruential, generators.period, generators.planes],
+    scenarios={
+        "toy": Scenario({"generator": "toy"}, expect="repeats", fails=True),
+        "randu": Scenario({"generator": "randu", "start": 1}, expect="few_planes", fails=True),
+        "minimal-standard": Scenario({"generator": "minimal-standard", "start": 1, "n": 10_000}, expect="many_planes"),
+        "pcg64": Scenario({"generator": "pcg64"}, expect="scrambled"),
+    },
+    questions={
+        "multiplier": Scenario({"generator": "typed", "a": 23, "c": 1, "m": 256}, expect="conditions_fail", fails=True),
+        "long-period": Scenario({"generator": "typed", "a": 5, "c": 1, "m": 2**64}, expect="few_planes", fails=True),
+    },
+)

@@ -1,0 +1,104 @@
+"""Tests of randomness, each repeated on many streams."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from pages.generators._sources import constants_of, generator_formula, generator_params, random_start
+from simlib import Estimate, generators
+from simlib.progress import watched
+from simulario import Axis, Budget, Figure, Finding, Integer, Lab, Panel, Scenario, Text, good, looks, remark, warning
+from simulario.scene import Beat, Scene
+
+LEVEL = 0.05
+BINS = 20
+SHOWN = ("serial_3", "chi_square", "kolmogorov_smirnov", "runs", "serial_2")
+P_AXIS = Axis("p_value", (0.0, 1.0))
+
+PValues = dict[str, np.ndarray]
+
+
+def simulate(rng: np.random.Generator, generator: str, a: int, c: int, m: int, n: int, repeats: int) -> PValues:
+    constants, outcomes = constants_of(generator, a, c, m), []
+    for _ in watched(range(repeats)):
+        if constants:
+            u = generators.congruential(n, **constants, start=random_start(constants["m"], rng)).uniforms
+        else:
+            u = rng.random(n)
+        outcomes.append(generators.battery(u))
+    return {name: np.array([outcome[name].p_value for outcome in outcomes]) for name in outcomes[0]}
+
+
+def measure(run: PValues, generator: str, repeats: int) -> dict[str, Estimate]:
+    results = {}
+    for name, p in run.items():
+        # Agresti and Coull's two extra successes and failures keep the error from vanishing at 0 and 1.
+        share = (np.sum(p < LEVEL) + 2) / (repeats + 4)
+        error = math.sqrt(share * (1 - share) / (repeats + 4))
+        results[f"rejected_{name}"] = Estimate(np.mean(p < LEVEL), error, LEVEL if generator == "pcg64" else math.nan)
+    return results
+
+
+def too_many(extreme: np.ndarray) -> bool:
+    """Whether more streams are in a 5% tail than chance would put there once in 5000 runs."""
+    return bool(special.bdtrc(extreme.sum() - 1, extreme.size, LEVEL) < 2e-4)
+
+
+def verdict(run: PValues, repeats: int, generator: str) -> list[Finding]:
+    failed = [name for name, p in run.items() if too_many(p < LEVEL)]
+    even = [name for name, p in run.items() if too_many(p > 1 - LEVEL) and name not in failed]
+    found = []
+    if failed:
+        worst = max(float(np.mean(run[name] < LEVEL)) for name in failed)
+        found.append(warning("fails", tests=[Text(name) for name in failed], share=worst, repeats=repeats))
+    if even:
+        found.append(warning("too_even", tests=[Text(name) for name in even]))
+    return found or [good("passes", repeats=repeats), *([remark("planes_unseen")] * (generator == "randu"))]
+
+
+def figure(run: PValues) -> Figure:
+    panels = [Panel(name, P_AXIS, "density").span("rejects", looks.REJECTED, x=(0, LEVEL)) for name in SHOWN]
+    for name, panel in zip(SHOWN, panels, strict=True):
+        panel.histogram(run[name], "streams", bins=BINS).rule("true_uniforms", y=1)
+    return Figure(*panels, featured=True)
+
+
+def scene(run: PValues, n: int, repeats: int) -> Scene:
+    beats = [Beat("stream", 1), Beat("one", 2), Beat("order", 3), Beat("more", 4)]
+    scene = Scene(repeats, beats, {**run, "n": n}, featured=True)
+    for name, beat in zip(SHOWN, ("more", "one", "one", "order", "more"), strict=True):
+        stage = scene.panel(name, P_AXIS, "count")
+        stage.span("rejects", looks.REJECTED, x=(0, LEVEL))
+        stage.at(beat).histogram(run[name], "streams", bins=BINS, density=False).arrows(run[name], np.inf, run[name], 0)
+    return scene
+
+
+LAB = Lab(
+    params={
+        **generator_params(),
+        "n": Integer(30_000, 1000, 100_000, log=True),
+        "repeats": Integer(100, 20, 300, log=True, more=True),
+    },
+    budgets=[Budget(("n", "repeats"), 15_000_000)],
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=generator_formula,
+    headlines=5,
+    draws=lambda run: {f"p_{name}": p for name, p in run.items()},
+    code=[generators.serial, generators.kolmogorov_smirnov, generators.runs, generators.battery],
+    scenarios={
+        "pcg64": Scenario({"generator": "pcg64", "n": 10_000}, expect="passes"),
+        "randu": Scenario({"generator": "randu"}, expect="fails", fails=True),
+        "too-even": Scenario(
+            {"generator": "typed", "a": 1229, "c": 1, "m": 8192, "n": 8000}, expect="too_even", fails=True
+        ),
+    },
+    questions={
+        "short-streams": Scenario({"generator": "randu", "n": 3000}, expect="planes_unseen"),
+        "counter": Scenario({"generator": "typed", "a": 1, "c": 1, "m": 1000, "n": 3000}, expect="fails", fails=True),
+    },
+)

@@ -1,0 +1,62 @@
+"""Pictures of a law on a grid, for the grid and characteristic-function labs."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pages.inversion._picture import CDF, ROUTE, U_AXIS, staircase
+from pages.shared.draws import SCENE_STEPS, Law, bin_edges
+from simlib.inversion import GridSample
+from simulario import Axis, Plain, looks
+from simulario.scene import Beat, Scene
+
+GRID = looks.series(2).but(dash="solid", symbol="circle")
+
+
+def margin(sample: GridSample) -> np.ndarray:
+    """The probability of each point of the first axis."""
+    return sample.probabilities.reshape(sample.axes[0].size, -1).sum(axis=1)
+
+
+def aligned_edges(points: np.ndarray, law: Law, bins: int) -> np.ndarray:
+    """About `bins` bins over the law's view that each hold equally many grid points, or the bars would be ragged."""
+    (low, high), step = law.view, points[1] - points[0]
+    if law.whole or step > (high - low) / 2:
+        return bin_edges(law, bins)
+    width, origin = step * max(round((high - low) / bins / step), 1), points[0] - step / 2
+    return origin + width * np.arange(math.floor((low - origin) / width), math.ceil((high - origin) / width) + 1)
+
+
+def grid_distance(sample: GridSample, law: Law, interpolated: bool = False) -> float:
+    """The largest gap between the CDF that is drawn from and the exact one. It has no Monte Carlo error."""
+    x, p = sample.axes[0], margin(sample)
+    upto, half = np.cumsum(p), (x[1] - x[0]) / 2
+    if interpolated:
+        gaps = [upto - law.cdf(x + half), upto - p / 2 - law.cdf(x), upto - p - law.cdf(x - half)]
+    else:
+        gaps = [upto - law.cdf(x), upto - p - law.cdf(x - law.whole)]
+    return float(np.abs(gaps).max())
+
+
+def plane_scene(
+    sample: GridSample, x_axis: Axis, y_axis: Axis, log_density: Callable[[np.ndarray], np.ndarray]
+) -> Scene:
+    """The points of a two-dimensional grid, numbered column by column, are inverted as one long table."""
+    u, draws, cdf = sample.u[:SCENE_STEPS], sample.draws[:SCENE_STEPS], np.cumsum(sample.probabilities)
+    column, row = (np.searchsorted(axis, values) for axis, values in zip(sample.axes, draws.T, strict=True))
+    number = column * sample.axes[1].size + row + 1
+    beats = [Beat("uniform", 1), Beat("across", 2, caption="numbered"), Beat("place", 3)]
+    values = {"u": u, "number": number, "points": cdf.size, "value": draws}
+    scene = Scene(u.size, beats, values, draws=draws, total=sample.u.size)
+    table = scene.panel("across_and_down", Axis("point_number", (0, cdf.size + 1), whole=True), U_AXIS)
+    table.line(*staircase(np.arange(1, cdf.size + 1), cdf, (0, cdf.size + 1)), "grid_cdf", CDF)
+    table.at("uniform").points(0, u, Plain("u"), ROUTE)
+    table.at("across").arrows(0, u, number, u, look=ROUTE)
+    table.at("place").arrows(number, u, number, 0)
+    plane = scene.panel("draws_and_law", x_axis, y_axis)
+    plane.at("place", keep="all").points(*draws.T, "draws", looks.DRAWS.but(opacity=0.35))
+    plane.density_contours(log_density, "exact", looks.EXACT.but(width=1.5))
+    plane.at("across").rule(look=ROUTE.but(width=1), x=draws[:, 0])
+    plane.at("place").points(*draws.T, look=looks.PROPOSAL.but(size=16))
+    return scene

@@ -1,0 +1,103 @@
+"""The targets of the grid lab, the grid that suits each, and what a range alone does to the mean."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from pages.shared.draws import Law, scipy_law, target_law
+from simlib import SimulationError, Target, inversion, transformations
+
+Box = tuple[tuple[float, float], ...]
+Matrix = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class GridTarget:
+    """`log` is the normalised log density, with an argument for each coordinate; the rest has an entry for each."""
+
+    log: Callable[..., Any]
+    laws: tuple[Law, ...]
+    quantiles: tuple[Callable[[Any], Any], ...]
+
+
+@lru_cache(maxsize=32)
+def grid_target(target: str, density: str, covariance: Matrix) -> GridTarget:
+    if target == "typed":
+        f = Target.from_text(density).check()
+        axes = range(f.dimension)
+
+        def log(*point: np.ndarray) -> np.ndarray:
+            return (
+                f.log_densities(np.stack(point, axis=-1).reshape(-1, f.dimension)).reshape(point[0].shape)
+                - f.log_normaliser
+            )
+
+        if not np.isfinite([f.log_normaliser, *(f.marginal(i).quantile(0.5) for i in axes)]).all():
+            raise SimulationError("no_accurate_cdf", "This density's CDF can't be computed accurately.")
+        return GridTarget(log, tuple(target_law(f, i) for i in axes), tuple(f.marginal(i).quantile for i in axes))
+    if target == "normal":
+        root = transformations.covariance_root(covariance)
+        margins = [stats.norm(mean, covariance[i][i] ** 0.5) for i, mean in enumerate((2, 4))]
+
+        def log_normal(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+            z = (x - 2) / root[0, 0]
+            w = (y - 4 - root[1, 0] * z) / root[1, 1]
+            return -(z**2 + w**2) / 2 - np.log(2 * np.pi * root[0, 0] * root[1, 1])
+
+        return GridTarget(log_normal, tuple(map(scipy_law, margins)), tuple(law.ppf for law in margins))
+    law = {"exponential": stats.expon(scale=1 / 5), "poisson": stats.poisson(2), "gamma": stats.gamma(4, scale=1 / 2)}[
+        target
+    ]
+    return GridTarget(law.logpmf if target == "poisson" else law.logpdf, (scipy_law(law),), (law.ppf,))
+
+
+def grid_axes(f: GridTarget, points: int, limits: tuple[float, ...] | None) -> list[np.ndarray]:
+    """The points of each axis, between typed `limits` or over nearly all the mass."""
+    d = len(f.laws)
+    if limits is not None and len(limits) not in (2, 2 * d):
+        raise SimulationError("grid_limits", "Give two limits, or two for each of two variables.")
+    axes = []
+    for i, (law, quantile) in enumerate(zip(f.laws, f.quantiles, strict=True)):
+        if limits is not None:
+            low, high = (limits * 2)[2 * i : 2 * i + 2]
+        else:
+            (left, right), (low, high), width = law.view, quantile([1e-5, 1 - 1e-5]), np.ptp(law.view)
+            low, high = np.clip(low, left - width, left), np.clip(high, right, right + width)
+        if law.whole:
+            axes.append(inversion.grid_points(np.ceil(low), high, 1))
+            continue
+        step = (high - low) / (points - 1)
+        # An end may be a pole, or just outside the support: then the points are the middles of equal cells.
+        if limits is None and not (d == 1 and np.isfinite(f.log(np.array([low, high]))).all()):
+            step = (high - low) / points
+            low, high = low + step / 2, high - step / 2
+        axes.append(inversion.grid_points(low, high + 1e-3 * step, step))
+    return axes
+
+
+@lru_cache(maxsize=64)
+def restricted(f: GridTarget, box: Box) -> tuple[float, float]:
+    """The probability outside the box, and the mean of x inside it: what an ever finer grid would tend to."""
+    nodes, weights = [], []
+    z, w = np.polynomial.legendre.leggauss(12 if len(box) == 1 else 4)
+    tail = np.geomspace(1e-12, 0.02, 60 if len(box) == 1 else 8)
+    for (low, high), law, quantile in zip(box, f.laws, f.quantiles, strict=True):
+        if law.whole:
+            nodes.append(np.arange(low, high + 1))
+            weights.append(np.ones(nodes[-1].size))
+            continue
+        cuts = np.r_[np.linspace(low, high, 31), quantile(np.r_[0, tail, np.linspace(0.04, 0.96, 24), 1 - tail, 1])]
+        cuts = np.unique(np.clip(cuts, low, high))
+        nodes.append((cuts[:-1, None] + np.outer(np.diff(cuts), z + 1) / 2).ravel())
+        weights.append(np.outer(np.diff(cuts), w / 2).ravel())
+    mesh = np.meshgrid(*nodes, indexing="ij")
+    logs = f.log(*mesh) + np.log(np.prod(np.meshgrid(*weights, indexing="ij"), axis=0))
+    logs = np.where(logs < np.inf, logs, -np.inf)
+    # The margins give the probability outside exactly in one dimension, and bound it in two.
+    beyond = [law.cdf(low - law.whole) + 1 - law.cdf(high) for (low, high), law in zip(box, f.laws, strict=True)]
+    outside = np.clip(1 - np.exp(special.logsumexp(logs)), max(beyond), min(sum(beyond), 1))
+    return float(outside), float(box[0][0] + np.sum(special.softmax(logs) * (mesh[0] - box[0][0])))

@@ -1,0 +1,160 @@
+"""Inversion without a formula: root-finding, and the normal quantile of Odeh and Evans."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from pages.inversion._picture import inversion_scene, smooth_curve
+from pages.inversion._root_scene import root_scene
+from pages.shared.draws import (
+    Law,
+    draw_params,
+    fit_finding,
+    fit_results,
+    gap_panel,
+    histogram_panel,
+    moment_results,
+    tail_findings,
+    target_law,
+)
+from simlib import Estimate, Formula, SimulationError, Target, inversion, targets
+from simulario import (
+    Axis,
+    Choice,
+    Figure,
+    Finding,
+    FormulaText,
+    Lab,
+    Number,
+    Panel,
+    Plain,
+    Scenario,
+    good,
+    looks,
+    warning,
+)
+from simulario.scene import Scene
+
+ROOT_FINDERS = ("bisection", "newton")
+SMALLEST = 1e-16
+
+
+@dataclass(frozen=True)
+class Run:
+    u: np.ndarray
+    x: np.ndarray
+    exact: np.ndarray
+    law: Law
+    roots: inversion.Roots | None = None
+
+
+def solved(u: np.ndarray, law: Law, method: str, tolerance: float) -> inversion.Roots:
+    slope = law.density if method == "newton" else None
+    return inversion.find_roots(u, cdf=law.cdf, density=slope, bracket=law.view, tolerance=tolerance)
+
+
+def simulate(rng: np.random.Generator, method: str, density: str, tolerance: float, n: int) -> Run:
+    if method == "odeh-evans":
+        sample = inversion.draw(inversion.odeh_evans, n, rng=rng)
+        return Run(sample.u, sample.draws, special.ndtri(sample.u), target_law(targets.named("normal")))
+    target = Target.from_text(density).check()
+    if math.isnan(target.marginal(0).quantile(0.5)):
+        raise SimulationError("no_accurate_cdf", "This density's CDF can't be computed accurately.")
+    exact = inversion.draw(target.marginal(0).quantile, n, rng=rng)
+    law = target_law(target)
+    roots = solved(exact.u, law, method, tolerance)
+    return Run(exact.u, roots.draws, exact.draws, law, roots)
+
+
+@lru_cache(maxsize=32)
+def coarse_limit(method: str, density: str, tolerance: float) -> Law:
+    """The law with the moments that coarse roots tend to, by the midpoint rule in u."""
+    target, u = Target.from_text(density), (np.arange(8192) + 0.5) / 8192
+    law = target_law(target)
+    x, exact = solved(u, law, method, tolerance).draws, target.marginal(0).quantile(u)
+    return replace(law, mean=law.mean + np.mean(x - exact), variance=law.variance + x.var() - exact.var())
+
+
+def measure(run: Run, method: str, density: str, tolerance: float) -> dict[str, Estimate]:
+    coarse = run.roots is not None and tolerance > 1e-5 * np.ptp(run.law.view)
+    moments = moment_results(run.x, coarse_limit(method, density, tolerance) if coarse else run.law)
+    cost = {"evaluations": Estimate(round(run.roots.evaluations.mean(), 1))} if run.roots else {}
+    error = {"largest_error": Estimate(np.abs(run.x - run.exact).max())}
+    return {**error, **cost, **moments, **fit_results(run.x, run.law), "mean_bias": Estimate.of_mean(run.x - run.exact)}
+
+
+def verdict(run: Run, results: dict[str, Estimate], n: int) -> list[Finding]:
+    error, fit = results["largest_error"].estimate, fit_finding(results, n)
+    if run.roots is None:
+        return [good("rational", error=float(f"{error:.2g}")), fit]
+    # What inverting exactly would have changed in u, as against what chance does to the CDF.
+    if np.abs(run.law.cdf(run.x) - run.u).max() > 0.5 / math.sqrt(n):
+        return [warning("loose", error=float(f"{error:.2g}"), distinct=np.unique(run.x).size, n=n)]
+    cost = good("solved", error=float(f"{error:.2g}"), evaluations=results["evaluations"].estimate)
+    return [cost, *([fit] if fit.level == "warning" else tail_findings(run.law))]
+
+
+def cost_panel(run: Run, tolerance: float) -> Panel:
+    """Both methods on this run's first uniforms."""
+    panel = Panel("error_and_cost", Axis("evaluations", whole=True), Axis("median_error", log=True))
+    for index, method in enumerate(ROOT_FINDERS):
+        roots = solved(run.u[:200], run.law, method, tolerance)
+        trials = roots.trials[:, : int(np.median(roots.steps)) + 1]
+        errors = np.median(np.abs(trials - run.exact[:200, None]), axis=0)
+        cost = (index + 1) * np.arange(errors.size)
+        panel.line(cost, np.maximum(errors, SMALLEST), f"option.method.{method}", looks.series(index + 1), markers=True)
+    return panel.rule("tolerance", looks.GUIDE, y=tolerance)
+
+
+def figure(run: Run, tolerance: float, bins: int) -> Figure:
+    if run.roots:
+        errors = cost_panel(run, tolerance)
+    else:
+        u = np.geomspace(1e-20, 0.5, 500)
+        errors = Panel("quantile_error", Plain("log₁₀ u"), "error_units")
+        errors.line(
+            np.log10(u), 1e8 * (inversion.odeh_evans(u) - special.ndtri(u)), "option.method.odeh-evans", looks.series(1)
+        )
+    return Figure(histogram_panel(run.x, run.law, bins), errors, gap_panel(run.x, run.law))
+
+
+def scene(run: Run, method: str, bins: int) -> Scene:
+    if run.roots:
+        return root_scene(run.u, run.roots, run.law, method == "newton", bins)
+    t = np.sqrt(-2 * np.log(np.minimum(run.u, 1 - run.u)))
+    picture = run.u, run.x, smooth_curve(run.law), run.law, bins
+    return inversion_scene(*picture, across="rational", pseudocode="pseudocode_rational", t=t, ratio=np.abs(run.x) - t)
+
+
+def formula(method: str, density: str) -> str:
+    return rf"f(x) \propto {Formula(density).latex}" if method in ROOT_FINDERS else r"|X| = t + A(t)/B(t)"
+
+
+LAB = Lab(
+    params={
+        "method": Choice("bisection", (*ROOT_FINDERS, "odeh-evans")),
+        "density": FormulaText("exp(-x^2/8) (2 + sin(2x))", when={"method": ROOT_FINDERS}),
+        "tolerance": Number(1e-6, 1e-12, 1, log=True, when={"method": ROOT_FINDERS}),
+        **draw_params(n=3000, most=50_000),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=formula,
+    draws=lambda run: {"u": run.u, "x": run.x, "exact_quantile": run.exact},
+    code=lambda run: [inversion.find_roots if run.roots else inversion.odeh_evans],
+    scenarios={
+        "newton": Scenario({"method": "newton"}, expect="solved"),
+        "odeh-evans": Scenario({"method": "odeh-evans"}, expect="rational"),
+        "loose": Scenario({"tolerance": 0.5}, expect="loose", fails=True),
+    },
+    questions={
+        "digits": Scenario({"tolerance": 1e-12}, expect="solved"),
+        "far": Scenario({"method": "newton", "density": "exp(-(x - 1000)^2/2)"}, expect="solved"),
+    },
+)

@@ -1,0 +1,198 @@
+"""Drawing from a law that is known only by its characteristic function."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from scipy import interpolate as splines
+from scipy import special, stats
+
+from pages.inversion._grid_charts import GRID, aligned_edges, grid_distance
+from pages.inversion._picture import inversion_scene, staircase
+from pages.shared.draws import (
+    Law,
+    chance_limit,
+    draw_params,
+    fit_finding,
+    fit_results,
+    gap_panel,
+    histogram_panel,
+    scipy_law,
+)
+from simlib import Estimate, inversion
+from simulario import (
+    Axis,
+    Choice,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Number,
+    Panel,
+    Plain,
+    Scenario,
+    Switch,
+    looks,
+    remark,
+    warning,
+)
+from simulario.scene import Scene
+
+MUCH_OUTSIDE = 0.01
+FORMULAS = {"laplace": r"1/(1 + b^2\omega^2)", "normal": r"e^{-b^2\omega^2/2}", "stable": r"e^{-|b\omega|^\alpha}"}
+
+
+@dataclass(frozen=True)
+class Run:
+    sample: inversion.GridSample
+    phi: Callable[[np.ndarray], np.ndarray]
+
+
+def simulate(
+    rng: np.random.Generator,
+    distribution: str,
+    alpha: float,
+    scale: float,
+    reach: float,
+    points: int,
+    interpolate: bool,
+    n: int,
+) -> Run:
+    phi = {
+        "laplace": lambda w: 1 / (1 + (scale * w) ** 2),
+        "normal": lambda w: np.exp(-((scale * w) ** 2) / 2),
+        "stable": lambda w: np.exp(-(np.abs(scale * w) ** alpha)),
+    }[distribution]
+    return Run(inversion.characteristic(phi, n, reach=reach, points=points, interpolate=interpolate, rng=rng), phi)
+
+
+@lru_cache(maxsize=32)
+def stable_spline(alpha: float) -> splines.CubicSpline:
+    """The stable CDF against arsinh(20x), from Zolotarev's integral, which owes nothing to the Fourier transform."""
+    t = np.linspace(0, 13, 131)
+    steps = np.linspace(-18, 18, 4001)
+    theta, weights = np.pi / 2 * special.expit(steps), special.softmax(-2 * np.logaddexp(steps / 2, -steps / 2))
+    ratio = np.log(np.sinh(t[1:, None]) / 20 * np.cos(theta) / np.sin(alpha * theta))
+    exponent = alpha / (alpha - 1) * ratio + np.log(np.cos((alpha - 1) * theta) / np.cos(theta))
+    average = np.exp(-np.exp(np.minimum(exponent, 50))) @ weights
+    above = np.r_[0, (1 - average if alpha > 1 else average) / 2]
+    return splines.CubicSpline(np.r_[-t[:0:-1], t], 0.5 + np.r_[-above[:0:-1], above])
+
+
+def exact_law(distribution: str, alpha: float, scale: float) -> Law:
+    if distribution != "stable":
+        return scipy_law((stats.laplace if distribution == "laplace" else stats.norm)(scale=scale))
+    view = (-8 * scale, 8 * scale)
+    if alpha == 2:
+        return scipy_law(stats.norm(scale=scale * math.sqrt(2)))
+    if abs(alpha - 1) < 1e-4:
+        return replace(scipy_law(stats.cauchy(scale=scale), tail_index=1), view=view)
+    spline, k = stable_spline(alpha), 20 / scale
+    return Law(
+        density=lambda x: spline(np.arcsinh(k * x), 1) * k / np.hypot(1, k * x),
+        cdf=lambda x: spline(np.arcsinh(k * x)),
+        mean=0 if alpha > 1 else math.nan,
+        variance=math.inf,
+        view=view,
+        tail_index=alpha,
+    )
+
+
+def measure(
+    run: Run, distribution: str, alpha: float, scale: float, reach: float, interpolate: bool
+) -> dict[str, Estimate]:
+    law, sample, x = exact_law(distribution, alpha, scale), run.sample, run.sample.draws[:, 0]
+    at = sample.axes[0]
+    results = {
+        "variance": Estimate.of_variance(x, sample.covariance[0, 0]),
+        "target_variance": Estimate(law.variance),
+        "grid_distance": Estimate(grid_distance(sample, law, interpolate)),
+        "mass_outside": Estimate(round(2 * float(law.cdf(-reach)), 12)),
+        "density_error": Estimate(np.abs(sample.probabilities / (at[1] - at[0]) - law.density(at)).max()),
+        "variance_bias": Estimate(sample.covariance[0, 0] - law.variance),
+        "mean": Estimate.of_mean(x, 0.0),
+        **fit_results(x, law),
+    }
+    if not math.isfinite(law.variance):
+        del results["target_variance"], results["variance_bias"]
+    return results
+
+
+def verdict(
+    run: Run, results: dict[str, Estimate], reach: float, points: int, interpolate: bool, n: int
+) -> list[Finding]:
+    outside, distance = results["mass_outside"].estimate, results["grid_distance"].estimate
+    if outside > MUCH_OUTSIDE:
+        return [warning("folded", outside=outside, reach=reach)]
+    if distance > chance_limit(n) / 2:
+        step = 2 * reach / points
+        left = float(run.phi(np.array(math.pi / step)))
+        if interpolate or left > 0.05:
+            return [warning("wide_cells", step=step, distance=distance, left=left)]
+        return [warning("staircase", step=step, distance=distance)]
+    return [fit_finding(results, n), *([remark("cut_tails")] * ("target_variance" not in results))]
+
+
+def figure(run: Run, distribution: str, alpha: float, scale: float, reach: float, points: int, bins: int) -> Figure:
+    law, x, at = exact_law(distribution, alpha, scale), run.sample.draws[:, 0], run.sample.axes[0]
+    highest, used = 8 / scale, math.pi / reach * np.arange(points // 2 + 1)
+    transform = Panel("transform", Axis(Plain("ω"), (0, highest)), Axis(Plain("φ(ω)"), (0, 1.05)))
+    if used[-1] < highest:
+        transform.span("left_out", looks.REJECTED, x=(used[-1], highest))
+    used = used[used <= highest]
+    transform.curve(run.phi, "exact").points(used, run.phi(used), "fourier", GRID, most=300)
+    histogram = histogram_panel(x, law, aligned_edges(at, law, bins))
+    near = np.abs(at) <= 1.1 * law.view[1]
+    histogram.line(
+        at[near], run.sample.probabilities[near] / (at[1] - at[0]), "fourier", GRID, markers=int(near.sum()) <= 50
+    )
+    return Figure(transform, histogram, gap_panel(x, law))
+
+
+def scene(run: Run, distribution: str, alpha: float, scale: float, interpolate: bool, bins: int) -> Scene:
+    law, sample, at = exact_law(distribution, alpha, scale), run.sample, run.sample.axes[0]
+    edges, cdf, half = aligned_edges(at, law, bins), np.cumsum(sample.probabilities), (at[1] - at[0]) / 2
+    if interpolate:
+        along = np.linspace(edges[0], edges[-1], 601)
+        curve = along, np.interp(along, np.r_[at[0] - half, at + half], np.r_[0, cdf])
+    else:
+        curve = staircase(at, cdf, (edges[0], edges[-1]))
+    j = np.minimum(np.searchsorted(cdf, sample.u), at.size - 1)
+    values = {"before": np.r_[0, cdf][j], "upto": cdf[j], "middle": at[j]}
+    across = "ramp" if interpolate else "jump"
+    return inversion_scene(sample.u, sample.draws[:, 0], curve, law, edges, across=across, label="grid_cdf", **values)
+
+
+LAB = Lab(
+    params={
+        "distribution": Choice("laplace", tuple(FORMULAS)),
+        "alpha": Number(1.5, 0.5, 2, step=0.05, when={"distribution": "stable"}),
+        "reach": Number(12.0, 1, 1000, log=True),
+        "points": Integer(256, 8, 65_536, log=True),
+        "interpolate": Switch(True),
+        "scale": Number(1.0, 0.1, 10, log=True, more=True),
+        **draw_params(more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=lambda distribution: r"\varphi(\omega) = " + FORMULAS[distribution],
+    draws=lambda run: {"u": run.sample.u, "x": run.sample.draws[:, 0]},
+    code=[inversion.fourier_density, inversion.characteristic],
+    scenarios={
+        "stable": Scenario({"distribution": "stable", "reach": 100, "points": 2048}, expect="cut_tails"),
+        "folded": Scenario({"distribution": "stable", "alpha": 1, "reach": 4}, expect="folded", fails=True),
+        "few-points": Scenario({"points": 12}, expect="wide_cells", fails=True),
+        "stepwise": Scenario(
+            {"distribution": "normal", "points": 48, "interpolate": False}, expect="staircase", fails=True
+        ),
+    },
+    questions={
+        "two": Scenario({"distribution": "stable", "alpha": 2}, expect="fits"),
+        "wider": Scenario({"reach": 500}, expect="wide_cells", fails=True),
+    },
+)

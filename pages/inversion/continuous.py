@@ -1,0 +1,151 @@
+"""Inversion in closed form."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from pages.inversion._picture import Curve, inversion_scene, routes_panel, smooth_curve
+from pages.shared.draws import (
+    Law,
+    draw_params,
+    fit_finding,
+    fit_results,
+    gap_panel,
+    histogram_panel,
+    moment_results,
+    scipy_law,
+    tail_findings,
+)
+from simlib import Estimate, inversion
+from simulario import Axis, Choice, Figure, Finding, Lab, Number, Scenario, Switch, warning
+from simulario.scene import Scene
+
+# Each law's formula, and its simplified form.
+FORMULAS = {
+    "exponential": (r"-\ln(1 - U)/\beta", r"-\ln(U)/\beta"),
+    "cauchy": (r"\sigma\tan\pi(U - \tfrac12)", r"\sigma\tan\pi U"),
+    "triangular": (r"a\,(1 - \sqrt{1 - U})", r"a\,(1 - \sqrt{U})"),
+    "pareto": (r"b\,(1 - U)^{-1/\alpha}", r"b\,U^{-1/\alpha}"),
+    "weibull": (r"(-\ln(1 - U))^{1/\alpha}/\beta", r"(-\ln U)^{1/\alpha}/\beta"),
+    "laplace": (r"-\operatorname{sgn}(U - \tfrac12)\ln(1 - |2U - 1|)/\beta",),
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    sample: inversion.Inverted
+    quantile: Callable[..., Any]
+    parameters: dict[str, Any]
+    law: Law
+
+
+def simulate(
+    rng: np.random.Generator,
+    distribution: str,
+    rate: float,
+    scale: float,
+    a: float,
+    shape: float,
+    minimum: float,
+    simplified: bool,
+    n: int,
+    bits: str,
+) -> Run:
+    choices: dict[str, tuple[dict[str, Any], Callable[[], Law]]] = {
+        "exponential": ({"rate": rate}, lambda: scipy_law(stats.expon(scale=1 / rate))),
+        "cauchy": ({"scale": scale}, lambda: scipy_law(stats.cauchy(scale=scale), tail_index=1)),
+        "triangular": ({"a": a}, lambda: scipy_law(stats.triang(0, scale=a))),
+        "pareto": ({"shape": shape, "minimum": minimum}, lambda: scipy_law(stats.pareto(shape, 0, minimum), shape)),
+        "weibull": ({"shape": shape, "rate": rate}, lambda: scipy_law(stats.weibull_min(shape, scale=1 / rate))),
+        "laplace": ({"rate": rate}, lambda: scipy_law(stats.laplace(scale=1 / rate))),
+    }
+    quantile, (parameters, exact_law) = getattr(inversion, distribution), choices[distribution]
+    if simplified:
+        parameters["simplified"] = True
+    sample = inversion.draw(quantile, n, bits=int(bits), rng=rng, **parameters)
+    return Run(sample, quantile, parameters, exact_law())
+
+
+def possible_draws(run: Run, bits: str) -> np.ndarray:
+    """All that a coarse generator can give, each equally likely."""
+    return run.quantile((np.arange(2 ** int(bits)) + 0.5) / 2 ** int(bits), **run.parameters)
+
+
+def measure(run: Run, bits: str) -> dict[str, Estimate]:
+    x, law = run.sample.draws, run.law
+    results = {**moment_results(x, law), "maximum": Estimate(x.max()), **fit_results(x, law)}
+    if bits != "53":
+        possible = possible_draws(run, bits)
+        results["mean"] = Estimate.of_mean(x, possible.mean())
+        results["variance"] = Estimate.of_variance(x, possible.var())
+        results["mean_bias"] = Estimate(possible.mean() - law.mean)
+        results["variance_bias"] = Estimate(possible.var() - law.variance)
+    return results
+
+
+def verdict(run: Run, results: dict[str, Estimate], n: int, bits: str) -> list[Finding]:
+    if bits == "53":
+        return [fit_finding(results, n), *tail_findings(run.law)]
+    largest = possible_draws(run, bits).max()
+    beyond = n * (1 - run.law.cdf(largest))
+    coarse = warning("few_bits", values=2 ** int(bits), largest=largest, beyond=math.floor(beyond + 0.5))
+    return [coarse] if beyond >= 1 else [fit_finding(results, n)]
+
+
+def curve(run: Run, distribution: str, simplified: bool) -> tuple[Curve, str]:
+    """What the formula inverts, and its name."""
+    x, u = smooth_curve(run.law)
+    if not simplified:
+        return (x, u), "cdf"
+    if distribution == "cauchy":
+        return (x, np.where(np.isclose(u, 0.5), np.nan, (u + 0.5) % 1)), "shifted_cdf"
+    return (x, 1 - u), "survival"
+
+
+def figure(run: Run, distribution: str, simplified: bool, bins: int) -> Figure:
+    (line, label), x = curve(run, distribution, simplified), run.sample.draws
+    routes = routes_panel(run.sample.u, x, line, Axis("x", run.law.view), label)
+    return Figure(routes, histogram_panel(x, run.law, bins), gap_panel(x, run.law))
+
+
+def scene(run: Run, distribution: str, simplified: bool, bins: int) -> Scene:
+    line, label = curve(run, distribution, simplified)
+    options: dict[str, Any] = {"across": "mirrored", "pseudocode": "pseudocode_simplified"} if simplified else {}
+    return inversion_scene(run.sample.u, run.sample.draws, line, run.law, bins, label=label, **options)
+
+
+LAB = Lab(
+    params={
+        "distribution": Choice("exponential", tuple(FORMULAS)),
+        "rate": Number(1.0, 0.01, 100, log=True, when={"distribution": ("exponential", "weibull", "laplace")}),
+        "scale": Number(1.0, 0.01, 100, log=True, when={"distribution": "cauchy"}),
+        "a": Number(1.0, 0.01, 100, log=True, when={"distribution": "triangular"}),
+        "shape": Number(3.0, 0.3, 20, log=True, when={"distribution": ("pareto", "weibull")}),
+        "minimum": Number(1.0, 0.01, 100, log=True, when={"distribution": "pareto"}),
+        "simplified": Switch(False, when={"distribution": tuple(name for name in FORMULAS if name != "laplace")}),
+        **draw_params(),
+        "bits": Choice("53", ("53", "12", "8", "5"), more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=lambda distribution, simplified: "X = " + FORMULAS[distribution][simplified],
+    draws=lambda run: {"u": run.sample.u, "x": run.sample.draws},
+    code=lambda run: [run.quantile, inversion.draw],
+    scenarios={
+        "simplified": Scenario({"simplified": True}, expect="fits"),
+        "weibull": Scenario({"distribution": "weibull"}, expect="fits"),
+        "cauchy": Scenario({"distribution": "cauchy"}, expect="law_without_mean"),
+        "coarse": Scenario({"bits": "5"}, expect="few_bits", fails=True),
+    },
+    questions={
+        "mirror": Scenario({"distribution": "triangular", "simplified": True}, expect="fits"),
+        "tail": Scenario({"bits": "8", "n": 100_000}, expect="few_bits", fails=True),
+    },
+)

@@ -1,0 +1,148 @@
+"""The generalised inverse, for laws whose distribution function jumps."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import stats
+
+from pages.inversion._picture import Curve, inversion_scene, routes_panel, staircase
+from pages.shared.draws import (
+    Law,
+    bin_edges,
+    draw_params,
+    fit_finding,
+    fit_results,
+    histogram_panel,
+    moment_results,
+    scipy_law,
+)
+from simlib import Estimate, inversion
+from simlib.inversion.discrete import first_to_reach
+from simulario import Choice, Figure, Finding, Lab, Label, Number, Numbers, Plain, Scenario, Switch, warning
+from simulario.scene import Scene
+
+LONG_SEARCH = 30
+
+
+@dataclass(frozen=True)
+class Run:
+    """`law` is that of `places`: the draws themselves, or their positions from 0 among a table's `values`."""
+
+    u: np.ndarray
+    x: np.ndarray
+    places: np.ndarray
+    law: Law
+    values: np.ndarray | None = None
+
+
+def simulate(
+    rng: np.random.Generator,
+    distribution: str,
+    p: float,
+    rate: float,
+    values: tuple[float, ...],
+    weights: tuple[float, ...],
+    round_down: bool,
+    n: int,
+) -> Run:
+    if distribution == "geometric":
+        sample = inversion.draw(inversion.geometric, n, p=p, rng=rng)
+        x = sample.draws - 1 if round_down else sample.draws  # the floor is the ceiling less one
+        law = scipy_law(stats.geom(p))
+        return Run(sample.u, x, x, replace(law, view=(0, law.view[1])))
+    if distribution == "poisson":
+        sample = inversion.draw(inversion.poisson, n, mean=rate, rng=rng)
+        return Run(sample.u, sample.draws, sample.draws, scipy_law(stats.poisson(rate)))
+    sample = inversion.draw(inversion.table, n, values=values, weights=weights, rng=rng)
+    distinct, position = np.unique(values, return_inverse=True)
+    masses = np.bincount(position, np.divide(weights, sum(weights)))
+    law = replace(
+        scipy_law(stats.rv_discrete(values=(np.arange(distinct.size), masses))()), view=(0, distinct.size - 1)
+    )
+    return Run(sample.u, sample.draws, np.searchsorted(distinct, sample.draws).astype(float), law, distinct)
+
+
+def measure(run: Run, distribution: str) -> dict[str, Estimate]:
+    law = run.law
+    if run.values is not None:
+        masses = law.density(np.arange(run.values.size))
+        mean = float(masses @ run.values)
+        law = replace(law, mean=mean, variance=float(masses @ (run.values - mean) ** 2))
+    cost = {} if distribution == "geometric" else {"comparisons": Estimate.of_mean(run.places + 1, run.law.mean + 1)}
+    return {**moment_results(run.x, law), **cost, **fit_results(run.places, run.law)}
+
+
+def verdict(run: Run, results: dict[str, Estimate], n: int, round_down: bool) -> list[Finding]:
+    if round_down:
+        return [warning("rounded_down", zeros=np.mean(run.x == 0))]
+    cost = results.get("comparisons", Estimate(0)).estimate
+    return [fit_finding(results, n), *([warning("long_search", comparisons=round(cost))] * (cost > LONG_SEARCH))]
+
+
+def steps_of(law: Law) -> Curve:
+    edges = bin_edges(law, 0)
+    k = np.arange(edges[0] - 0.5, edges[-1])
+    return staircase(k, law.cdf(k), (edges[0], edges[-1]))
+
+
+def ticks_of(run: Run) -> dict[float, Label] | None:
+    return None if run.values is None else {k: Plain(f"{value:g}") for k, value in enumerate(run.values)}
+
+
+def figure(run: Run) -> Figure:
+    histogram = histogram_panel(run.places, run.law)
+    histogram.x = replace(histogram.x, ticks=ticks_of(run))
+    return Figure(routes_panel(run.u, run.places, steps_of(run.law), histogram.x), histogram)
+
+
+def scene(run: Run, distribution: str, p: float, round_down: bool) -> Scene:
+    picture = run.u, run.places, steps_of(run.law), run.law, 0
+    if distribution == "geometric":
+        name = "floor" if round_down else "ceiling"
+        return inversion_scene(
+            *picture, across=name, pseudocode=f"pseudocode_{name}", ratio=np.log(1 - run.u) / np.log(1 - p)
+        )
+    before, upto = run.law.cdf(run.places - 1), run.law.cdf(run.places)
+    return inversion_scene(*picture, across="jump", ticks=ticks_of(run), value=run.x, before=before, upto=upto)
+
+
+def formula(distribution: str, round_down: bool) -> str:
+    if distribution != "geometric":
+        return r"X = \inf\{x : F(x) \ge U\}"
+    left, right = (r"\lfloor", r"\rfloor") if round_down else (r"\lceil", r"\rceil")
+    return rf"X = {left} \ln(1 - U)/\ln(1 - p) {right}"
+
+
+LAB = Lab(
+    params={
+        "distribution": Choice("poisson", ("geometric", "poisson", "table")),
+        "p": Number(0.3, 0.01, 0.99, step=0.01, when={"distribution": "geometric"}),
+        "round_down": Switch(False, when={"distribution": "geometric"}),
+        "rate": Number(3.0, 0.1, 10_000, log=True, when={"distribution": "poisson"}),
+        "values": Numbers((1, 2, 5, 10, 50), -1e9, 1e9, most=30, when={"distribution": "table"}),
+        "weights": Numbers((0.3, 0.1, 0.4, 0.15, 0.05), 0, 1e9, most=30, when={"distribution": "table"}),
+        "n": draw_params()["n"],
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=formula,
+    draws=lambda run: {"u": run.u, "x": run.x},
+    code=lambda distribution: [
+        getattr(inversion, distribution),
+        *([first_to_reach] * (distribution != "geometric")),
+        inversion.draw,
+    ],
+    scenarios={
+        "table": Scenario({"distribution": "table"}, expect="fits"),
+        "geometric": Scenario({"distribution": "geometric"}, expect="fits"),
+        "floor": Scenario({"distribution": "geometric", "round_down": True}, expect="rounded_down", fails=True),
+        "large-mean": Scenario({"rate": 1000}, expect="long_search", fails=True),
+    },
+    questions={
+        "impossible": Scenario({"distribution": "table", "values": (1, 2, 3), "weights": (1, 0, 3)}, expect="fits"),
+        "cost": Scenario({"rate": 100}, expect="long_search"),
+    },
+)

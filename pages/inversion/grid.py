@@ -1,0 +1,182 @@
+"""The grid method: any density, made discrete."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pages.inversion._grid_charts import GRID, aligned_edges, grid_distance, margin, plane_scene
+from pages.inversion._grid_targets import GridTarget, grid_axes, grid_target, restricted
+from pages.inversion._picture import inversion_scene, staircase
+from pages.shared.draws import chance_limit, draw_params, gap_panel, histogram_panel, with_law
+from simlib import Estimate, Target, inversion
+from simlib.inversion.discrete import first_to_reach
+from simulario import (
+    Axis,
+    Choice,
+    Figure,
+    Finding,
+    FormulaText,
+    Integer,
+    Lab,
+    Matrix,
+    Numbers,
+    Panel,
+    Scenario,
+    good,
+    looks,
+    warning,
+    widened,
+)
+from simulario.scene import Scene
+
+MUCH_OUTSIDE = 0.01
+
+
+@dataclass(frozen=True)
+class Run:
+    sample: inversion.GridSample
+    target: GridTarget
+
+
+def simulate(
+    rng: np.random.Generator,
+    target: str,
+    density: str,
+    covariance: tuple[tuple[float, ...], ...],
+    points: int,
+    ends: str,
+    limits: tuple[float, ...],
+    n: int,
+) -> Run:
+    f = grid_target(target, density, covariance)
+    axes = grid_axes(f, points, limits if ends == "typed" else None)
+    return Run(inversion.grid(f.log, axes, n, log=True, rng=rng), f)
+
+
+def measure(run: Run, target: str) -> dict[str, Estimate]:
+    sample, law, x = run.sample, run.target.laws[0], run.sample.draws[:, 0]
+    outside, inside_mean = restricted(run.target, tuple((axis[0], axis[-1]) for axis in sample.axes))
+    step, mean = sample.axes[0][1] - sample.axes[0][0], Estimate.of_mean(x, sample.mean[0])
+
+    def bias(value: float) -> Estimate:
+        """What is below the accuracy of the quadrature is 0."""
+        return Estimate(0.0 if abs(value) < 1e-7 * np.ptp(law.view) else value)
+
+    results = {
+        "mean_x": mean,
+        "target_mean": bias(law.mean),
+        "spacing_bias": bias(sample.mean[0] - inside_mean),
+        "range_bias": bias(inside_mean - law.mean),
+    }
+    if target == "exponential":
+        results["inverse_mean"] = Estimate(1 / x.mean(), mean.std_error / x.mean() ** 2, 1 / sample.mean[0])
+    results["variance_x"] = Estimate.of_variance(x, sample.covariance[0, 0])
+    results["variance_bias"] = Estimate(sample.covariance[0, 0] - law.variance)
+    if len(sample.axes) == 2:
+        y = sample.draws[:, 1]
+        products = (x - x.mean()) * (y - y.mean()) * x.size / (x.size - 1)
+        results["mean_y"] = Estimate.of_mean(y, sample.mean[1])
+        results["variance_y"] = Estimate.of_variance(y, sample.covariance[1, 1])
+        results["covariance"] = Estimate.of_mean(products, sample.covariance[0, 1])
+    distance = grid_distance(sample, law)
+    return results | {"spacing": Estimate(step), "mass_outside": Estimate(outside), "grid_distance": Estimate(distance)}
+
+
+def verdict(run: Run, results: dict[str, Estimate], n: int) -> Finding:
+    outside, step, distance = (results[name].estimate for name in ("mass_outside", "spacing", "grid_distance"))
+    bias, error = run.sample.mean[0] - run.target.laws[0].mean, results["mean_x"].std_error
+    if outside > MUCH_OUTSIDE:
+        return warning("misses_mass", outside=outside)
+    if not math.isfinite(bias):
+        return warning("invents_mean", outside=outside)
+    if abs(bias) > 2 * error > 0:
+        by_range = abs(results["range_bias"].estimate) > abs(results["spacing_bias"].estimate)
+        if by_range:
+            return warning("biased_by_range", bias=bias, errors=abs(bias) / error)
+        return warning("biased_by_spacing", bias=bias, errors=abs(bias) / error, step=step)
+    if distance > chance_limit(n):
+        return warning("lumpy", step=step, distance=distance)
+    return good("fine_grid", n=n, distance=distance, limit=chance_limit(n))
+
+
+def plane_axes(run: Run) -> list[Axis]:
+    """Room for both the target and the grid."""
+    spans = zip("xy", run.target.laws, run.sample.axes, strict=False)
+    return [Axis(name, widened(min(law.view[0], at[0]), max(law.view[1], at[-1]), 0.03)) for name, law, at in spans]
+
+
+def figure(run: Run, bins: int) -> Figure:
+    sample, law, axes = run.sample, run.target.laws[0], plane_axes(run)
+    at, x = sample.axes[0], sample.draws[:, 0]
+    if len(axes) == 2:
+        grid, every = Panel("grid_over_target", *axes), at.size // 40 + 1
+        grid.boxes(at[0], sample.axes[1][0], at[-1], sample.axes[1][-1], "grid", GRID.but(width=1.5), fill=0.08)
+        if every == 1:
+            sizes = 2 + min(200 / at.size, 16) * np.sqrt(sample.probabilities / sample.probabilities.max())
+            grid.points(*np.meshgrid(*sample.axes, indexing="ij"), "grid", GRID, sizes=sizes.ravel(), most=1600)
+        else:
+            grid.heatmap(at[::every], sample.axes[1][::every], sample.probabilities[::every, ::every].T, GRID)
+        draws = Panel("draws_and_law", *axes).points(*sample.draws.T, "draws", looks.DRAWS.but(opacity=0.35))
+        for panel in (grid, draws):
+            panel.density_contours(lambda points: run.target.log(*points.T), "exact", looks.EXACT.but(width=1.5))
+        return Figure(grid, draws, gap_panel(x, law))
+    grid, every = Panel("grid_over_target", axes[0], "probability" if law.whole else "density"), at.size // 300 + 1
+    kept, heights = at[::every], margin(sample)[::every] / (at[1] - at[0])
+    grid.segments(kept, 0, kept, heights, "grid", GRID.but(width=float(np.clip(150 / kept.size, 1, 5))))
+    return Figure(with_law(grid, law), histogram_panel(x, law, aligned_edges(at, law, bins)), gap_panel(x, law))
+
+
+def scene(run: Run, bins: int) -> Scene:
+    sample, law = run.sample, run.target.laws[0]
+    if len(sample.axes) == 2:
+        x_axis, y_axis = plane_axes(run)
+        return plane_scene(sample, x_axis, y_axis, lambda points: run.target.log(*points.T))
+    at, x, cdf = sample.axes[0], sample.draws[:, 0], np.cumsum(sample.probabilities)
+    edges, j = aligned_edges(at, law, bins), np.searchsorted(at, x)
+    curve = staircase(at, cdf, (edges[0], edges[-1]))
+    return inversion_scene(
+        sample.u, x, curve, law, edges, across="jump", label="grid_cdf", before=np.r_[0, cdf][j], upto=cdf[j]
+    )
+
+
+def formula(target: str, density: str) -> str:
+    typed = Target.from_text(density).formula if target == "typed" else None
+    return rf"f({', '.join(typed.variables)}) \propto {typed.latex}" if typed else r"p_j \propto f(x_j)"
+
+
+LAB = Lab(
+    params={
+        "target": Choice("gamma", ("exponential", "poisson", "gamma", "normal", "typed")),
+        "density": FormulaText("x^2 (1 - x)^5 (0 < x < 1)", ("x", "y"), selects=("target", "typed")),
+        "covariance": Matrix(((25, 10), (10, 16)), -1e6, 1e6, least=2, most=2, when={"target": "normal"}),
+        "points": Integer(100, 3, 2000, log=True, when={"target": ("exponential", "gamma", "normal", "typed")}),
+        "ends": Choice("automatic", ("automatic", "typed")),
+        "limits": Numbers((0, 3), -1e9, 1e9, least=2, most=4, selects=("ends", "typed")),
+        **draw_params(n=2000, more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=formula,
+    draws=lambda run: {"u": run.sample.u, **dict(zip("xy", run.sample.draws.T, strict=False))},
+    code=[inversion.grid, first_to_reach],
+    scenarios={
+        "spacing": Scenario(
+            {"target": "exponential", "points": 401, "limits": (0, 4), "n": 50_000},
+            expect="biased_by_spacing",
+            fails=True,
+        ),
+        "range": Scenario({"limits": (0, 3)}, expect="misses_mass", fails=True),
+        "plane": Scenario({"target": "normal"}, expect="fine_grid"),
+        "no-covariance": Scenario(
+            {"target": "normal", "covariance": ((25, 30), (30, 16))}, expect="covariance_too_large", fails=True
+        ),
+    },
+    questions={
+        "poisson": Scenario({"target": "poisson", "limits": (0, 4)}, expect="misses_mass", fails=True),
+        "few-points": Scenario({"target": "normal", "points": 12}, expect="lumpy", fails=True),
+    },
+)

@@ -1,0 +1,1 @@
+"""New random variables from old ones."""

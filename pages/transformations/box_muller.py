@@ -1,0 +1,168 @@
+"""Box-Muller: from the unit square to the normal plane."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from pages.shared.draws import FIT_LEVEL, Law, fit_results, histogram_stage, with_law
+from simlib import Estimate, generators, transformations
+from simulario import (
+    Axis,
+    Choice,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Panel,
+    Plain,
+    Scenario,
+    Switch,
+    Text,
+    good,
+    looks,
+    warning,
+)
+from simulario.scene import Beat, Scene
+
+MODULUS = 2**31 - 1
+NORMAL = Law(lambda x: np.exp(-(x**2) / 2) / math.sqrt(2 * math.pi), special.ndtr, 0.0, 1.0, (-4.0, 4.0))
+LEVELS = np.array([0.01, 0.25, 0.5, 0.75])
+SQUARE = Axis(Plain("U"), (0.0, 1.0)), Axis(Plain("V"), (0.0, 1.0))
+PLANE = Axis("x", NORMAL.view), Axis("y", NORMAL.view)
+QUARTERS = ("V < ¼", "¼ ≤ V < ½", "½ ≤ V < ¾", "V ≥ ¾")
+SHOWN = 3000
+
+
+@dataclass(frozen=True)
+class Run:
+    u: np.ndarray
+    v: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+
+
+def simulate(rng: np.random.Generator, generator: str, a: int, swap: bool, n: int) -> Run:
+    if generator == "congruential":
+        stream = generators.congruential(2 * n, a=a, c=0, m=MODULUS, start=int(rng.integers(1, MODULUS))).uniforms
+    else:
+        stream = 1 - rng.random(2 * n)  # never 0
+    u, v = stream[::2], stream[1::2]
+    x, y = transformations.box_muller(u, v).draws.T
+    if swap:
+        y = transformations.box_muller(v, u).draws[:, 1]
+    return Run(u, v, x, y)
+
+
+def measure(run: Run) -> dict[str, Estimate]:
+    x, y = run.x, run.y
+    # Φ turns independent normals into independent uniforms, which the serial test can judge.
+    uniforms = np.minimum(special.ndtr(np.column_stack([x, y])), 1 - 2**-53)
+    return {
+        "variance_x": Estimate.of_variance(x, 1.0),
+        "mean_xy": Estimate.of_mean(x * y, 0.0),
+        "beyond_two": Estimate.of_mean(x**2 + y**2 > 4, math.exp(-2)),
+        "p_joint": Estimate(generators.serial(uniforms, dimension=2).p_value),
+        "p_x": fit_results(x, NORMAL)["p_value"],
+        "p_y": fit_results(y, NORMAL)["p_value"],
+        "mean_x": Estimate.of_mean(x, 0.0),
+        "mean_y": Estimate.of_mean(y, 0.0),
+        "variance_y": Estimate.of_variance(y, 1.0),
+    }
+
+
+def verdict(results: dict[str, Estimate], generator: str, a: int) -> list[Finding]:
+    joint, margins = results["p_joint"].estimate, min(results["p_x"].estimate, results["p_y"].estimate)
+    if margins < FIT_LEVEL / 2:
+        found = warning("not_normal")
+    else:
+        found = warning("dependent") if joint < FIT_LEVEL else good("independent", p=joint)
+    lines = generators.planes(a=a, c=0, m=MODULUS, dimension=2).count
+    if generator == "congruential" and lines < 500:
+        return [warning("spiral", lines=lines), *([found] if found.level == "warning" else [])]
+    return [found]
+
+
+def with_guides(square: Panel, plane: Panel) -> None:
+    """Upright lines of the square, and the circles that they become."""
+    square.segments(LEVELS, 0, LEVELS, 1, "same_u", looks.BACKDROP)
+    for level in LEVELS:
+        plane.ellipse((0, 0), np.eye(2), "same_u", looks.BACKDROP, radius=math.sqrt(-2 * math.log(level)))
+
+
+def figure(run: Run, bins: int) -> Figure:
+    square, plane = Panel("square", *SQUARE, equal=True), Panel("plane", *PLANE, equal=True)
+    for j, name in enumerate(QUARTERS):
+        chosen, look = np.flatnonzero(np.floor(4 * run.v[:SHOWN]) == j), looks.series(j).but(size=4)
+        square.points(run.u[chosen], run.v[chosen], Plain(name), look)
+        plane.points(run.x[chosen], run.y[chosen], Plain(name), look)
+    with_guides(square, plane)
+    if run.x.size > SHOWN:
+        plane.note(Text("first_points", count=SHOWN))
+    margins = Panel("margins", Axis("value", NORMAL.view), "density")
+    for j, (name, values) in enumerate((("x", run.x), ("y", run.y))):
+        margins.histogram(values, name, looks.series(4 + j), bins=bins, outline=True)
+    return Figure(square, plane, with_law(margins, NORMAL))
+
+
+def scene(run: Run, swap: bool, bins: int) -> Scene:
+    u, v, x, y = (values[:SHOWN] for values in (run.u, run.v, run.x, run.y))
+    polar, quarter = transformations.box_muller(u, v), np.minimum(np.floor(4 * v), 3)
+    beats = [Beat("pair", 1), Beat("radius", 2), Beat("angle", 3), Beat("land", 4, caption="swapped" if swap else None)]
+    values = {"u": u, "v": v, "x": x, "y": y, "radius": polar.radius, "degrees": 360 * v}
+    code = "pseudocode_swapped" if swap else "pseudocode"
+    scene = Scene(u.size, beats, values, draws=np.column_stack([x, y]), total=run.u.size, pseudocode=code)
+    square, plane = scene.panel("square", *SQUARE, equal=True), scene.panel("plane", *PLANE, equal=True)
+    mix, dots = np.eye(4)[quarter.astype(int)], looks.DRAWS.but(size=5)
+    square.at("pair", keep="all").points(u, v, look=dots, mix=mix)
+    plane.at("land", keep="all").points(x, y, look=dots, mix=mix)
+    circle, ray, newest = looks.INK.but(dash="dot"), looks.INK, looks.Look("ink", symbol="ring", size=16)
+    square.at("pair").points(u, v, look=newest)
+    square.at("radius").rule("same_u", circle, x=u)
+    plane.at("radius").line(
+        np.cos(np.linspace(0, 2 * np.pi, 73)),
+        np.sin(np.linspace(0, 2 * np.pi, 73)),
+        "same_u",
+        circle,
+        scale=(polar.radius, polar.radius),
+    )
+    square.at("angle").rule("same_v", ray, y=v)
+    plane.at("angle").segments(0, 0, 6 * np.cos(polar.angle), 6 * np.sin(polar.angle), "same_v", ray)
+    plane.at("land").points(x, y, look=newest, origin=(0, 0))
+    histogram_stage(scene, "land", x, NORMAL, bins)
+    return scene
+
+
+def formula(swap: bool) -> str:
+    if swap:
+        return r"(\sqrt{-2\ln U}\cos 2\pi V,\ \sqrt{-2\ln V}\sin 2\pi U)"
+    return r"\sqrt{-2\ln U}\,(\cos 2\pi V,\ \sin 2\pi V)"
+
+
+LAB = Lab(
+    params={
+        "generator": Choice("pcg64", ("pcg64", "congruential")),
+        "a": Integer(13, 2, MODULUS - 1, field=True, when={"generator": "congruential"}),
+        "swap": Switch(False),
+        "n": Integer(3000, 100, 500_000, log=True),
+        "bins": Integer(40, 5, 200, more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=formula,
+    draws=lambda run: vars(run),
+    code=[transformations.box_muller],
+    scenarios={
+        "sound": Scenario({"n": 20_000}, expect="independent"),
+        "spiral": Scenario({"generator": "congruential"}, expect="spiral", fails=True),
+        "swapped": Scenario({"swap": True}, expect="dependent", fails=True),
+    },
+    questions={
+        "margins": Scenario({"swap": True, "n": 50_000}, expect="dependent", fails=True),
+        "multiplier": Scenario({"generator": "congruential", "a": 16807}, expect="independent"),
+    },
+)

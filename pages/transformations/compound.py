@@ -1,0 +1,178 @@
+"""Compound laws: draw a parameter, then the variable."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from pages.shared.draws import (
+    Law,
+    draw_params,
+    fit_finding,
+    fit_results,
+    histogram_panel,
+    histogram_stage,
+    moment_results,
+    scipy_law,
+    tail_findings,
+    with_law,
+)
+from simlib import Estimate, transformations
+from simulario import (
+    Axis,
+    Choice,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Number,
+    Panel,
+    Plain,
+    Scenario,
+    Switch,
+    looks,
+    remark,
+    warning,
+    widened,
+)
+from simulario.scene import Beat, Scene
+
+SYMBOLS = {"gamma-poisson": "Λ", "beta-binomial": "P", "student-t": "W"}
+FORMULAS = {
+    "gamma-poisson": r"\Lambda \sim \mathrm{Gamma}(\alpha, \beta),\ X \sim \mathrm{Poisson}(\Lambda)",
+    "beta-binomial": r"P \sim \mathrm{Beta}(a, b),\ X \sim \mathrm{Bin}(m, P)",
+    "student-t": r"W \sim \mathrm{Gamma}(\nu/2, \nu/2),\ X \sim N(0, 1/W)",
+}
+FIXED = looks.series(1).but(size=8)
+GIVEN = looks.series(2).but(dash="solid")
+
+
+@dataclass(frozen=True)
+class Run:
+    """`prior` is the law of the parameter, `given(parameter)` SciPy's law of X given it, and `law` that of X."""
+
+    sample: transformations.Compound
+    prior: Law
+    given: Callable[[Any], Any]
+    law: Law
+
+
+def simulate(
+    rng: np.random.Generator,
+    model: str,
+    shape: float,
+    rate: float,
+    trials: int,
+    a: float,
+    b: float,
+    df: float,
+    once: bool,
+    n: int,
+) -> Run:
+    if model == "gamma-poisson":
+        sample, prior = (
+            transformations.gamma_poisson(n, shape=shape, rate=rate, rng=rng),
+            stats.gamma(shape, scale=1 / rate),
+        )
+        run = Run(sample, scipy_law(prior), stats.poisson, scipy_law(stats.nbinom(shape, rate / (1 + rate))))
+    elif model == "beta-binomial":
+        sample, k = transformations.beta_binomial(n, trials=trials, a=a, b=b, rng=rng), np.arange(trials + 1)
+        table = stats.rv_discrete(values=(k, stats.betabinom.pmf(k, trials, a, b)))()
+        law = replace(scipy_law(table), view=(0, trials))
+        run = Run(sample, scipy_law(stats.beta(a, b)), lambda p: stats.binom(trials, p), law)
+    else:
+        sample, prior = transformations.student_t(n, df=df, rng=rng), stats.gamma(df / 2, scale=2 / df)
+        law = replace(scipy_law(stats.t(df), df), mean=0.0 if df > 1 else math.nan)
+        run = Run(sample, scipy_law(prior), lambda w: stats.norm(scale=w**-0.5), law)
+    if once:
+        first = np.full(n, sample.parameter[0])
+        return replace(run, sample=transformations.Compound(run.given(first).rvs(n, rng).astype(float), first))
+    return run
+
+
+def measure(run: Run) -> dict[str, Estimate]:
+    x = run.sample.draws
+    fixed = Estimate(float(run.given(run.prior.mean).var()))
+    return {**moment_results(x, run.law), "fixed_variance": fixed, **fit_results(x, run.law)}
+
+
+def verdict(run: Run, results: dict[str, Estimate], model: str, once: bool, n: int) -> list[Finding]:
+    fit = fit_finding(results, n)
+    if once:
+        return [
+            warning("one_parameter", name=SYMBOLS[model], value=run.sample.parameter[0]),
+            *([fit] * (fit.level == "warning")),
+        ]
+    ratio = run.law.variance / results["fixed_variance"].estimate
+    return [fit, *(tail_findings(run.law) or [remark("overdispersed", ratio=ratio)])]
+
+
+def figure(run: Run, model: str, bins: int) -> Figure:
+    parameter, x, name = run.sample.parameter, run.sample.draws, Plain(SYMBOLS[model])
+    first = histogram_panel(parameter, run.prior, bins, title="parameter", name=name)
+    both = Panel("given_parameter", Axis(name, run.prior.view), Axis("x", widened(*run.law.view), whole=run.law.whole))
+    both.points(parameter, x, "draws", looks.DRAWS.but(size=5, opacity=0.4))
+    fixed = scipy_law(run.given(run.prior.mean))
+    return Figure(first, both, with_law(histogram_panel(x, run.law, bins), fixed, "fixed", FIXED))
+
+
+def scene(run: Run, model: str, once: bool, bins: int) -> Scene:
+    parameter, x, name = run.sample.parameter[:5000], run.sample.draws[:5000], Plain(SYMBOLS[model])
+    beats = [
+        Beat("parameter", 1, caption="same" if once else None),
+        Beat("variable", 2, caption=model),
+        Beat("record", 3),
+    ]
+    values = {"name": name, "parameter": parameter, "x": x, "sd": parameter**-0.5}
+    code = "pseudocode_once" if once else "pseudocode"
+    scene = Scene(x.size, beats, values, draws=x, total=run.sample.draws.size, pseudocode=code)
+    histogram_stage(scene, "parameter", parameter, run.prior, bins, name=name).title = "parameter"
+
+    (low, high), early = run.law.view, np.arange(min(x.size, 500))
+    at = np.arange(low, high + 1, math.ceil((high - low + 1) / 70)) if run.law.whole else np.linspace(low, high, 81)
+    conditional = run.given(parameter[early, None])
+    heights = conditional.pmf(at) if run.law.whole else conditional.pdf(at)
+    up = Axis("probability" if run.law.whole else "density", (0, 1.05 * np.quantile(heights.max(axis=1), 0.9) or 1))
+    given = scene.panel("given_parameter", Axis("x", widened(low, high), whole=run.law.whole), up)
+    if run.law.whole:
+        given.at("parameter", steps=early).bars(at, heights, "conditional", GIVEN, width=0.8 * (at[1] - at[0]))
+    else:
+        given.at("parameter", steps=early).band(at, 0, heights, "conditional", GIVEN, fill=0.5)
+    given.at("variable").arrows(x, np.inf, x, 0, fit=False)
+    histogram_stage(scene, "record", x, run.law, bins)
+    return scene
+
+
+LAB = Lab(
+    params={
+        "model": Choice("gamma-poisson", tuple(SYMBOLS)),
+        "shape": Number(3.0, 0.2, 100, log=True, when={"model": "gamma-poisson"}),
+        "rate": Number(0.5, 0.05, 100, log=True, when={"model": "gamma-poisson"}),
+        "trials": Integer(20, 1, 60, when={"model": "beta-binomial"}),
+        "a": Number(2.0, 0.2, 100, log=True, when={"model": "beta-binomial"}),
+        "b": Number(3.0, 0.2, 100, log=True, when={"model": "beta-binomial"}),
+        "df": Number(5.0, 1, 50, step=0.5, when={"model": "student-t"}),
+        "once": Switch(False),
+        **draw_params(more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=lambda model: FORMULAS[model],
+    draws=lambda run: {"parameter": run.sample.parameter, "x": run.sample.draws},
+    code=lambda model: [getattr(transformations, model.replace("-", "_"))],
+    scenarios={
+        "u-shaped": Scenario({"model": "beta-binomial", "a": 0.5, "b": 0.5}, expect="overdispersed"),
+        "student": Scenario({"model": "student-t", "df": 3}, expect="fits"),
+        "once": Scenario({"once": True}, expect="one_parameter", fails=True),
+    },
+    questions={
+        "flat": Scenario({"model": "beta-binomial", "a": 1, "b": 1}, expect="fits"),
+        "concentrated": Scenario({"shape": 60, "rate": 10}, expect="overdispersed"),
+    },
+)

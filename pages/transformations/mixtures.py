@@ -1,0 +1,185 @@
+"""The composition method: choose a component, then draw from it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pages.shared.draws import draw_params, fit_finding, fit_results, moment_results
+from pages.transformations._mixture_charts import mixture_figure, mixture_scene
+from pages.transformations._mixture_laws import Parts, kernel_parts, mixture_law
+from simlib import Estimate, transformations
+from simulario import (
+    Choice,
+    Column,
+    Data,
+    Figure,
+    Finding,
+    Lab,
+    Number,
+    Numbers,
+    Sample,
+    Scenario,
+    Switch,
+    remark,
+    warning,
+)
+from simulario.scene import Scene
+
+FIXED = ("fixed-counts", "unshuffled")
+FORMULAS = {
+    "normals": r"f = \textstyle\sum_j p_j\,N(m_j, v_j)",
+    "laplace": r"f(x) = \tfrac{\lambda}{2}e^{-\lambda|x|}",
+    "smoothed-bootstrap": r"X = x_J + hZ",
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    sample: transformations.Mixed
+    parts: Parts
+
+
+def simulate(
+    rng: np.random.Generator,
+    mixture: str,
+    weights: tuple[float, ...],
+    means: tuple[float, ...],
+    variances: tuple[float, ...],
+    method: str,
+    rate: float,
+    recycle: bool,
+    data: dict[str, np.ndarray],
+    column: str,
+    smoothing: float,
+    n: int,
+) -> Run:
+    if mixture == "laplace":
+        sides = Parts(np.full(2, 0.5), np.zeros(2), np.array([-1, 1]) / rate, bell=False)
+        return Run(transformations.laplace(n, rate=rate, recycle=recycle, rng=rng), sides)
+    if mixture == "smoothed-bootstrap":
+        parts = kernel_parts(data[column], smoothing)
+        return Run(transformations.smoothed_bootstrap(n, data=parts.shifts, bandwidth=parts.scales[0], rng=rng), parts)
+    sample = transformations.normal_mixture(
+        n,
+        weights=weights,
+        means=means,
+        variances=variances,
+        fixed_counts=method in FIXED,
+        shuffle=method != "unshuffled",
+        rng=rng,
+    )
+    parts = Parts(np.divide(weights, sum(weights)), np.array(means), np.sqrt(variances))
+    if method == "weighted-sum":
+        sample = replace(sample, draws=rng.normal(parts.shifts, parts.scales, (n, len(means))) @ parts.weights)
+    return Run(sample, parts)
+
+
+def stratified(values: np.ndarray, component: np.ndarray, exact: float) -> Estimate:
+    """With fixed counts, only the spread within the components makes the mean vary."""
+    counts = np.bincount(component)
+    within = values - (np.bincount(component, values) / np.maximum(counts, 1))[component]
+    return Estimate(
+        values.mean(), math.sqrt(within @ within / (values.size - np.count_nonzero(counts)) / values.size), exact
+    )
+
+
+def measure(run: Run, mixture: str, method: str, n: int) -> dict[str, Estimate]:
+    x, j, law = run.sample.draws, run.sample.component, mixture_law(run.parts)
+    results = moment_results(x, law)
+    if method in FIXED:
+        rounded = mixture_law(replace(run.parts, weights=np.bincount(j, minlength=run.parts.weights.size) / n))
+        results = {
+            "mean": stratified(x, j, rounded.mean),
+            "variance": stratified((x - x.mean()) ** 2, j, rounded.variance),
+        }
+    if mixture == "smoothed-bootstrap":
+        results |= {"data_variance": Estimate(run.parts.shifts.var()), "bandwidth": Estimate(run.parts.scales[0])}
+    elif method != "weighted-sum":
+        results["first_share"] = (
+            Estimate(np.mean(j == 0)) if method in FIXED else Estimate.of_mean(j == 0, run.parts.weights[0])
+        )
+    results["correlation"] = Estimate(np.corrcoef(x[:-1], x[1:])[0, 1], 1 / math.sqrt(n), 0.0)
+    if method == "unshuffled":
+        results["correlation"] = Estimate(results["correlation"].estimate)
+    return results | fit_results(x, law)
+
+
+def verdict(run: Run, results: dict[str, Estimate], mixture: str, method: str, n: int) -> list[Finding]:
+    fit = fit_finding(results, n)
+    if method == "weighted-sum" and np.count_nonzero(run.parts.weights) > 1:
+        return [warning("one_bell", variance=results["variance"].estimate, exact=results["variance"].exact)]
+    if method == "unshuffled" and np.count_nonzero(run.parts.weights) > 1:
+        return [warning("in_blocks", correlation=results["correlation"].estimate)]
+    if method == "fixed-counts":
+        return [
+            fit,
+            remark("stratified", error=results["mean"].std_error, plain=Estimate.of_mean(run.sample.draws).std_error),
+        ]
+    if mixture == "smoothed-bootstrap":
+        extra = results["bandwidth"].estimate ** 2 / results["data_variance"].estimate
+        return [warning("oversmoothed", extra=extra)] if extra > 0.5 else [fit, remark("inflated", extra=extra)]
+    return [fit]
+
+
+def figure(run: Run, mixture: str, method: str, bins: int) -> Figure:
+    return mixture_figure(
+        run.sample, run.parts, mixture_law(run.parts), mixture == "smoothed-bootstrap", method == "weighted-sum", bins
+    )
+
+
+def scene(run: Run, mixture: str, method: str, recycle: bool, bins: int) -> Scene:
+    normals = "fixed" if method in FIXED else "sum" if method == "weighted-sum" else "normals"
+    kind = {"normals": normals, "laplace": "recycled" if recycle else "laplace", "smoothed-bootstrap": "kernel"}[
+        mixture
+    ]
+    return mixture_scene(run.sample, run.parts, mixture_law(run.parts), kind, bins)
+
+
+def code(mixture: str) -> list[Callable[..., Any]]:
+    if mixture == "normals":
+        return [transformations.mixture, transformations.normal_mixture]
+    return [transformations.laplace if mixture == "laplace" else transformations.smoothed_bootstrap]
+
+
+def draws(run: Run, method: str) -> dict[str, np.ndarray]:
+    return {"x": run.sample.draws} | ({} if method == "weighted-sum" else {"component": run.sample.component + 1})
+
+
+_NORMALS, _LAPLACE, _KERNEL = ({"mixture": name} for name in FORMULAS)
+
+LAB = Lab(
+    params={
+        "mixture": Choice("normals", tuple(FORMULAS)),
+        "weights": Numbers((0.3, 0.7), 0, 1e6, most=6, when=_NORMALS),
+        "means": Numbers((-3, 2), -1e6, 1e6, most=6, when=_NORMALS),
+        "variances": Numbers((0.5, 1.5), 1e-6, 1e6, most=6, when=_NORMALS),
+        "method": Choice("choose", ("choose", *FIXED, "weighted-sum"), when=_NORMALS),
+        "rate": Number(1.0, 0.01, 100, log=True, when=_LAPLACE),
+        "recycle": Switch(False, when=_LAPLACE),
+        "data": Data({"faithful": Sample("faithful.csv", {"column": "eruptions"})}, when=_KERNEL),
+        "column": Column(when=_KERNEL),
+        "smoothing": Number(1.0, 0.02, 10, log=True, when=_KERNEL),
+        **draw_params(more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=lambda mixture: FORMULAS[mixture],
+    draws=draws,
+    code=code,
+    scenarios={
+        "recycled": Scenario({"mixture": "laplace", "recycle": True}, expect="fits"),
+        "geyser": Scenario({"mixture": "smoothed-bootstrap"}, expect="inflated"),
+        "unshuffled": Scenario({"method": "unshuffled"}, expect="in_blocks", fails=True),
+        "weighted-sum": Scenario({"method": "weighted-sum"}, expect="one_bell", fails=True),
+    },
+    questions={
+        "fixed-counts": Scenario({"method": "fixed-counts"}, expect="stratified"),
+        "bandwidth": Scenario({"mixture": "smoothed-bootstrap", "smoothing": 3}, expect="oversmoothed"),
+    },
+)

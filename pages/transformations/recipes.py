@@ -1,0 +1,135 @@
+"""Classical recipes for named laws."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from pages.shared.draws import (
+    Law,
+    draw_params,
+    fit_finding,
+    fit_results,
+    gap_panel,
+    histogram_panel,
+    moment_results,
+    scipy_law,
+)
+from pages.transformations._recipe_charts import making_panel, recipe_scene
+from simlib import Estimate, SimulationError, transformations
+from simulario import Choice, Figure, Finding, Integer, Lab, Number, Scenario, remark, warning
+from simulario.scene import Scene
+
+FORMULAS = {
+    "uniform": r"X = a + (b - a)\,U",
+    "discrete-uniform": r"X = a + \lfloor (b - a + 1)\,U \rfloor",
+    "exponential": r"X = -\ln(U)/\beta",
+    "gamma": r"X = -(\ln U_1 + \dots + \ln U_k)/\beta",
+    "skew-normal": r"X = (\theta|Y_1| + Y_2)/\sqrt{1 + \theta^2}",
+    "beta": "",
+}
+BETA_FORMULAS = {"johnk": r"X = U^{1/a}/(U^{1/a} + V^{1/b})", "cheng": r"X = W/(b + W)"}
+
+
+@dataclass(frozen=True)
+class Run:
+    sample: transformations.Recipe | transformations.Sifted
+    function: Callable[..., Any]
+    law: Law
+
+
+def simulate(
+    rng: np.random.Generator,
+    recipe: str,
+    low: float,
+    high: float,
+    shape: int,
+    rate: float,
+    theta: float,
+    method: str,
+    a: float,
+    b: float,
+    n: int,
+) -> Run:
+    ends = {"low": int(low) if low % 1 == 0 else low, "high": int(high) if high % 1 == 0 else high}
+    if recipe == "discrete-uniform" and high == low:
+        raise SimulationError("one_value", "With equal ends there is only one value to draw.")
+    choices: dict[str, tuple[Callable[..., Any], dict[str, Any], Callable[[], Any]]] = {
+        "uniform": (transformations.uniform, ends, lambda: stats.uniform(low, high - low)),
+        "discrete-uniform": (transformations.discrete_uniform, ends, lambda: stats.randint(low, high + 1)),
+        "exponential": (transformations.exponential, {"rate": rate}, lambda: stats.expon(scale=1 / rate)),
+        "gamma": (transformations.gamma, {"shape": shape, "rate": rate}, lambda: stats.gamma(shape, scale=1 / rate)),
+        "skew-normal": (transformations.skew_normal, {"theta": theta}, lambda: stats.skewnorm(theta)),
+        "beta": (getattr(transformations, f"beta_{method}"), {"a": a, "b": b}, lambda: stats.beta(a, b)),
+    }
+    function, parameters, exact = choices[recipe]
+    sample, law = function(n, **parameters, rng=rng), scipy_law(exact())
+    if recipe == "skew-normal":  # SciPy's CDF integrates its left tail point by point, which is slow
+        law = replace(law, cdf=lambda x: special.ndtr(x) - 2 * special.owens_t(x, theta))
+    return Run(sample, function, law)
+
+
+def measure(run: Run, n: int) -> dict[str, Estimate]:
+    sample, cost = run.sample, {}
+    if isinstance(sample, transformations.Sifted):
+        p = sample.acceptance
+        cost["acceptance"] = Estimate(p, p * math.sqrt((1 - p) / n), sample.exact_acceptance)
+        cost["tries"] = Estimate(1 / p, math.sqrt((1 - p) / n) / p, 1 / sample.exact_acceptance)
+    return {**moment_results(sample.draws, run.law), **cost, **fit_results(sample.draws, run.law)}
+
+
+def verdict(results: dict[str, Estimate], recipe: str, shape: int, n: int) -> list[Finding]:
+    fit = fit_finding(results, n)
+    if "tries" in results and results["tries"].estimate > 10:
+        return [fit, warning("wasteful", tries=round(results["tries"].estimate))]
+    return [fit, remark("many_terms", k=shape)] if recipe == "gamma" and shape >= 20 else [fit]
+
+
+def figure(run: Run, recipe: str, theta: float, bins: int) -> Figure:
+    x = run.sample.draws
+    return Figure(
+        making_panel(recipe, run.sample, run.law, theta), histogram_panel(x, run.law, bins), gap_panel(x, run.law)
+    )
+
+
+def scene(run: Run, recipe: str, method: str, theta: float, bins: int) -> Scene:
+    return recipe_scene(recipe, method, run.sample, run.law, theta, bins)
+
+
+_UNIFORMS, _BETA = {"recipe": ("uniform", "discrete-uniform")}, {"recipe": "beta"}
+
+LAB = Lab(
+    params={
+        "recipe": Choice("gamma", tuple(FORMULAS)),
+        "low": Number(1.0, -1e6, 1e6, field=True, when=_UNIFORMS),
+        "high": Number(6.0, -1e6, 1e6, field=True, when=_UNIFORMS),
+        "shape": Integer(4, 1, 100, when={"recipe": "gamma"}),
+        "rate": Number(2.0, 0.01, 100, log=True, when={"recipe": ("exponential", "gamma")}),
+        "theta": Number(4.0, -20, 20, step=0.5, when={"recipe": "skew-normal"}),
+        "method": Choice("johnk", tuple(BETA_FORMULAS), when=_BETA),
+        "a": Number(0.5, 0.2, 100, log=True, when=_BETA),
+        "b": Number(2.0, 0.2, 100, log=True, when=_BETA),
+        **draw_params(),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=lambda recipe, method: FORMULAS[recipe] or BETA_FORMULAS[method],
+    draws=lambda run: {"x": run.sample.draws},
+    code=lambda run: [run.function],
+    scenarios={
+        "skew-normal": Scenario({"recipe": "skew-normal"}, expect="fits"),
+        "johnk": Scenario({"recipe": "beta", "a": 0.5, "b": 0.5}, expect="fits"),
+        "johnk-large": Scenario({"recipe": "beta", "a": 5, "b": 5, "n": 2000}, expect="wasteful", fails=True),
+        "cheng": Scenario({"recipe": "beta", "method": "cheng", "a": 5, "b": 5, "n": 2000}, expect="fits"),
+    },
+    questions={
+        "die": Scenario({"recipe": "discrete-uniform"}, expect="fits"),
+        "many-terms": Scenario({"shape": 50}, expect="many_terms"),
+    },
+)

@@ -1,0 +1,143 @@
+"""Random vectors: a direction on the sphere, times a radius, through a matrix."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import stats
+
+from pages.shared.draws import FIT_LEVEL, Law, draw_params, fit_results, scipy_law, tail_findings
+from pages.transformations._vector_charts import elliptical_figure, elliptical_scene, sphere_figure, sphere_scene
+from simlib import Estimate, generators, transformations
+from simulario import Choice, Figure, Finding, Integer, Lab, Matrix, Number, Numbers, Scenario, Switch, good, warning
+from simulario.scene import Scene
+
+ELLIPTICAL = ("normal", "t", "uniform")
+
+Run = transformations.Projected | transformations.Elliptical
+Rows = tuple[tuple[float, ...], ...]
+
+
+def simulate(
+    rng: np.random.Generator,
+    distribution: str,
+    dimension: int,
+    cube: bool,
+    centre: tuple[float, ...],
+    matrix: Rows,
+    df: float,
+    n: int,
+) -> Run:
+    if cube:
+        points = rng.uniform(-1, 1, (n, dimension))
+        return transformations.Projected(points / np.linalg.norm(points, axis=1, keepdims=True), points)
+    if distribution == "sphere":
+        return transformations.sphere(n, dimension=dimension, rng=rng)
+    return transformations.elliptical(n, centre=centre, matrix=matrix, law=distribution, df=df, rng=rng)
+
+
+def coordinate_law(dimension: int) -> Law:
+    return replace(scipy_law(stats.beta((dimension - 1) / 2, (dimension - 1) / 2, -1, 2)), view=(-1.0, 1.0))
+
+
+def radius_law(distribution: str, df: float) -> tuple[Law, np.ndarray]:
+    """The law of R in two dimensions, and the radii that hold 50% and 95% of it."""
+    if distribution == "t":
+        frozen = stats.burr12(2, df / 2, scale=math.sqrt(df))  # R²/2 has the F law with 2 and ν degrees of freedom
+    else:
+        frozen = stats.rayleigh() if distribution == "normal" else stats.powerlaw(2)
+    return scipy_law(frozen, df if distribution == "t" else math.inf), frozen.ppf([0.5, 0.95])
+
+
+def evenness(points: np.ndarray) -> Estimate:
+    """The p-value of a chi-square test that the first two coordinates point every way alike."""
+    turn = (np.arctan2(points[:, 1], points[:, 0]) / (2 * np.pi) + 1) % 1
+    return Estimate(generators.chi_square(turn, cells=min(24, len(points) // 5)).p_value)
+
+
+def measure(
+    run: Run, distribution: str, dimension: int, centre: tuple[float, ...], matrix: Rows, df: float
+) -> dict[str, Estimate]:
+    x, y = run.draws[:, 0], run.draws[:, 1]
+    if distribution == "sphere":
+        return {
+            "mean_x": Estimate.of_mean(x, 0.0),
+            "variance_x": Estimate.of_variance(x, 1 / dimension),
+            "fourth_moment": Estimate.of_mean(x**4, 3 / (dimension * (dimension + 2))),
+            "p_direction": evenness(run.draws),
+            "p_coordinate": fit_results(x, coordinate_law(dimension))["p_value"],
+        }
+    tails = df if distribution == "t" else math.inf
+    factor = {"normal": 1, "uniform": 1 / 4, "t": df / (df - 2) if df > 2 else math.inf if df > 1 else math.nan}[
+        distribution
+    ]
+    mean, covariance = np.where(tails > 1, centre, math.nan), factor * np.array(matrix)
+    products = (x - x.mean()) * (y - y.mean()) * x.size / (x.size - 1)
+    results = {
+        "mean_x": Estimate.of_mean(x, mean[0]),
+        "variance_x": Estimate.of_variance(x, covariance[0, 0]),
+        "variance_y": Estimate.of_variance(y, covariance[1, 1]),
+        "covariance": Estimate.of_mean(products, covariance[0, 1] if tails > 2 else math.nan),
+        "mean_y": Estimate.of_mean(y, mean[1]),
+    }
+    for name, result in results.items():
+        if tails <= (2 if name.startswith("mean") else 4):
+            results[name] = Estimate(result.estimate, exact=result.exact)
+    # Undo Σ with its symmetric root, which is not the one that made the draws.
+    values, vectors = np.linalg.eigh(matrix)
+    whitened = (run.draws - centre) @ vectors / np.sqrt(values)
+    radii = fit_results(np.linalg.norm(whitened, axis=1), radius_law(distribution, df)[0])
+    return {**results, "p_direction": evenness(whitened), "p_radius": radii["p_value"]}
+
+
+def verdict(results: dict[str, Estimate], distribution: str, df: float) -> list[Finding]:
+    direction, other = results["p_direction"].estimate, results.get("p_radius", results.get("p_coordinate"))
+    assert other is not None
+    if min(direction, other.estimate) < FIT_LEVEL / 2:
+        return [warning("uneven" if distribution == "sphere" else "not_elliptical")]
+    if distribution == "sphere":
+        return [good("even", p=direction)]
+    return [good("elliptical", p=direction, q=other.estimate), *tail_findings(radius_law(distribution, df)[0])]
+
+
+def figure(run: Run, distribution: str, dimension: int, centre: tuple[float, ...], df: float, bins: int) -> Figure:
+    if isinstance(run, transformations.Projected):
+        return sphere_figure(run, coordinate_law(dimension), bins)
+    return elliptical_figure(run, centre, *radius_law(distribution, df), bins)
+
+
+def scene(run: Run, distribution: str, cube: bool, centre: tuple[float, ...], df: float, bins: int) -> Scene:
+    if isinstance(run, transformations.Projected):
+        return sphere_scene(run, cube, bins)
+    return elliptical_scene(run, centre, *radius_law(distribution, df), bins)
+
+
+LAB = Lab(
+    params={
+        "distribution": Choice("normal", ("sphere", *ELLIPTICAL)),
+        "dimension": Integer(3, 2, 50, when={"distribution": "sphere"}),
+        "cube": Switch(False, when={"distribution": "sphere"}),
+        "centre": Numbers((2, 4), -1e6, 1e6, least=2, most=2, when={"distribution": ELLIPTICAL}),
+        "matrix": Matrix(((25, 10), (10, 16)), -1e6, 1e6, least=2, most=2, when={"distribution": ELLIPTICAL}),
+        "df": Number(5.0, 1, 30, step=0.5, when={"distribution": "t"}),
+        **draw_params(),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=lambda distribution: r"X = Z/\lVert Z\rVert" if distribution == "sphere" else r"X = \mu + R\,A\,U",
+    draws=lambda run: {f"x{i}": column for i, column in enumerate(run.draws.T, 1)},
+    code=lambda distribution: [*([transformations.elliptical] * (distribution != "sphere")), transformations.sphere],
+    scenarios={
+        "sphere": Scenario({"distribution": "sphere"}, expect="even"),
+        "cube": Scenario({"distribution": "sphere", "cube": True}, expect="uneven", fails=True),
+        "heavy-tails": Scenario({"distribution": "t", "df": 3}, expect="elliptical"),
+        "ellipse": Scenario({"distribution": "uniform"}, expect="elliptical"),
+    },
+    questions={
+        "equator": Scenario({"distribution": "sphere", "dimension": 50}, expect="even"),
+        "covariance": Scenario({"matrix": ((25, 30), (30, 16))}, expect="covariance_too_large", fails=True),
+    },
+)
