@@ -71,9 +71,9 @@ def measure(run: Runs, n: int, runs: int, dropped: int) -> dict[str, Estimate]:
     }
 
 
-def verdict(run: Runs, n: int, dropped: int) -> Finding:
+def verdict(run: Runs, results: dict[str, Estimate], n: int, dropped: int) -> Finding:
     exact = run.exact()
-    best, ratio = int(exact.rms_error.argmin()), abs(exact.bias[dropped]) / exact.deviation[dropped]
+    best, ratio = int(results["best_dropped"].estimate), abs(exact.bias[dropped]) / exact.deviation[dropped]
     excess = exact.rms_error[dropped] / exact.rms_error[best]
     if abs(exact.bias[best]) > exact.deviation[best]:
         return warning("too_short", n=n, bias=exact.bias[dropped])

@@ -140,22 +140,23 @@ def _error_panel(run: Experiment, k: np.ndarray) -> Panel:
 
 
 def _path_panel(run: Experiment, k: np.ndarray) -> Panel:
+    """The cumulative means, standardised so that their band is straight."""
     law, repeats = run.law, run.repeats
+    paths, z = (repeats.paths[:_PATHS] - law.centre) * np.sqrt(k) / law.spread, repeats.band[0] / law.spread
     left = repeats.ever_outside[:_PATHS] & (law.moments >= 2)
-    reach = 1.3 * repeats.band[min(3, k.size - 1)] if law.moments >= 2 else 4 * repeats.errors.max()
     title = Text("paths", left=int(left.sum()), total=_PATHS) if law.moments >= 2 else "paths_without_band"
-    panel = Panel(title, Axis("size", log=True), Axis("mean", (law.centre - reach, law.centre + reach)))
-    paths = repeats.paths[:_PATHS]
+    panel = Panel(title, Axis("size", log=True), Axis("standardised_mean", _score_axis(run).range))
     for path in paths[~left]:
-        panel.line(k, path, "simulated", looks.DRAWS.but(width=1, opacity=0.45), buckets=60)
+        panel.line(k, path, "simulated", looks.DRAWS.but(width=1, opacity=0.35), buckets=60)
     for path in paths[left]:
-        panel.line(k, path, "misses", looks.REJECTED.but(width=1.3, opacity=0.8), buckets=60)
-    if law.moments >= 2:
-        exits = (np.abs(paths[left] - law.mean) > repeats.band).argmax(axis=1)
-        panel.points(k[exits], paths[left][np.arange(exits.size), exits], "misses", _MISSES)
-        for side in (-1, 1):
-            panel.line(k, law.mean + side * repeats.band, "theory", looks.EXACT)
-    return panel
+        panel.line(k, path, "misses", looks.REJECTED.but(width=1.1, opacity=0.6), buckets=60)
+    if law.moments < 2:
+        return panel
+    exits = (np.abs(paths[left]) > z).argmax(axis=1)
+    panel.points(
+        k[exits], np.clip(paths[left][np.arange(exits.size), exits], -4.2, 4.2), "misses", _MISSES.but(size=10)
+    )
+    return panel.rule("theory", y=z).rule("theory", y=-z)
 
 
 def figure(run: Experiment, n: int, bins: int) -> Figure:

@@ -46,6 +46,7 @@ def measure(
     x, (wet, variance, rho) = run[0], stationary(dry_to_wet, wet_to_dry)
     batches, thinned = convergence.batch_means(x, batch), convergence.thinned_mean(x, thin, wet)
     long_run, seen_by_batches = (variance * convergence.variance_inflation(rho, size) for size in (math.inf, batch))
+    left = x[::thin].size
     noise = batch * Estimate.of_variance(batches.means).std_error if batches.means.size >= _FEWEST_BATCHES else 0
     return {
         "mean": Estimate(float(x.mean()), batches.std_error or math.nan, wet),
@@ -55,6 +56,7 @@ def measure(
         "error_thinned": Estimate(thinned.std_error),
         "error_runs": Estimate(float(run.mean(axis=1).std(ddof=1))),
         "error_long_run": Estimate(math.sqrt(long_run / n)),
+        "error_thinned_true": Estimate(math.sqrt(variance * convergence.variance_inflation(rho**thin, left) / left)),
         "error_if_independent": Estimate(math.sqrt(variance / n)),
         "mean_thinned": Estimate(thinned.estimate, thinned.std_error or math.nan, wet),
         "long_run_variance": Estimate(long_run),
@@ -83,18 +85,18 @@ def verdict(results: dict[str, Estimate], n: int, batch: int) -> list[Finding]:
 
 def _mean_panel(run: np.ndarray, results: dict[str, Estimate]) -> Panel:
     n, wet = run.shape[1], results["mean"].exact
-    k = np.unique(np.linspace(1, n, 200).astype(int))
+    k = np.unique(np.linspace(n / 40, n, 200).astype(int))
     means = run[:20].cumsum(axis=1)[:, k - 1] / k
     reach = max(
         5 * results["error_true"].estimate, 5 * results["error_independent"].estimate, 1.2 * abs(means[0, -1] - wet)
     )
     panel = Panel("cumulative_mean", "day", Axis("share_wet", (max(wet - reach, -0.01), min(wet + reach, 1.01))))
     for other in means[1:]:
-        panel.line(k, other, "runs", looks.BACKDROP.but(width=1, opacity=0.5))
-    for method in ("batches", "independent"):
+        panel.line(k, other, "runs", looks.BACKDROP.but(width=1, opacity=0.45))
+    for method, fill in (("batches", 0.15), ("independent", 0.45)):
         half = 1.96 * results[f"error_{method}"].estimate * np.sqrt(n / k)
         low, high = means[0] - half, means[0] + half
-        panel.region(np.r_[k, k[::-1]], np.r_[low, high[::-1]], method, _LOOKS[method].but(width=1.2), fill=0.22)
+        panel.region(np.r_[k, k[::-1]], np.r_[low, high[::-1]], method, _LOOKS[method].but(width=1.5), fill=fill)
     return panel.line(k, means[0], "this_run", looks.INK).rule("exact", y=wet).note("two_bands")
 
 
@@ -106,17 +108,18 @@ def _acf_panel(x: np.ndarray, rho: float) -> Panel:
 
 
 def _error_panel(results: dict[str, Estimate]) -> Panel:
+    """Each error against the true one, which for thinning is that of the thinned mean."""
     errors = [results[f"error_{method}"].estimate for method in _METHODS]
-    top = 1.25 * max(*errors, results["error_true"].estimate)
+    true = [results["error_thinned_true" if method == "thinned" else "error_true"].estimate for method in _METHODS]
     names = Axis("method", ticks={i: f"short_{method}" for i, method in enumerate(_METHODS)})
-    panel = Panel("four_errors", names, Axis("standard_error", (0, top)))
-    for i, (method, error) in enumerate(zip(_METHODS, errors, strict=True)):
-        panel.bars(i, error, method, _LOOKS[method], width=0.6)
-    return panel.rule("exact", y=results["error_true"].estimate)
+    panel, place = Panel("four_errors", names, "standard_error"), np.arange(len(_METHODS))
+    for i, method in enumerate(_METHODS):
+        panel.bars(i, errors[i], method, _LOOKS[method], width=0.6)
+    return panel.segments(place - 0.48, true, place + 0.48, true, "exact", looks.EXACT)
 
 
 def _batch_panel(x: np.ndarray, results: dict[str, Estimate], variance: float, rho: float, batch: int) -> Panel:
-    sizes = np.union1d(np.geomspace(1, x.size // 4, 30).astype(int), batch)
+    sizes = np.union1d(np.geomspace(1, x.size // _FEWEST_BATCHES, 30).astype(int), batch)
     found = [convergence.batch_means(x, size).std_error for size in sizes]
     expected = [math.sqrt(variance * convergence.variance_inflation(rho, size) / x.size) for size in sizes]
     panel = Panel("error_against_batch", Axis("batch_length", log=True), "standard_error")

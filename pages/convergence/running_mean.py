@@ -79,11 +79,11 @@ def verdict(run: Samples, results: dict[str, Estimate]) -> Finding:
 
 
 def _mean_axis(law: Law, means: np.ndarray, half: np.ndarray) -> Axis:
-    """Room for the paths after their wild first draws."""
-    late = slice(max(means.shape[1] // 30, 1), None)
-    seen = np.r_[
-        means[:, late].min(), means[:, late].max(), law.centre, law.centre + half[late], law.centre - half[late]
-    ]
+    """Room for the first run and its band after their wild first draws, and for all but the wildest other runs."""
+    late = slice(max(means.shape[1] // 25, 1), None)
+    lows, highs = means[:, late].min(axis=1), means[:, late].max(axis=1)
+    seen = [lows[0], highs[0], law.centre, np.quantile(lows, 0.3), np.quantile(highs, 0.7)]
+    seen += [law.centre - half[late][0], law.centre + half[late][0]]
     return Axis("mean", widened(np.nanmin(seen), np.nanmax(seen), 0.1))
 
 
@@ -155,7 +155,9 @@ def scene(run: Samples, bins: int) -> Scene:
     path.at("average").trace(mean, "draws", band=(mean - half, mean + half))
     k = np.arange(1, x.size + 1)
     if law.moments >= 2:
-        path.at("interval").segments(k, mean - half, k, mean + half, "interval", looks.INK, fit=False)
+        for early in (True, False):  # the first intervals are too wide to set the scale
+            cue = path.at("interval", where=(k < 10) == early)
+            cue.segments(k, mean - half, k, mean + half, "interval", looks.INK, fit=not early)
     return show
 
 

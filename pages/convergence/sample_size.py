@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from pages.convergence._laws import chosen_law, confidence_param, law_formula, law_params, sample_mean, share_of
 from simlib import Estimate, convergence
@@ -30,7 +31,7 @@ from simulario import (
 from simulario.scene import Beat, Scene
 
 _GOAL = looks.ACCEPTED.but(dash="longdash")
-_ROUND = looks.series(1).but(size=11)
+_ROUND = looks.series(1).but(dash="solid", size=11)
 
 
 @dataclass(frozen=True)
@@ -75,14 +76,20 @@ def simulate(
     return Attempts(law, epsilon * abs(law.mean) if relative else epsilon, first, sizes, means)
 
 
-def measure(run: Attempts) -> dict[str, Estimate]:
+def whole_draws(size: float) -> Estimate:
+    return Estimate(math.ceil(size) if size < 1e15 else float(size))
+
+
+def measure(run: Attempts, confidence: float) -> dict[str, Estimate]:
     law, first = run.law, run.first
+    ideal = (ndtri((1 + confidence) / 2) / run.goal) ** 2 * law.variance if run.goal > 1e-100 else math.nan
     return {
         "mean": sample_mean(first.draws, law),
         "draws_used": Estimate(first.draws.size),
         "half_width": Estimate(float(first.half_widths[-1])),
         "within_goal": share_of(run.within) if law.moments else Estimate(math.nan),
-        "draws_asked": Estimate(int(first.needed[0]) if first.needed[0] < 1e15 else float(first.needed[0])),
+        "draws_asked": whole_draws(first.needed[0]),
+        "draws_ideal": whole_draws(ideal),
         "rounds": Estimate(first.sizes.size),
     }
 
@@ -132,7 +139,7 @@ def _add_goal(panel: Panel, run: Attempts) -> Panel:
     return panel.rule("goal", _GOAL, y=mu - run.goal).rule("goal", _GOAL, y=mu + run.goal).rule("exact", y=mu)
 
 
-def figure(run: Attempts, epsilon: float, precision: str, confidence: float) -> Figure:
+def figure(run: Attempts, results: dict[str, Estimate], epsilon: float, precision: str, confidence: float) -> Figure:
     first, (k, mean, half, goal) = run.first, _curves(run, epsilon, precision, confidence)
     size = Axis("draws_so_far", (max(first.sizes[0] / 4, 2), 1.5 * first.draws.size), log=True)
     shown = k >= first.sizes[0] / 4
@@ -140,7 +147,7 @@ def figure(run: Attempts, epsilon: float, precision: str, confidence: float) -> 
     width = Panel("half_width_and_goal", size, Axis("half_width", log=bool(first.half_widths.all())))
     width.line(k[shown], half[shown], "this_run").line(k[shown], goal[shown], "goal", _GOAL)
     width.points(first.sizes, first.half_widths, "checks", _ROUND)
-    width.labels(first.sizes[:1], first.half_widths[:1], ["pilot"], place="above")
+    width.points(first.sizes[0], first.half_widths[0], "pilot", looks.INK.but(symbol="ring", size=22))
 
     path = Panel("cumulative_mean", size, _mean_axis(run)).band(k, mean - half, mean + half, "interval")
     _add_goal(path.line(k, mean, "this_run"), run).points(first.sizes, first.means, "checks", _ROUND)
@@ -153,6 +160,8 @@ def figure(run: Attempts, epsilon: float, precision: str, confidence: float) -> 
     )
     ends.points(run.sizes[~missed], run.means[~missed], "other_runs", looks.BACKDROP.but(size=7))
     ends.points(run.sizes[missed], run.means[missed], "missed_goal", looks.REJECTED.but(size=9))
+    if first.reached:
+        ends.rule("ideal", looks.GUIDE.but(width=2.5), x=results["draws_ideal"].estimate)
     _add_goal(ends, run).points(run.sizes[0], run.means[0], "this_run", looks.DRAWS.but(size=12))
     return Figure(width, path, ends)
 

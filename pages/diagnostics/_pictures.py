@@ -1,6 +1,7 @@
 """The figure and the scene that are given for any set of chains, simulated or uploaded."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -69,6 +70,7 @@ def _cumulative_panels(
     x: np.ndarray, shown: np.ndarray, labels: list[Label], results: dict[str, Estimate]
 ) -> list[Panel]:
     at = np.unique(np.linspace(2, x.shape[1], 150).astype(int))
+    trusted = results["rhat"].estimate <= MOST_RHAT  # a band around chains that disagree would mean nothing
     each, pooled = convergence.cumulative(x[shown]), convergence.cumulative(x.T.ravel())
     return [
         _cumulative_panel(
@@ -77,7 +79,7 @@ def _cumulative_panels(
             at,
             getattr(each, part)[:, at - 1],
             getattr(pooled, part)[at * len(x) - 1],
-            results[part],
+            results[part] if trusted else replace(results[part], std_error=math.nan),
             labels,
         )
         for part in ("mean", "variance")

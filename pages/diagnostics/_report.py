@@ -77,7 +77,7 @@ def report_results(
         "rhat": Estimate(summary.rhat),
         "ess_bulk": Estimate(summary.ess_bulk),
         "ess_tail": Estimate(summary.ess_tail),
-        "mean_by_groups": Estimate(pooled.estimate, by_groups, pooled.exact),
+        "mean_by_groups": Estimate(pooled.estimate, by_groups or math.nan, pooled.exact),
         "variance": diagnostics.variance_estimate(x, variance),
         "rhat_largest": Estimate(max([summary.rhat, *other_rhats(chains, burn_in, thin).values()])),
     }
