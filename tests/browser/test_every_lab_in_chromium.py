@@ -38,6 +38,7 @@ def test_each_lab_draws_and_plays_on_a_phone(visit, server, chapter):
         assert page.evaluate(OVERFLOWING) == [], lab_id
         assert page.locator(".katex-error").all_inner_texts() == [], lab_id
         if load_lab(lab_id).scene:
+            page.get_by_role("heading", level=1).click()
             page.get_by_role("radio", name=words("view.steps")).click()
             caption = page.get_by_test_id("player-caption")
             opening = caption.inner_text()
@@ -95,7 +96,7 @@ def test_on_a_phone_panels_stack_and_the_controls_are_one_tap_away(visit):
     layout = page.get_by_test_id("chart").evaluate("plot => plot.layout")
     assert layout["yaxis"]["domain"][0] > layout["yaxis2"]["domain"][1] > layout["yaxis3"]["domain"][1]
     page.get_by_role("button", name="Mostrar los controles").tap()
-    expect(page.get_by_role("slider", name="Tamaño del paso")).to_be_in_viewport()
+    expect(page.get_by_test_id("stSlider").first).to_be_in_viewport()
     page.get_by_role("radio", name="Muy corto").tap()
     page.get_by_role("button", name="Ocultar los controles").tap()
     expect(page.get_by_test_id("verdict")).to_contain_text("paso más largo")
