@@ -1,0 +1,1 @@
+"""The EM algorithm: maximum likelihood when part of the data is hidden."""

@@ -1,0 +1,203 @@
+"""A censored normal mean by exact EM and by its Monte Carlo relatives."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pages.em._censored_charts import censored_figure, censored_scene
+from pages.em._common import check_rows, ending, path_table
+from simlib import Estimate, SimulationError, em
+from simulario import (
+    Choice,
+    Choices,
+    Column,
+    Data,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Number,
+    Numbers,
+    Sample,
+    Scenario,
+    good,
+    remark,
+    warning,
+)
+from simulario.scene import Scene
+
+METHODS = ("em", "gem", "mcem", "mcem-growing", "newton", "saem", "mh-rm", "wrong")
+MOST_VALUES, MOST_DRAWS = 10_000, 40_000_000
+
+
+@dataclass(frozen=True)
+class Run:
+    """`fits` begins with the chosen method's."""
+
+    sample: em.Censored
+    fits: dict[str, em.CensoredFit]
+
+
+def own_sample(
+    x: np.ndarray, flags: np.ndarray | None, cutoff: tuple[float, ...], sigma: tuple[float, ...]
+) -> em.Censored:
+    """With neither flags nor a cutoff, the largest value is taken as the cutoff if it is repeated."""
+    check_rows(x.size, MOST_VALUES)
+    c = cutoff[0] if cutoff else x.max() if flags is None and (x == x.max()).sum() > 1 else math.inf
+    censored = np.where(x > c if flags is not None else x >= c, 1, 0 if flags is None else flags)
+    return em.Censored.of(np.minimum(x, c), censored, sigma[0] if sigma else None)
+
+
+def wrong_em(sample: em.Censored, iterations: int) -> em.CensoredFit:
+    """A mistake to avoid: the tail's term σφ/(1 − Φ) is added once, and not once for each censored value."""
+
+    def e_step(mu: float, t: int) -> tuple[np.ndarray, float]:
+        return mu + (sample.tail_means(mu) - mu) / max(sample.limits.size, 1), sample.log_likelihood(mu)
+
+    def record(z: np.ndarray) -> tuple[float, np.ndarray]:
+        return sample.completed_mean(z), z[:40]
+
+    fit = em.iterate(e_step, lambda z, mu, t: record(z)[0], sample.naive_mean, iterations=iterations, record=record)
+    return em.CensoredFit(**vars(fit))
+
+
+def fit_by(
+    method: str, sample: em.Censored, m: int, fraction: float, decay: float, iterations: int, rng: np.random.Generator
+) -> em.CensoredFit:
+    if method == "wrong":
+        return wrong_em(sample, iterations)
+    if method in ("em", "gem"):
+        return em.censored_em(sample, fraction=fraction if method == "gem" else 1, iterations=iterations)
+    if method in ("saem", "mh-rm"):
+        algorithm = em.censored_saem if method == "saem" else em.censored_mhrm
+        return algorithm(sample, m, decay=decay, iterations=iterations, rng=rng)
+    return em.censored_mcem(
+        sample, m, growing=method != "mcem", newton=method == "newton", iterations=iterations, rng=rng
+    )
+
+
+def simulate(
+    rng: np.random.Generator,
+    data: dict[str, np.ndarray],
+    column: str,
+    flag: str,
+    limit: float,
+    cutoff: tuple[float, ...],
+    sigma: tuple[float, ...],
+    method: str,
+    compare: tuple[str, ...],
+    m: int,
+    fraction: float,
+    decay: float,
+    iterations: int,
+) -> Run:
+    if data:
+        sample = own_sample(data[column], data.get(flag), cutoff, sigma)
+    else:
+        x = rng.normal(4, 1, 100)
+        sample = em.Censored.of(np.minimum(x, limit), x > limit, sigma=1)
+    methods = list(dict.fromkeys((method, *compare)))
+    growth = {"mcem": 1, "saem": 1, "mh-rm": 1, "mcem-growing": (iterations + 1) / 2, "newton": (iterations + 1) / 2}
+    count = round(sample.limits.size * m * iterations * sum(growth.get(name, 0) for name in methods))
+    if count > MOST_DRAWS:
+        raise SimulationError(
+            "em_too_many_draws", "{count} draws exceed the limit, {most}.", count=count, most=MOST_DRAWS
+        )
+    streams = dict(zip(METHODS, rng.spawn(len(METHODS)), strict=True))
+    return Run(sample, {name: fit_by(name, sample, m, fraction, decay, iterations, streams[name]) for name in methods})
+
+
+def measure(run: Run, method: str) -> dict[str, Estimate]:
+    sample, fit, top = run.sample, run.fits[method], run.sample.maximum()
+    return {
+        "mean": Estimate(fit.estimate, fit.std_error, top),
+        "naive_mean": Estimate(sample.naive_mean),
+        "log_likelihood": Estimate(fit.log_likelihood, exact=sample.log_likelihood(top)),
+        "draws": Estimate(sum(fit.sizes) * sample.limits.size),
+        "censored": Estimate(sample.limits.size),
+        "missing_information": Estimate(sample.missing_information(top)),
+        "sigma": Estimate(sample.sigma),
+        "iterations": Estimate(fit.iterations),
+    }
+
+
+def verdict(run: Run, results: dict[str, Estimate], method: str) -> list[Finding]:
+    sample, fit, mean = run.sample, run.fits[method], results["mean"]
+    rate = results["missing_information"].estimate
+    if not sample.limits.size:
+        return [remark("nothing_censored")]
+    if method == "wrong" and sample.limits.size > 1:
+        fall = float(fit.log_likelihoods.max() - fit.log_likelihood)
+        return [warning("fell", fall=fall) if fall > 1e-6 else warning("wrong_limit")]
+    if not fit.sizes:
+        return [ending(fit), remark("hidden", count=sample.limits.size, total=sample.n, rate=rate)]
+    if math.isnan(mean.std_error):
+        return [warning("too_short")]
+    if mean.errors_off > 4:
+        return [warning("not_arrived", errors=mean.errors_off)]
+    share = mean.std_error * math.sqrt(sample.n * (1 - rate)) / sample.sigma
+    if share > 0.1:
+        return [warning("jitter", share=share)]
+    return [good("settled", share=share, count=results["draws"].estimate)]
+
+
+def figure(run: Run, results: dict[str, Estimate], column: str) -> Figure:
+    return censored_figure(run.sample, run.fits, METHODS, results["mean"].exact, column or "x")
+
+
+def scene(run: Run, results: dict[str, Estimate], column: str) -> Scene:
+    return censored_scene(run.sample, run.fits, METHODS, results["mean"].exact, column or "x")
+
+
+def draws(run: Run, method: str) -> dict[str, np.ndarray]:
+    return path_table(run.fits[method], [{"mean": mu} for mu in run.fits[method].path])
+
+
+def code(method: str) -> list[Callable[..., Any]]:
+    if method == "wrong":
+        return [em.iterate, em.Censored.tail_means]
+    if method in ("em", "gem", "mh-rm"):
+        return [em.censored_mhrm if method == "mh-rm" else em.censored_em, em.Censored.tail_means, em.iterate]
+    return [em.censored_saem if method == "saem" else em.censored_mcem, em.Censored.tail_draws, em.iterate]
+
+
+OWN = {"data": "own"}
+
+LAB = Lab(
+    params={
+        "data": Data({"simulated": Sample()}),
+        "flag": Column(optional=True, prefers=("censored", "censurado", "censura"), when=OWN),
+        "column": Column(when=OWN),
+        "limit": Number(4, 1, 7, step=0.1, when={"data": "simulated"}),
+        "cutoff": Numbers((), -1e100, 1e100, least=0, most=1, when=OWN),
+        "method": Choice("mcem-growing", METHODS),
+        "m": Integer(2, 1, 100, log=True),
+        "compare": Choices(("mcem", "saem"), METHODS[:-1]),
+        "iterations": Integer(80, 1, 400, log=True, more=True),
+        "fraction": Number(0.3, 0.05, 1, step=0.05, more=True),
+        "decay": Number(0.8, 0.55, 1, step=0.05, more=True),
+        "sigma": Numbers((), 1e-100, 1e100, least=0, most=1, when=OWN, more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    draws=draws,
+    code=code,
+    scenarios={
+        "exact": Scenario({"method": "em", "compare": ("gem",), "limit": 3.3}, expect="converged"),
+        "newton": Scenario(
+            {"method": "newton", "compare": ("em",), "limit": 2.7, "m": 40, "iterations": 15}, expect="settled"
+        ),
+        "fixed-m": Scenario({"method": "mcem", "compare": ("saem", "mh-rm")}, expect="jitter", fails=True),
+        "wrong-step": Scenario({"method": "wrong", "compare": ("em",)}, expect="fell", fails=True),
+    },
+    questions={
+        "longer": Scenario({"method": "mcem", "compare": ("saem",), "iterations": 400}, expect="jitter", fails=True),
+        "cost": Scenario({"method": "saem", "compare": ("mcem-growing",)}, expect="settled"),
+    },
+)

@@ -1,0 +1,147 @@
+"""A bivariate normal with gaps: EM against filling in means and dropping rows."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pages.em._common import beside_exact, check_rows, ending, path_table, rows_of
+from pages.em._missing_charts import missing_figure, missing_scene
+from simlib import Estimate, em
+from simulario import Choice, Column, Data, Figure, Finding, Integer, Lab, Number, Sample, Scenario, remark, warning
+from simulario.scene import Scene
+
+MURRAY_X = (1, 1, -1, -1, 2, 2, -2, -2, math.nan, math.nan, math.nan, math.nan)
+MURRAY_Y = (1, -1, 1, -1, math.nan, math.nan, math.nan, math.nan, 2, 2, -2, -2)
+
+
+@dataclass(frozen=True)
+class Run:
+    """`others` has the estimates from `filled` means, from `dropped` rows and, if known, from the `complete` data."""
+
+    pairs: em.Incomplete
+    fit: em.Fit[em.Elliptical]
+    others: dict[str, em.Elliptical]
+    fixed_means: bool
+
+
+def with_gaps(x: np.ndarray, gaps: float, mechanism: str, rng: np.random.Generator) -> np.ndarray:
+    """One value of each row is at risk. It is lost by chance, when its partner is large, or when it is large itself."""
+    rows, at_risk = np.arange(len(x)), rng.integers(2, size=len(x))
+    z = (x - x.mean(axis=0)) / x.std(axis=0)
+    cause = {"by-chance": 0, "by-partner": z[rows, 1 - at_risk], "by-itself": z[rows, at_risk]}[mechanism]
+    lost = np.argsort(-(cause + rng.normal(0, 0.4, len(x))))[: round(gaps * len(x))]
+    holed = x.copy()
+    holed[lost, at_risk[lost]] = math.nan
+    return holed
+
+
+def simulate(
+    rng: np.random.Generator,
+    data: dict[str, np.ndarray],
+    data_name: str,
+    column: str,
+    column_y: str,
+    gaps: float,
+    mechanism: str,
+    start_correlation: float,
+    iterations: int,
+) -> Run:
+    murray = data_name == "murray"
+    if murray:
+        x = np.column_stack([MURRAY_X, MURRAY_Y])
+    else:
+        x = rows_of(data, column, column_y) if data else rng.multivariate_normal([0, 0], [[1, 0.5], [0.5, 1]], 800)
+    check_rows(len(x))
+    pairs, others = em.Incomplete.of(x), {}
+    if data_name in ("faithful", "simulated"):
+        pairs, others = em.Incomplete.of(with_gaps(x, gaps, mechanism, rng)), {"complete": em.Elliptical.of(x)}
+    others = {"filled": em.Elliptical.of(pairs.mean_filled()), "dropped": em.Elliptical.of(pairs.both), **others}
+    fit = em.missing_normal(pairs, correlation=start_correlation, means=0 if murray else None, iterations=iterations)
+    return Run(pairs, fit, others, murray)
+
+
+def parameters(theta: em.Elliptical) -> dict[str, float]:
+    (mean_x, mean_y), (variance_x, variance_y) = theta.centre, theta.scatter.diagonal()
+    means = {"mean_x": mean_x, "mean_y": mean_y}
+    return {"correlation": theta.correlation, **means, "variance_x": variance_x, "variance_y": variance_y}
+
+
+def measure(run: Run) -> dict[str, Estimate]:
+    fit, exact = run.fit, {}
+    if fit.stopped != "degenerate" and (top := run.pairs.maximum(fit.estimate, fixed_means=run.fixed_means)):
+        exact = {**parameters(top), "log_likelihood": run.pairs.log_likelihood(top)}
+    found = {"correlation": fit.estimate.correlation}
+    found |= {f"correlation_{name}": run.others[name].correlation for name in ("filled", "dropped")}
+    found |= {"log_likelihood": fit.log_likelihood, **parameters(fit.estimate)}
+    return {**beside_exact(found, exact), "iterations": Estimate(fit.iterations)}
+
+
+def verdict(run: Run, results: dict[str, Estimate], mechanism: str) -> list[Finding]:
+    height, theta = results["log_likelihood"], run.fit.estimate
+    empty = [remark("empty_rows", count=run.pairs.empty)] if run.pairs.empty else []
+    if run.fit.stopped != "converged":
+        return [ending(run.fit), *empty]
+    if height.exact > height.estimate + 1e-4:
+        return [warning("saddle", rho=round(theta.correlation, 6), gap=height.exact - height.estimate), *empty]
+    if len(run.pairs.both) == len(run.pairs.rows):
+        return [ending(run.fit), remark("no_gaps"), *empty]
+    if mechanism != "by-chance":
+        complete = run.others["complete"]
+        shift, dropped = (
+            float(np.abs((law.centre - complete.centre) / complete.deviations).max())
+            for law in (theta, run.others["dropped"])
+        )
+        if shift > 0.12:
+            return [warning("not_ignorable" if mechanism == "by-itself" else "extrapolated", shift=shift)]
+        if dropped > 2 * shift:
+            return [ending(run.fit), remark("dropping_biased", shift=shift, dropped=dropped)]
+    if run.fixed_means:
+        return [ending(run.fit), remark("twin_maximum", rho=-theta.correlation)]
+    filled = remark("filling", rho=theta.correlation, filled=run.others["filled"].correlation)
+    return [ending(run.fit), *(empty or [filled])]
+
+
+def figure(run: Run, results: dict[str, Estimate], column: str, column_y: str) -> Figure:
+    names = (column or "x", column_y or "y")
+    return missing_figure(run.pairs, run.fit, run.others, names, results["log_likelihood"].exact)
+
+
+def scene(run: Run, column: str, column_y: str) -> Scene:
+    return missing_scene(run.pairs, run.fit, (column or "x", column_y or "y"))
+
+
+def draws(run: Run) -> dict[str, np.ndarray]:
+    return path_table(run.fit, [parameters(theta) for theta in run.fit.path])
+
+
+FAITHFUL = Sample("faithful.csv", {"column": "eruptions", "column_y": "waiting"})
+IN_A_FILE, COMPLETE = {"data": ("faithful", "own")}, {"data": ("faithful", "simulated")}
+
+LAB = Lab(
+    params={
+        "data": Data({"faithful": FAITHFUL, "simulated": Sample(), "murray": Sample()}),
+        "column": Column(keep_missing=True, when=IN_A_FILE),
+        "column_y": Column(keep_missing=True, when=IN_A_FILE),
+        "gaps": Number(0.5, 0, 0.95, step=0.05, when=COMPLETE),
+        "mechanism": Choice("by-chance", ("by-chance", "by-partner", "by-itself"), when=COMPLETE),
+        "start_correlation": Number(0, -0.95, 0.95, step=0.05),
+        "iterations": Integer(500, 1, 1000, log=True, more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    draws=draws,
+    code=[em.missing_normal, em.Incomplete.moments, em.Incomplete.expected, em.iterate],
+    scenarios={
+        "by-partner": Scenario({"data": "simulated", "mechanism": "by-partner"}, expect="dropping_biased"),
+        "by-itself": Scenario({"data": "simulated", "mechanism": "by-itself"}, expect="not_ignorable", fails=True),
+        "saddle": Scenario({"data": "murray"}, expect="saddle", fails=True),
+    },
+    questions={
+        "nudge": Scenario({"data": "murray", "start_correlation": 0.05}, expect="twin_maximum"),
+        "more-gaps": Scenario({"gaps": 0.85}, expect="converged"),
+    },
+)

@@ -1,0 +1,156 @@
+"""A logistic model with a random intercept, by Monte Carlo EM."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pages.em._common import check_rows, path_table
+from pages.em._mixed_charts import mixed_figure, mixed_scene
+from simlib import Estimate, SimulationError, em
+from simulario import (
+    Choice,
+    Column,
+    Data,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Number,
+    Sample,
+    Scenario,
+    good,
+    remark,
+    warning,
+)
+from simulario.scene import Scene
+
+MOST_COUNTS, MOST_LEVELS, MOST_WORK = 2000, 8, 20_000_000
+
+
+@dataclass(frozen=True)
+class Run:
+    """`names` are the results' names for θ = (β..., σ)."""
+
+    counts: em.Grouped
+    names: tuple[str, ...]
+    fit: em.MixedFit
+
+
+def design_of(covariate: np.ndarray | None, kind: str, rows: int) -> dict[str, np.ndarray]:
+    """The intercept, and a slope about the covariate's mean or an effect for each level after the first."""
+    columns = {"intercept": np.ones(rows)}
+    if covariate is None:
+        return columns
+    if kind == "number" and covariate.dtype.kind == "f":
+        return columns | {"slope": covariate - covariate.mean()}
+    levels = np.unique(covariate)
+    if levels.size > MOST_LEVELS:
+        raise SimulationError(
+            "em_levels", "{count} levels exceed the limit, {most}.", count=levels.size, most=MOST_LEVELS
+        )
+    return columns | {f"beta_{j}": 1.0 * (covariate == level) for j, level in enumerate(levels[1:], 2)}
+
+
+def simulate(
+    rng: np.random.Generator,
+    data: dict[str, np.ndarray],
+    successes: str,
+    trials: str,
+    group: str,
+    covariate: str,
+    covariate_as: str,
+    multiplier: int,
+    m: int,
+    schedule: str,
+    start_sigma: float,
+    iterations: int,
+) -> Run:
+    rows, growing = data[successes].size, schedule == "growing"
+    check_rows(rows, MOST_COUNTS)
+    if (work := max(rows, 50) * m * iterations * (iterations + 1 if growing else 2) // 2) > MOST_WORK:
+        raise SimulationError("em_too_much_work", "The work, {count}, exceeds {most}.", count=work, most=MOST_WORK)
+    design = design_of(data.get(covariate), covariate_as, rows)
+    y, n = multiplier * data[successes], multiplier * data.get(trials, np.ones(rows))
+    counts = em.Grouped.of(y, n, np.column_stack(list(design.values())), data[group])
+    fit = em.mixed_logistic(counts, m, growing=growing, sigma=start_sigma, iterations=iterations, rng=rng)
+    return Run(counts, (*design, "sigma"), fit)
+
+
+def measure(run: Run) -> dict[str, Estimate]:
+    fit, top = run.fit, run.counts.maximum()
+    theta = dict(zip(run.names, map(Estimate, fit.estimate, fit.std_errors, top), strict=True))
+    return {
+        "sigma": theta["sigma"],
+        "intercept": theta["intercept"],
+        "log_likelihood": Estimate(fit.log_likelihood, exact=run.counts.log_likelihood(top)),
+        "acceptance": Estimate(float(fit.acceptance.mean())),
+        **theta,
+    }
+
+
+def verdict(run: Run, results: dict[str, Estimate]) -> Finding:
+    fit, sigma = run.fit, results["sigma"]
+    gap = max(results["log_likelihood"].exact - fit.log_likelihoods[-1 - min(fit.iterations // 8, 4) :].mean(), 0)
+    if sigma.exact < 0.01:
+        return remark("groups_alike", sigma=sigma.estimate)
+    if fit.stopped == "degenerate" or sigma.estimate < sigma.exact / 4:
+        return warning("near_zero", sigma=sigma.estimate, exact=sigma.exact)
+    if math.isnan(sigma.std_error):
+        return warning("sticky", rate=float(fit.acceptance.min()))
+    if gap < 0.05:
+        return good("arrived", gap=gap, m=fit.sizes[-1])
+    if max(results[name].errors_off for name in run.names) > 4:
+        return warning("still_climbing", gap=gap)
+    return warning("noisy", gap=gap, m=fit.sizes[-1])
+
+
+def figure(run: Run, results: dict[str, Estimate], group: str) -> Figure:
+    top = np.array([results[name].exact for name in run.names])
+    return mixed_figure(run.counts, run.fit, top, results["log_likelihood"].exact, group)
+
+
+def scene(run: Run, results: dict[str, Estimate], group: str) -> Scene:
+    return mixed_scene(run.counts, run.fit, results["sigma"].exact, results["log_likelihood"].exact, group)
+
+
+def draws(run: Run) -> dict[str, np.ndarray]:
+    return path_table(run.fit, [dict(zip(run.names, theta, strict=True)) for theta in run.fit.path])
+
+
+CBPP = Sample("cbpp.csv", {"successes": "incidence", "trials": "size", "group": "herd", "covariate": "period"})
+
+LAB = Lab(
+    params={
+        "data": Data({"cbpp": CBPP}),
+        "trials": Column(optional=True, prefers=("trials", "size", "n", "total", "ensayos")),
+        "successes": Column(prefers=("successes", "incidence", "cases", "y", "éxitos", "exitos", "casos")),
+        "group": Column(labels=True, prefers=("group", "herd", "grupo", "rebaño"), avoids="row|fila"),
+        "covariate": Column(labels=True, optional=True, prefers=("covariate", "period", "covariable", "periodo")),
+        "m": Integer(10, 1, 400, log=True),
+        "schedule": Choice("growing", ("growing", "fixed")),
+        "iterations": Integer(40, 1, 150, log=True),
+        "start_sigma": Number(2, 0.01, 10, log=True),
+        "covariate_as": Choice("levels", ("levels", "number"), more=True),
+        "multiplier": Integer(1, 1, 1000, log=True, when={"data": "cbpp"}, more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    draws=draws,
+    code=[em.mixed_logistic, em.random_effects, em.Grouped.regression, em.iterate],
+    scenarios={
+        "many-draws": Scenario({"schedule": "fixed", "m": 400, "iterations": 25}, expect="arrived"),
+        "few-draws": Scenario(
+            {"schedule": "fixed", "m": 3}, expect=("noisy", "near_zero", "still_climbing"), fails=True
+        ),
+        "small-start": Scenario({"start_sigma": 0.02}, expect="near_zero", fails=True),
+        "huge-herds": Scenario({"multiplier": 200}, expect="sticky", fails=True),
+    },
+    questions={
+        "wide-start": Scenario({"start_sigma": 10}, expect="arrived"),
+        "more-data": Scenario({"multiplier": 200, "m": 20}, expect="sticky", fails=True),
+    },
+)

@@ -1,0 +1,116 @@
+"""Monte Carlo EM for a logistic model with a random intercept (McCulloch, 1997)."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import expit
+
+from simlib.em.grouped import Grouped
+from simlib.em.loop import Fit, at_least, iterate, positive, sample_size
+
+SHOWN = 12
+BATCHES, BATCH = 30, 60
+
+
+@dataclass(frozen=True)
+class MixedFit(Fit[np.ndarray]):
+    """The path of θ = (β..., σ), with the estimate's Monte Carlo `std_errors` and each iteration's draws, `sizes`.
+
+    A record is up to 12 of the E step's draws, (12, groups), and its acceptance rate. From a further run at the
+    estimate come each group's `acceptance` and the 2.5%, 50% and 97.5% points of its effect, `effects`, (3, groups).
+    """
+
+    std_errors: np.ndarray = field(kw_only=True)
+    sizes: tuple[int, ...] = field(kw_only=True)
+    acceptance: np.ndarray = field(kw_only=True)
+    effects: np.ndarray = field(kw_only=True)
+
+
+def random_effects(
+    data: Grouped, theta: np.ndarray, start: np.ndarray, m: int, *, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """m Metropolis-Hastings draws of every group's effect given the data, (m, groups), and which were accepted.
+
+    Proposals come from the effects' prior N(0, σ²), which cancels: the ratio is that of the likelihoods.
+    """
+    beta, sigma = theta[:-1], theta[-1]
+    proposals = np.vstack([start, sigma * rng.standard_normal((m, start.size))])
+    log_likelihoods = data.conditional(beta, proposals)
+    bars = log_likelihoods + rng.standard_exponential(proposals.shape)  # ln L(proposal) − ln u
+    accepted, current = np.ones(proposals.shape, dtype=bool), log_likelihoods[0].copy()
+    for k in range(1, m + 1):
+        accepted[k] = move = bars[k] > current  # u < L(proposal) / L(current)
+        np.putmask(current, move, log_likelihoods[k])
+    latest = np.maximum.accumulate(accepted * np.arange(m + 1)[:, None])
+    return np.take_along_axis(proposals, latest, axis=0)[1:], accepted[1:]
+
+
+def mixed_logistic(
+    data: Grouped,
+    m: int,
+    *,
+    growing: bool = True,
+    sigma: float = 1.0,
+    iterations: int = 40,
+    rng: np.random.Generator,
+) -> MixedFit:
+    """Monte Carlo EM from the ordinary logistic regression and this `sigma`, with m draws, or m·t if `growing`.
+
+    Quadrature is used only to report the log-likelihood along the path.
+
+    >>> data = simlib.em.Grouped.of([1, 9, 3, 6], [10] * 4, np.ones(4), ["a", "b", "c", "d"])
+    >>> fit = simlib.em.mixed_logistic(data, 20, rng=rng)
+    >>> bool(np.all(abs(fit.estimate - data.maximum()) < 4 * fit.std_errors))
+    True
+    """
+    at_least("m", m, 1)
+    positive("sigma", sigma)
+    u = np.zeros((1, data.first.size))
+
+    def e_step(theta: np.ndarray, t: int) -> tuple[tuple[np.ndarray, float], float]:
+        nonlocal u
+        u, accepted = random_effects(data, theta, u[-1], sample_size(m, t, growing), rng=rng)
+        return (u, float(accepted.mean())), data.log_likelihood(theta)
+
+    def m_step(expected: tuple[np.ndarray, float], theta: np.ndarray, t: int) -> np.ndarray | None:
+        draws = expected[0]
+        beta, sigma = data.regression(theta[:-1], draws), math.sqrt(np.mean(draws**2))
+        return None if beta is None or sigma < 1e-8 else np.append(beta, sigma)
+
+    fit = iterate(e_step, m_step, np.append(data.pooled(), sigma), iterations=iterations, tolerance=None, record=_few)
+    sizes = tuple(sample_size(m, t + 1, growing) for t in range(fit.iterations))
+    draws, accepted = random_effects(data, fit.estimate, u[-1], BATCHES * BATCH, rng=rng)
+    rates, effects = accepted.mean(axis=0), np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
+    errors = _errors(data, fit.estimate, draws, sizes) if fit.stopped == "limit" and rates.min() > 0.02 else np.nan
+    errors = np.full(fit.estimate.size, errors)
+    return MixedFit(**vars(fit), std_errors=errors, sizes=sizes, acceptance=rates, effects=effects)
+
+
+def _few(expected: tuple[np.ndarray, float]) -> tuple[np.ndarray, float]:
+    draws, rate = expected
+    return draws[np.linspace(0, len(draws) - 1, SHOWN).astype(int)], rate
+
+
+def _errors(data: Grouped, theta: np.ndarray, u: np.ndarray, sizes: tuple[int, ...]) -> np.ndarray:
+    """Each iteration multiplies the error by EM's rate matrix and adds the noise of its own draws.
+
+    The rate is missing over complete information (Louis, 1982). The noise comes from batch means, group by group.
+    """
+    beta, sigma, size = theta[:-1], theta[-1], theta.size
+    complete, missing, noise = np.zeros((3, size, size))
+    complete[:-1, :-1], complete[-1, -1] = data.score_and_information(beta, u)[1], 2 * u.shape[1] / sigma**2
+    for effect, rows in zip(u.T, np.split(np.arange(data.group.size), data.first[1:]), strict=True):
+        x = data.design[rows]
+        residuals = data.successes[rows] - data.trials[rows] * expit(x @ beta + effect[:, None])
+        scores = np.column_stack([residuals @ x, ((effect / sigma) ** 2 - 1) / sigma])
+        scores -= scores.mean(axis=0)
+        means = scores.reshape(BATCHES, BATCH, size).mean(axis=1)
+        missing += scores.T @ scores / len(scores)
+        noise += BATCH * means.T @ means / (BATCHES - 1)
+    inverse, variance = np.linalg.inv(complete), np.zeros((size, size))
+    rate, noise = inverse @ missing, inverse @ noise @ inverse
+    with np.errstate(all="ignore"):
+        for m in sizes:
+            variance = rate @ variance @ rate.T + noise / m
+        return np.sqrt(variance.diagonal())
