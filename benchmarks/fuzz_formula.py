@@ -5,17 +5,15 @@
 Exits with 1, after showing the shortest example of each kind of fault, if it finds any.
 """
 
-import faulthandler
 import math
 import random
 import sys
-import time
 import warnings
-from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
 
+from benchmarks.fuzzing import fuzz
 from benchmarks.timing import cpu_seconds, report
 from simlib import Formula, FormulaError
 from simlib.formula.functions import FUNCTIONS
@@ -24,9 +22,7 @@ from simlib.formula.parser import parse
 from simlib.formula.programs import Program
 from simlib.formula.tree import walk
 
-MEMORY_CAP = 2 * 2**30
 SLOW_SECONDS = 2.0
-HUNG_SECONDS = 30
 
 PIECES = [
     *"xxxyye0129.,;+-*/^()()[]{}|!<>=_ \n\\$&'\"²³⁻¹ˣ₁√π·−≤∞½θ٣\x00\u200b\ud800",
@@ -136,29 +132,10 @@ def _slopes_agree(function: Callable[..., float], gradient: Callable[..., tuple]
     return not trusted or _close(gradient(x, y), fine, 1e-4)
 
 
-def fuzz(seconds: float, seed: int) -> dict[str, str]:
-    rng = random.Random(seed)
-    shortest: dict[str, str] = {}
-    counts: Counter[str] = Counter()
-    tried, slowest, stop = 0, 0.0, time.process_time() + seconds
-    while (start := time.process_time()) < stop:
-        text = random_text(rng)
-        faulthandler.dump_traceback_later(HUNG_SECONDS, exit=True)
-        try:
-            with warnings.catch_warnings(action="error"):
-                found = faults(text)
-        except Exception as error:
-            found = [f"raises {type(error).__name__}"]
-        tried, spent = tried + 1, time.process_time() - start
-        slowest = max(slowest, spent)
-        for fault in {*found, *(["slow"] if spent > SLOW_SECONDS else [])}:
-            counts[fault] += 1
-            shortest[fault] = min(shortest.get(fault, text), text, key=len)
-    faulthandler.cancel_dump_traceback_later()
-    print(f"{tried} texts; the slowest took {slowest:.2f} s; {len(shortest)} kinds of fault")
-    for fault, text in shortest.items():
-        print(f"  {fault} ({counts[fault]}): {text!a}")
-    return shortest
+def attempt(text: str) -> None:
+    with warnings.catch_warnings(action="error"):
+        found = faults(text)
+    assert not found, found
 
 
 def speed() -> None:
@@ -176,13 +153,9 @@ def speed() -> None:
 
 
 def main(seconds: float = 30, seed: float = 1) -> None:
-    if sys.platform == "linux":
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_CAP, resource.getrlimit(resource.RLIMIT_DATA)[1]))
     speed()
-    if fuzz(seconds, int(seed)):
-        raise SystemExit(1)
+    rng = random.Random(int(seed))
+    fuzz(lambda: random_text(rng), attempt, seconds=seconds, seconds_each=SLOW_SECONDS)
 
 
 if __name__ == "__main__":

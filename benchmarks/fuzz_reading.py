@@ -1,16 +1,12 @@
 """Feed the reader damaged files, under a cap on time and memory: `python -m benchmarks.fuzz_reading [SECONDS [SEED]]`.
 
 A fault is any exception but a `SimulationError`, a warning, a call that takes too long, or a table that breaks its
-promises. The caps use Unix's resource limits and timers.
+promises.
 """
 
 import io
 import random
-import resource
-import signal
 import sys
-import time
-import traceback
 import warnings
 import zipfile
 from datetime import date
@@ -18,11 +14,8 @@ from datetime import date
 import numpy as np
 import openpyxl
 
-from simlib.errors import SimulationError
+from benchmarks.fuzzing import fuzz
 from simulario.reading import Table, read
-
-MEMORY_CAP = 2 * 2**30
-SECONDS_PER_CALL = 3
 
 TEXTS = (
     "chain,draw,x,y\n1,1,0.25,-1e-05\n1,2,0.5,NA\n2,1,3.75,4\n",
@@ -98,39 +91,16 @@ def check(table: Table) -> None:
             assert not np.isinf(column).any() and np.isnan(column[list(table.unreadable.get(name, ()))]).all()
 
 
-def too_slow(*_: object) -> None:
-    raise KeyboardInterrupt("too slow")
-
-
 def main() -> None:
     seconds, seed = (int(value) for value in [*sys.argv[1:], *("30", "1")[len(sys.argv) - 1 :]])
-    resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_CAP, MEMORY_CAP))
-    signal.signal(signal.SIGVTALRM, too_slow)
     warnings.simplefilter("error")
     rng, parts = random.Random(seed), workbook_parts()
-    faults: dict[str, str] = {}
-    calls = refused = 0
-    while time.process_time() < seconds:
+
+    def make() -> tuple[bytes | str, str, str]:
         content = damaged_workbook(parts, rng) if rng.random() < 0.1 else damaged_text(rng)
-        decimal, header = rng.choice(("auto", "auto", "point", "comma")), rng.choice(("auto", "auto", "yes", "no"))
-        calls += 1
-        signal.setitimer(signal.ITIMER_VIRTUAL, SECONDS_PER_CALL)
-        try:
-            check(read(content, decimal=decimal, header=header))
-        except SimulationError as error:
-            assert error.code.startswith("data_") and str(error)
-            refused += 1
-        except (Exception, KeyboardInterrupt) as error:
-            if isinstance(error, KeyboardInterrupt) and not error.args:
-                raise
-            frame = traceback.extract_tb(error.__traceback__)[-1]
-            kind, example = f"{type(error).__name__} in {frame.name}: {frame.line}", f"{content!r} {decimal} {header}"
-            faults[kind] = min(faults.get(kind, example), example, key=len)
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-    for kind, example in faults.items():
-        print(f"{kind}\n    {example[:300]}")
-    print(f"{calls} files, {refused} refused with a message, {len(faults)} kinds of fault")
-    raise SystemExit(bool(faults))
+        return content, rng.choice(("auto", "auto", "point", "comma")), rng.choice(("auto", "auto", "yes", "no"))
+
+    fuzz(make, lambda case: check(read(case[0], decimal=case[1], header=case[2])), seconds=seconds, seconds_each=3)
 
 
 if __name__ == "__main__":

@@ -74,7 +74,7 @@ def main() -> None:
     parser.add_argument("places", nargs="*")
     parser.add_argument("--largest", action="store_true")
     options = parser.parse_args()
-    labs = [lab for lab in lab_ids() if not options.places or {lab, lab.partition("/")[0]} & set(options.places)]
+    labs = lab_ids(*options.places)
     if options.largest and len(labs) == 1:
         _run_largest(labs[0])
     elif options.largest:

@@ -44,8 +44,9 @@ def chapters() -> dict[str, Chapter]:
     return found
 
 
-def lab_ids() -> list[str]:
-    return [lab_id for chapter in chapters().values() for lab_id in chapter.labs]
+def lab_ids(*places: str) -> list[str]:
+    """Every lab in the order of the course, or only these chapters and labs."""
+    return [lab for name, entry in chapters().items() for lab in entry.labs if not places or {name, lab} & {*places}]
 
 
 def _find_pages() -> None:

@@ -67,7 +67,7 @@ def main():
     parser.add_argument("--scenarios", action="store_true")
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
-    labs = [lab for lab in lab_ids() if not options.places or {lab, lab.partition("/")[0]} & set(options.places)]
+    labs = lab_ids(*options.places)
     work, seeds = (check_scenarios, 20) if options.scenarios else (calibrate, 200)
     verdicts = []
     with ProcessPoolExecutor(options.jobs) as pool:
