@@ -51,7 +51,7 @@ def mean_axis(fits: Mapping[str, em.CensoredFit], top: float) -> Axis:
     late = max(np.abs(np.array(fit.path[len(fit.path) // 4 :]) - top).max() for fit in fits.values())
     low, high = values.min(), values.max()
     if all(fit.sizes for fit in fits.values()):
-        low, high = max(low, top - 2.5 * late), min(high, top + 2.5 * late)
+        low, high = max(low, top - 1.4 * late), min(high, top + 1.4 * late)
     return Axis(Plain("μ"), widened(float(low), float(high)))
 
 
@@ -119,5 +119,5 @@ def censored_scene(
     for other, one in reversed(list(fits.items())):
         held = np.array(one.path)[np.minimum(np.arange(path.size), one.iterations)]
         paths.at("m_step").trace(held, f"option.method.{other}", look_of(other, methods, other == method))
-    add_climb_stage(scene, fit, near_the_top([fit], sample.log_likelihood(top)))
+    add_climb_stage(scene, fit, sample.log_likelihood(top) if fit.sizes else None)
     return scene

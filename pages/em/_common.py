@@ -82,6 +82,8 @@ def em_scene(fit: em.Fit, values: Mapping[str, Any], *variants: Beat, e_step: st
     return Scene(fails.size, [Beat("expect", 1, caption=e_step), maximise], values, total=total, **options)
 
 
-def add_climb_stage(scene: Scene, fit: em.Fit, y_range: tuple[float, float] | None = None) -> None:
+def add_climb_stage(scene: Scene, fit: em.Fit, top: float | None = None) -> None:
+    """With the `top` that a noisy run jitters under, the start is left out of view so that the jitter shows."""
+    y_range = None if top is None else widened(float(fit.log_likelihoods[min(1, fit.iterations) :].min()), top)
     stage = scene.panel("climb", "iteration", Axis("log_likelihood", y_range))
     stage.at("m_step").trace(stages(fit)[1], look=looks.INK)

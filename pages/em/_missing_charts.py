@@ -104,15 +104,17 @@ def missing_figure(
     plane.ellipse(law.centre, law.scatter, "em", EM)
 
     route = route_of(pairs, fit)
-    touching = Panel("touching", *route_axes(route, fit)).line(route.positions, route.heights, look=looks.INK)
+    touching = Panel("touching", *route_axes(route, fit)).line(
+        route.positions, route.heights, "log_likelihood", looks.INK
+    )
     for curve in bounds(pairs, route, list(fit.path[:3])):
         touching.line(route.positions, curve, "bound", BOUND.but(width=2))
     touching.points(route.at[:30], fit.log_likelihoods[:30], look=EM.but(size=8))
 
     rho = np.union1d(np.tanh(np.linspace(-3, 3, 90)), law.correlation)
     across = np.array([pairs.log_likelihood(with_correlation(law, r)) for r in rho])
-    depth = max(across.max() - np.interp(0, rho, across), np.ptp(fit.log_likelihoods))
-    heights = Axis("log_likelihood", widened(across.max() - 1.5 * depth, across.max(), 0.1))
+    depth = gap if (gap := across.max() - np.interp(0, rho, across)) > 0.01 else 1
+    heights = Axis("log_likelihood", widened(across.max() - 2 * depth, across.max(), 0.1))
     by_rho = Panel("by_correlation", Axis(Plain("ρ"), (-1, 1)), heights).line(rho, across, look=looks.INK)
     by_rho.points(law.correlation, fit.log_likelihood, look=EM.but(size=12))
 

@@ -59,5 +59,5 @@ def mixed_scene(counts: em.Grouped, fit: em.MixedFit, sigma: float, height: floa
     trace = scene.panel("sigma_path", "iteration", Plain("σ"))
     trace.rule("quadrature", THIN_EXACT, y=sigma)
     trace.at("m_step").trace(path[:, -1])
-    add_climb_stage(scene, fit, near_the_top([fit], height))
+    add_climb_stage(scene, fit, height)
     return scene

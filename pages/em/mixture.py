@@ -44,9 +44,8 @@ def contrived_start(x: np.ndarray, components: int, start: str) -> em.Mixture:
     if start == "identical":
         return em.Mixture(weights, np.tile(np.median(x, axis=0), (components, 1)), roots)
     ranks = np.minimum((np.arange(components) + 0.5) / max(components - 1, 0.5), 1) * (len(x) - 1)
-    roots[-1] /= 10
-    weights[-1] /= 10
-    return em.Mixture(weights / weights.sum(), x[np.argsort(x[:, 0])[ranks.astype(int)]], roots)
+    roots[-1] /= 12
+    return em.Mixture(weights, x[np.argsort(x[:, 0])[ranks.astype(int)]], roots)
 
 
 def simulate(
@@ -89,11 +88,12 @@ def parameters(theta: em.Mixture) -> dict[str, float]:
 
 def direct_numbers(x: np.ndarray, near: em.Mixture) -> dict[str, float]:
     """The same maximum without EM, unless the direct climb runs into a collapse."""
-    away = x - x[0]
-    top = em.mixture_maximum(away, em.Mixture(near.weights, near.means - x[0], near.roots))
+    origin = near.means[near.weights.argmax()]
+    away = x - origin
+    top = em.mixture_maximum(away, em.Mixture(near.weights, near.means - origin, near.roots))
     if (top.roots.diagonal(0, 1, 2) < 1e-3 * near.roots.diagonal(0, 1, 2)).any():
         return {}
-    numbers = parameters(em.Mixture(top.weights, top.means + x[0], top.roots))
+    numbers = parameters(em.Mixture(top.weights, top.means + origin, top.roots))
     return {"log_likelihood": em.responsibilities(away, top)[1].sum(), **numbers}
 
 
@@ -140,10 +140,10 @@ def verdict(run: Run, show: str, start: str, components: int) -> list[Finding]:
         findings.append(warning("spurious", held=held))
     elif len(found) > 1:
         findings.append(remark("several_maxima", maxima=len(found), reached=reached, starts=starts))
-    elif collapsed:
-        findings.append(remark("some_collapsed", collapsed=collapsed, starts=starts))
     elif reached == starts > 1:
         findings.append(good("starts_agree", starts=starts))
+    if collapsed:
+        findings.append(remark("some_collapsed", collapsed=collapsed, starts=starts))
     return findings
 
 

@@ -1,0 +1,131 @@
+"""The EM labs: the published values as they report them, and what they say about awkward data."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from simlib import SimulationError
+from simulario.data import Upload
+from tests.support.labs import codes, outcome_of, render
+
+NOISE = np.random.default_rng(0).normal(size=(40, 2))
+
+
+def own(lab, columns, **values):
+    rows = [
+        ",".join("NA" if cell != cell else str(cell) for cell in row) for row in zip(*columns.values(), strict=True)
+    ]
+    return outcome_of(
+        f"em/{lab}", upload=Upload("mine.csv", "\n".join([",".join(columns), *rows])), data="own", **values
+    )
+
+
+def estimates(outcome, *names):
+    return [outcome.results[name].estimate for name in names]
+
+
+def exact(outcome, *names):
+    return [outcome.results[name].exact for name in names]
+
+
+def test_the_defaults_give_the_published_values():
+    names = "log_likelihood", "weight_1", "mean_1", "mean_2", "deviation_1", "deviation_2"
+    mixture = outcome_of("em/mixture")
+    for values in (estimates(mixture, *names), exact(mixture, *names)):
+        assert values == pytest.approx([-1034.00175, 0.360886, 54.6149, 80.0911, 5.8712, 5.8677], abs=5e-5)
+    t = estimates(outcome_of("em/student-t"), "centre_x", "centre_y", "scatter_xx", "scatter_xy", "scatter_yy")
+    assert t == pytest.approx([3.610917, 72.156630, 1.162629, 12.438099, 159.779028], rel=1e-6)
+    mixed = exact(outcome_of("em/mixed-model"), "intercept", "beta_2", "beta_3", "beta_4", "sigma")
+    assert mixed == pytest.approx([-1.39922, -0.99141, -1.12781, -1.57948, 0.64752], abs=2e-5)
+
+
+@pytest.mark.parametrize(("start", "rho", "variance"), [(0, 0, 5 / 2), (0.05, 0.5, 8 / 3), (-0.05, -0.5, 8 / 3)])
+def test_murray(start, rho, variance):
+    outcome = outcome_of("em/missing", data="murray", start_correlation=start)
+    assert estimates(outcome, "correlation", "variance_x", "variance_y") == pytest.approx(
+        [rho, variance, variance], abs=1e-5
+    )
+
+
+def test_own_data_need_only_a_column_and_the_components():
+    rng = np.random.default_rng(0)
+    x = np.r_[rng.normal(0, 1, 2500), rng.normal(5, 0.5, 500)] * 1e-6 + 1000
+    outcome = own("mixture", {"other": rng.random(3000), "size": x}, column="size", components=2)
+    w, mean_1, mean_2, sd_1, sd_2 = estimates(outcome, "weight_1", "mean_1", "mean_2", "deviation_1", "deviation_2")
+    height = np.log(w * stats.norm.pdf(x, mean_1, sd_1) + (1 - w) * stats.norm.pdf(x, mean_2, sd_2)).sum()
+    assert (w, sd_1, sd_2) == pytest.approx((5 / 6, 1e-6, 5e-7), rel=0.1)
+    assert outcome.results["log_likelihood"].estimate == pytest.approx(height, abs=1e-4)
+    assert codes(outcome)[0] == "converged"
+    render(outcome, "es")
+
+
+def test_own_complete_pairs_get_no_gaps():
+    outcome = own("missing", {"a": NOISE[:, 0], "b": NOISE[:, 1]})
+    assert "no_gaps" in codes(outcome)
+    assert estimates(outcome, "correlation") == pytest.approx([np.corrcoef(NOISE.T)[0, 1]])
+
+
+def test_censoring_is_read_from_flags_a_cutoff_or_a_repeated_maximum():
+    x = NOISE[:, 0]
+    cut = np.minimum(x, 0.5)
+    mean, sigma = stats.norm.fit(stats.CensoredData.right_censored(cut, x > 0.5))
+    ways = [({"censored": 1 * (x > 0.5), "x": cut}, {}), ({"x": x}, {"cutoff": "0.5"}), ({"x": cut}, {})]
+    for columns, values in ways:
+        outcome = own("censored", columns, method="em", compare="em", **values)
+        assert estimates(outcome, "mean", "sigma") == pytest.approx([mean, sigma], abs=1e-3)
+
+
+def test_a_growing_m_and_saem_settle_and_a_fixed_m_does_not():
+    fits = outcome_of("em/censored").run.fits
+    jitter = {name: np.diff(fit.path[-30:]).std() for name, fit in fits.items()}
+    assert jitter["mcem"] > 3 * max(jitter["mcem-growing"], jitter["saem"])
+
+
+HERDS = {"group": list("aabbcc"), "successes": [1, 2, 2, 1, 1, 2], "trials": [5] * 6}
+SHORT = {"m": 3, "iterations": 8}
+
+
+@pytest.mark.parametrize(
+    ("lab", "columns", "values", "code"),
+    [
+        ("mixture", {"x": [3] * 9}, {}, "em_constant"),
+        ("mixture", {"x": [3]}, {}, "em_too_few"),
+        ("mixture", {"x": [3, 4]}, {}, "em_few_distinct"),
+        ("mixture", {"x": [3, 4]}, {"components": 1}, "converged"),
+        ("mixture", {"x": [1, 2, 3] * 9}, {"components": 4}, "em_few_distinct"),
+        ("mixture", {"x": [0] * 100 + [*NOISE[:, 0]]}, {"starts": 5}, "some_collapsed or collapsed"),
+        ("mixture", {"x": [*NOISE[:, 0], 1e6]}, {"starts": 3}, "collapsed"),
+        ("mixture", {"x": range(20_001), "y": range(20_001)}, {"dimensions": 2}, "em_too_many_rows"),
+        ("student-t", {"x": [3] * 40, "y": NOISE[:, 1]}, {}, "em_constant"),
+        ("student-t", {"x": [1, 2], "y": [4, 3]}, {}, "em_too_few"),
+        ("student-t", {"x": [0] * 20 + [1, 2]}, {"dimensions": 1}, "em_t_ties"),
+        ("student-t", {"x": [*NOISE[:, 0], 1e6]}, {"dimensions": 1}, "heavy_tails"),
+        ("student-t", {"x": [*NOISE[:, 0], 1], "y": [*NOISE[:, 0], -1]}, {}, "singular"),
+        ("missing", {"x": [math.nan, 1, *NOISE[:, 0]], "y": [math.nan, math.nan, *NOISE[:, 1]]}, {}, "empty_rows"),
+        ("missing", {"x": [1, 2, math.nan], "y": [1, 5, 3]}, {}, "em_few_complete"),
+        ("censored", {"x": [1, 2, 3], "censored": [1, 1, 1]}, {}, "em_all_censored"),
+        ("censored", {"x": [1, 2, 3]}, {}, "nothing_censored"),
+        ("censored", {"x": [1]}, {}, "em_sigma_unknown"),
+        ("censored", {"x": [1, 2], "censored": [0, 1]}, {"sigma": "1", "method": "em"}, "converged"),
+        ("mixed-model", {**HERDS, "successes": [1, 2, 6, 1, 1, 2]}, SHORT, "em_successes"),
+        ("mixed-model", {**HERDS, "successes": [0] * 6}, SHORT, "em_pure_groups"),
+        ("mixed-model", HERDS, SHORT, "groups_alike"),
+        (
+            "mixed-model",
+            {**HERDS, "covariate": [1, 2, 3, 4, 5, 6]},
+            {**SHORT, "covariate_as": "number"},
+            "groups_alike",
+        ),
+    ],
+)
+def test_awkward_data_are_handled_or_explained(lab, columns, values, code):
+    try:
+        outcome = own(lab, columns, **values)
+        found = codes(outcome)
+    except SimulationError as error:
+        found = [error.code]
+    else:
+        render(outcome, "es")
+    assert set(code.split(" or ")) & set(found), found
