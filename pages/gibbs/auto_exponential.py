@@ -109,8 +109,11 @@ def _rebuilt_panel(model: gibbs.AutoExponential) -> Panel:
 def figure(run: Run, burn_in: int, thin: int, bins: int) -> Figure:
     chains, model = run
     kept = kept_draws(chains, burn_in, thin)
+    plane = staircase_panel(chains[0], kept, _AXES, _log_pair(model))
+    if model.cut < math.inf:
+        plane.boxes([0, model.cut], [0, model.cut], [model.cut, 4], [model.cut, 4], fill=0.15)
     return Figure(
-        staircase_panel(chains[0], kept, _AXES, _log_pair(model)),
+        plane,
         histogram_panel(kept[:, :, 0], Plain("y₁"), bins, model.pdf, _AXES[0].range),
         trace_panel(np.array([chain.draws[:, 0] for chain in chains]), Plain("y₁"), first_kept(chains, burn_in)),
         _rebuilt_panel(model),

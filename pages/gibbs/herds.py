@@ -112,7 +112,7 @@ def _counts_panel(x: np.ndarray) -> Panel:
 
 
 def figure(run: Run, alpha: float, a: float, c: float, herd: int, burn_in: int, thin: int, bins: int) -> Figure:
-    x, kept, i = run.counts, kept_draws(run.chains, burn_in, thin), herd - 1
+    x, kept, i = run.counts, kept_draws(run.chains, burn_in, thin), group_index(herd, len(run.counts))
     name = Text("herd_rate", n=herd)
     shrinkage = Panel("shrinkage", Axis("herd", whole=True), "cases")
     return Figure(
@@ -126,7 +126,8 @@ def figure(run: Run, alpha: float, a: float, c: float, herd: int, burn_in: int, 
 
 
 def scene(run: Run, alpha: float, a: float, c: float, herd: int, n: int) -> Scene:
-    i, count = herd - 1, run.counts[herd - 1]
+    i = group_index(herd, len(run.counts))
+    count = run.counts[i]
     chain = first_sweeps(run.chains[0], (i, len(run.counts) + i))
     rates, shapes = (1 + chain.previous[:, 1], c + chain.draws[:, 0]), (count + alpha, alpha + a)
     names = Text("herd_rate", n=herd), Plain("β")

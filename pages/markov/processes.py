@@ -149,6 +149,8 @@ def scene(run: np.ndarray, process: str, p: float, phi: float, sigma: float, sta
     edges = np.arange(math.floor(low) - 0.5 if walking else low, high + width, width)
     centres, heights = edges[:-1] + width / 2, np.array([np.histogram(column, edges)[0] for column in x.T]) / len(x)
     law = scene.panel("law_now", shown, Axis("probability", (0, min(1.0, 3 * heights[-1].max() or 1))))
+    if walking:
+        centres = centres - 0.5 + (start + t[:, None] - math.floor(low)) % 2
     law.at("all").bars(centres, heights, "all_paths", width=0.9 * width)
     if walking:
         laws = [markov.simple_walk_law(s, p=p, start=start) for s in range(steps + 1)]
