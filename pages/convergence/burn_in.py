@@ -188,7 +188,7 @@ LAB = Lab(
         "n": Integer(100, 20, 2000, log=True),
         "fixed": Choice("series", ("series", "noise"), when={"process": "ar1"}, more=True),
         "runs": Integer(2000, 100, 20_000, log=True, more=True),
-        "bins": Integer(40, 10, 120, step=5, more=True),
+        "bins": Integer(20, 10, 120, step=5, more=True),
     },
     budgets=[Budget(("n", "runs"), 4_000_000)],
     simulate=simulate,

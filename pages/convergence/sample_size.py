@@ -162,7 +162,9 @@ def figure(run: Attempts, results: dict[str, Estimate], epsilon: float, precisio
     ends.points(run.sizes[missed], run.means[missed], "missed_goal", looks.REJECTED.but(size=9))
     if first.reached:
         ends.rule("ideal", looks.GUIDE.but(width=2.5), x=results["draws_ideal"].estimate)
-    _add_goal(ends, run).points(run.sizes[0], run.means[0], "this_run", looks.DRAWS.but(size=12))
+    _add_goal(ends, run).points(run.sizes[0], run.means[0], "this_run", looks.DRAWS.but(symbol="ring", size=18))
+    if at_pilot := int((run.sizes == first.sizes[0]).sum()):
+        ends.note(Text("stopped_at_pilot", count=at_pilot))
     return Figure(width, path, ends)
 
 

@@ -54,8 +54,8 @@ def numbered(count: int) -> tuple[str, ...]:
 
 
 def pooled_groups(x: np.ndarray, groups: int) -> Batches:
-    """The chains laid end to end and cut into equal groups."""
-    groups = min(groups, x.size)
+    """The chains laid end to end and cut into equal groups; fewer than asked for, if they would be tiny."""
+    groups = max(min(groups, x.size // FEWEST_DRAWS), 2)
     return convergence.batch_means(x.ravel()[: x.size - x.size % groups], x.size // groups)
 
 

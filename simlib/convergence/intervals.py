@@ -58,7 +58,7 @@ def repeated_means(law: Law, n: int, replicates: int, *, confidence: float = 0.9
         covered=gaps[:, -1] <= half_widths,
         standardised=(means - mu) / (sigma / math.sqrt(n)),
         outside=gaps[:, -1] > band[-1],
-        ever_outside=(gaps > band).any(axis=1),
+        ever_outside=(gaps > band).sum(axis=1) > 0,
         band=band,
         errors=np.sqrt((gaps**2).mean(axis=0)) if law.moments >= 2 else np.median(gaps, axis=0),
         paths=paths[:_PATHS].copy(),
