@@ -40,10 +40,32 @@ JUNK = (
     "[[",
 )
 FORMULAS = (
-    "1", "x", "-x^2", "1/x", "sqrt(x)", "ln(x)", "sin(1/x)", "exp(x)", "1e300 x^2", "(0<x<1)", "(1000<x<1001)", "1/(1+x^2)",
-    "exp(-(x-1e6)^2)", "exp(-1e8 x^2)", "exp(-x^2/1e12)", "x^(-0.5) exp(-x) (x>0)", "exp(-|x|) (|x|>1)", "floor(x)",
-    "exp(-x^2) + exp(-(x-50)^2)", "exp(-y^2)", "exp(-x^2-y^2)", "(x^2+y^2<1)", "exp(-x-y)(x>0)(y>0)", "x y", "|x|+|y|",
-)  # fmt: skip
+    "1",
+    "x",
+    "-x^2",
+    "1/x",
+    "sqrt(x)",
+    "ln(x)",
+    "sin(1/x)",
+    "exp(x)",
+    "1e300 x^2",
+    "(0<x<1)",
+    "(1000<x<1001)",
+    "1/(1+x^2)",
+    "exp(-(x-1e6)^2)",
+    "exp(-1e8 x^2)",
+    "exp(-x^2/1e12)",
+    "x^(-0.5) exp(-x) (x>0)",
+    "exp(-|x|) (|x|>1)",
+    "floor(x)",
+    "exp(-x^2) + exp(-(x-50)^2)",
+    "exp(-y^2)",
+    "exp(-x^2-y^2)",
+    "(x^2+y^2<1)",
+    "exp(-x-y)(x>0)(y>0)",
+    "x y",
+    "|x|+|y|",
+)
 
 
 def _number(param: Number | Numbers, rng: random.Random) -> float:
@@ -72,10 +94,19 @@ def _text(param: Param, rng: random.Random) -> str:
 
 def _table(rng: random.Random) -> str:
     kinds = (
-        lambda i: rng.gauss(0, 1), lambda i: 1e8 + rng.random(), lambda i: 1e-9 * rng.random(), lambda i: 7, lambda i: 0,
-        lambda i: rng.randint(0, 3), lambda i: rng.randint(5, 30), lambda i: i % 3, lambda i: i, lambda i: rng.randint(0, 1),
-        lambda i: rng.choice(("NA", rng.random())), lambda i: rng.paretovariate(0.3),
-    )  # fmt: skip
+        lambda i: rng.gauss(0, 1),
+        lambda i: 1e8 + rng.random(),
+        lambda i: 1e-9 * rng.random(),
+        lambda i: 7,
+        lambda i: 0,
+        lambda i: rng.randint(0, 3),
+        lambda i: rng.randint(5, 30),
+        lambda i: i % 3,
+        lambda i: i,
+        lambda i: rng.randint(0, 1),
+        lambda i: rng.choice(("NA", rng.random())),
+        lambda i: rng.paretovariate(0.3),
+    )
     columns = rng.choices(kinds, k=rng.randint(1, 4))
     rows = [[str(column(i)) for column in columns] for i in range(rng.choice((1, 2, 3, 5, 12, 60)))]
     return "\n".join(map("\t".join, [list("abcd"[: len(columns)]), *rows]))

@@ -1,6 +1,5 @@
 """The loop that the fuzzers share. Its caps on time and memory use Unix's timers and resource limits."""
 
-import resource
 import signal
 import time
 import traceback
@@ -26,6 +25,8 @@ def fuzz(make: Callable[[], T], attempt: Callable[[T], object], *, seconds: floa
 
     Shows the shortest case of each kind of fault, and exits with 1 if there is any.
     """
+    import resource  # here, so that the tests can import the fuzzers' cases on Windows
+
     resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_CAP, resource.getrlimit(resource.RLIMIT_DATA)[1]))
     signal.signal(signal.SIGVTALRM, _too_slow)
     faults: dict[str, str] = {}

@@ -20,6 +20,7 @@ from simulario.running import Outcome
 from simulario.settings import read_settings, scenario_query
 
 REFERENCE = "metropolis/random-walk"
+_NOT_SIZES = ("burn_in", "thin", "start", "herd")
 _SEEDS = itertools.count(1000)  # never the same twice, so that nothing comes from the cache
 
 
@@ -29,11 +30,11 @@ def show(lab_id: str, given: dict[str, str]) -> None:
 
 
 def largest(lab_id: str, given: dict[str, str], order: int) -> dict[str, str]:
-    """`given`, with each count in turn raised as far as the limits allow. Counts that discard draws stay."""
+    """`given`, with each count in turn raised as far as the limits allow."""
     lab = load_lab(lab_id)
     for name in read_settings(lab, given).active[::order]:
         param, values = lab.params[name], read_settings(lab, given).values
-        if isinstance(param, Integer) and not param.field and name not in ("burn_in", "thin"):
+        if isinstance(param, Integer) and not param.field and name not in _NOT_SIZES:
             rooms = (
                 b.most * values[name] // (math.prod(values[n] for n in b.names) or 1)
                 for b in lab.budgets
