@@ -20,8 +20,8 @@ def _power(exponent: int) -> str:
     return "×10" + str(exponent).translate(_SUPERSCRIPT)
 
 
-def number(value: float, digits: int = 4) -> str:
-    """`value` to so many significant digits; a whole number is written in full."""
+def number(value: float, digits: int = 4, *, zeros: bool = False) -> str:
+    """`value` to so many significant digits; a whole number in full. With `zeros`, 1.0001 is 1.000 and not 1."""
     if isinstance(value, int) and abs(value) < 10**30:
         return _fixed(value, 0)
     if math.isnan(value):
@@ -31,7 +31,8 @@ def number(value: float, digits: int = 4) -> str:
     if value == 0 or 1e-4 <= abs(value) < 1e12:
         decimals = max(digits - 1 - math.floor(math.log10(abs(value) or 1)), 0)
         text = _fixed(value, decimals)
-        return text.rstrip("0").rstrip(".") if "." in text else text
+        rounded = not math.isclose(round(value, decimals), value, rel_tol=1e-12)
+        return text if "." not in text or (zeros and rounded) else text.rstrip("0").rstrip(".")
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     return number(float(mantissa), digits) + _power(int(exponent))
 
@@ -42,7 +43,8 @@ def estimate_parts(result: Estimate) -> tuple[str, str, str]:
     has_exact = not math.isnan(exact)
     if not (math.isfinite(value) and math.isfinite(error) and error > 0):
         digits = 6 if has_exact else 4 + (abs(value) >= 1000) * 2
-        return number(value, digits), "0" if error == 0 else "", number(exact, digits) if has_exact else ""
+        shown, shown_exact = (number(x, digits, zeros=True) for x in (value, exact))
+        return shown, "0" if error == 0 else "", shown_exact if has_exact else ""
     size = math.floor(math.log10(max(abs(value), error)))
     decimals = min(1 - math.floor(math.log10(error)), 12 - size)
     exponent = size if -300 < size < -4 or size >= 12 else 0

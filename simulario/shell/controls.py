@@ -75,7 +75,8 @@ def _control(settings: Settings, name: str, words: Words, exact: bool = False) -
         st.select_slider(options=options, format_func=lambda x: number(x, 10), **common, **bound(key, value, apply))
     elif isinstance(param, Matrix):
         text = settings.text(name).replace("; ", "\n") if name in settings.active else ""
-        st.text_area(height="content", **common, **bound(key, text, apply))
+        hint = param.show(param.default).replace("; ", "\n")
+        st.text_area(height="content", placeholder=hint, **common, **bound(key, text, apply))
     else:
         text = settings.text(name) if name in ("seed", *settings.active) else ""
         if isinstance(param, Number):
