@@ -5,5 +5,6 @@ from simulario.charts.figure import Figure, Table
 from simulario.charts.looks import Look
 from simulario.charts.panel import Axis, Panel
 from simulario.charts.reduce import bulk_range, widened
+from simulario.charts.shapes import xy
 
-__all__ = ["Axis", "Figure", "Look", "Panel", "Table", "bulk_range", "looks", "widened"]
+__all__ = ["Axis", "Figure", "Look", "Panel", "Table", "bulk_range", "looks", "widened", "xy"]

@@ -25,6 +25,12 @@ def ellipse(centre: ArrayLike, covariance: ArrayLike, radius: float) -> np.ndarr
     return np.reshape(centre, (2, 1)) + (directions * np.sqrt(np.maximum(variances, 0))) @ circle
 
 
+def xy(points: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """The first two coordinates of points (..., d), to be unpacked into a layer: `panel.line(*xy(path))`."""
+    array = np.asarray(points)
+    return array[..., 0], array[..., 1]
+
+
 def contour_lines(x: ArrayLike, y: ArrayLike, z: ArrayLike, levels: ArrayLike) -> np.ndarray:
     """The x and the y of all the level curves."""
     tracer = contour_generator(np.array(x), np.array(y), np.asarray(z, dtype=float), line_type="Separate")
