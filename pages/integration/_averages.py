@@ -52,8 +52,8 @@ def log_axis(label: Label, values: np.ndarray, decades: float = 7) -> Axis:
 
 def interval_panel(estimates: dict[str, Estimate], exact: float) -> Panel:
     """Each method's 95% interval, over the exact value."""
-    ticks = dict(enumerate(estimates))
-    panel = Panel("equal_cost", Axis("method", (-0.6, len(ticks) - 0.4), ticks={**ticks}), "estimate")
+    ticks = {float(i): name for i, name in enumerate(estimates)}
+    panel = Panel("equal_cost", Axis("method", (-0.6, len(ticks) - 0.4), ticks=ticks), "estimate")
     for i, result in enumerate(estimates.values()):
         look, reach = looks.series(i).but(dash="solid", width=5, size=11), 1.96 * result.std_error
         panel.segments(i, result.estimate - reach, i, result.estimate + reach, look=look)

@@ -104,7 +104,7 @@ def gain_findings(results: dict[str, Estimate], h: Formula, n: int) -> list[Find
 
 def cube_latex(h: Formula) -> str:
     power = f"^{len(h.variables)}" if len(h.variables) > 1 else ""
-    return rf"\int_{{[0,1]{power}}} {h.latex}"
+    return rf"\int_{{[0,1]{power}}} h,\quad h = {h.latex}"
 
 
 def cube_formula(shape: str, integrand: str, dimension: int) -> str:

@@ -27,7 +27,8 @@ def _curve(run: PlainRun, dimension: int) -> tuple[Axis, Axis, Callable[[np.ndar
 
 
 def _area(panel: Panel, h: Callable[[np.ndarray], np.ndarray]) -> Panel:
-    x = np.linspace(*(panel.x.range or (0, 1)), 301)
+    low, high = panel.x.range or (0, 1)
+    x = np.linspace(low, high, 301)
     return panel.band(x, 0, h(x), look=looks.GUIDE).line(x, h(x), "integrand", looks.INK)
 
 
@@ -44,7 +45,8 @@ def _error_panel(run: PlainRun) -> Panel:
             _grid_line(panel, other, tag=f"d = {d}")
     if not run.by_dimension:
         panel.line(n, np.maximum(actual, 1e-300), "actual_error", looks.DRAWS.but(width=1.5))
-        panel.line(n, np.maximum(errors, 1e-300), "standard_error", looks.series(2))
+        stated = "standard_error" if run.finite_variance else "false_error"
+        panel.line(n, np.maximum(errors, 1e-300), stated, looks.series(2))
         _grid_line(panel, run.main)
     return panel.line(n, 3 * errors[-1] * np.sqrt(n[-1] / n), Plain("∝ 1/√n"), looks.GUIDE)
 
@@ -94,7 +96,12 @@ def plain_scene(run: PlainRun, problem: str, dimension: int) -> Scene:
     if problem == "pi":
         (x, up), hit = average.points.T, terms > 0
         beats = [Beat("throw", 1), Beat("add", variants=[Beat("hit", (2, 3), when=hit), Beat("miss", 3)])]
-        values = {"dart": average.points, "height": quarter_circle(x), "hits": np.cumsum(hit), "mean": means}
+        values: dict[str, object] = {
+            "dart": average.points,
+            "height": quarter_circle(x),
+            "hits": np.cumsum(hit),
+            "mean": means,
+        }
         scene = Scene(len(x), beats, values, total=average.evaluations, pseudocode="pseudocode_darts")
         stage = scene.panel("darts", Axis("x", (0, 1)), Axis("y", (0, 4)))
         _area(stage, quarter_circle)

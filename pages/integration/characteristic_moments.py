@@ -9,7 +9,22 @@ import numpy as np
 
 from pages.integration._averages import log_axis, running_panel
 from simlib import Estimate, integration
-from simulario import Axis, Figure, Finding, Integer, Lab, Number, Panel, Plain, Scenario, Table, good, looks, warning
+from simulario import (
+    Axis,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Label,
+    Number,
+    Panel,
+    Plain,
+    Scenario,
+    Table,
+    good,
+    looks,
+    warning,
+)
 from simulario.scene import Beat, Scene
 
 NODE = looks.series(1).but(dash="solid", symbol="circle")
@@ -101,11 +116,17 @@ def figure(run: Run, b: float, order: int, radius: float, nodes: int) -> Figure:
     falling = Panel("cauchy_error", "nodes", log_axis("error", errors, 18)).line(
         counts, errors, "nodes", NODE, markers=True
     )
-    rows = [
+    rows: list[list[float | Estimate]] = [
         [k, by_contour(b, k, radius, nodes), closed_form(b, k), by_quadrature(b, k), average.against()]
         for k, average in run.by_draws.items()
     ]
-    columns = [Plain("k"), "result.cauchy", "result.closed_form", "result.quadrature", "result.monte_carlo"]
+    columns: list[Label] = [
+        Plain("k"),
+        "result.cauchy",
+        "result.closed_form",
+        "result.quadrature",
+        "result.monte_carlo",
+    ]
     running = running_panel(run.by_draws[order], exact)
     running.title = "result.monte_carlo"
     return Figure(plane, around, falling, running, tables=[Table("moments", columns, rows)])

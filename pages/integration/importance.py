@@ -80,13 +80,16 @@ def measure(run: Run) -> dict[str, Estimate]:
     problem, result, variance = run
     gain = problem.plain_variance / variance if 0 < variance < math.inf else math.nan
     exact = problem.exact
-    return {
+    results = {
         "integral": Estimate(result.estimate, exact=exact) if variance == math.inf else result.against(exact),
         "gain": Estimate(float(f"{gain:.3g}")),
         "effective_terms": Estimate(round(result.effective_terms)),
         "effective_size": Estimate(round(result.effective_size)),
         "largest_share": Estimate(float(f"{result.largest_share:.2g}")),
     }
+    if math.isnan(gain):
+        results["gain"] = results.pop("gain")  # out of the headlines
+    return results
 
 
 def verdict(run: Run, results: dict[str, Estimate], n: int) -> list[Finding]:
@@ -186,7 +189,7 @@ def scene(run: Run, case: str, density: str, normalise: bool) -> Scene:
     number = np.arange(1, len(x) + 1)
     stems = show.panel("terms", "draw_number", "term")
     stems.at("add").trace(terms, look=looks.DRAWS.but(width=1))
-    stems.at("huge", keep="all").points(number, terms, "largest", looks.WRONG.but(size=12), fit=False)
+    stems.at("huge", keep="all").points(number, terms, "huge", looks.WRONG.but(size=12), fit=False)
     add_running_stage(show, "add", means, run.problem.exact)
     return show
 
@@ -233,7 +236,6 @@ LAB = Lab(
     formula=formula,
     draws=draws,
     code=[integration.importance],
-    headlines=5,
     scenarios={
         "best": Scenario({"case": "gamma", "shape": 0.3}, expect="perfect"),
         "pairs": Scenario({"case": "pairs"}, expect="better"),

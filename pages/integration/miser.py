@@ -19,6 +19,7 @@ from pages.integration._cube import (
 )  # fmt: skip
 from simlib import Estimate, Formula, integration
 from simulario import Axis, Figure, Finding, Integer, Lab, Number, Panel, Plain, Scenario, looks
+from simulario.charts import xy
 from simulario.scene import Beat, Pick, Scene
 
 WALL = looks.INK.but(width=1)
@@ -62,9 +63,9 @@ def verdict(run: Run, results: dict[str, Estimate], n: int) -> list[Finding]:
 def figure(run: Run, results: dict[str, Estimate]) -> Figure:
     strata, seen = run.strata, in_slice(run.strata.lows, run.strata.highs)
     boxes = with_integrand(Panel("boxes", *UNIT, equal=True), run.h)
-    boxes.boxes(*strata.lows[seen, :2].T, *strata.highs[seen, :2].T, look=WALL)
+    boxes.boxes(*xy(strata.lows[seen]), *xy(strata.highs[seen]), look=WALL)
     points = Panel("where_points_went", *UNIT, equal=True)
-    points.points(*strata.points[:: len(strata.points) // 1500 + 1, :2].T, look=looks.DRAWS.but(size=3))
+    points.points(*xy(strata.points[:: len(strata.points) // 1500 + 1]), look=looks.DRAWS.but(size=3))
     both = {"miser": results["integral"], "plain": results["plain"]}
     return Figure(boxes, points, interval_panel(both, results["integral"].exact))
 
@@ -88,15 +89,13 @@ def scene(run: Run, results: dict[str, Estimate]) -> Scene:
     }
     show = Scene(len(cuts), beats, values, total=len(run.strata.bisections))
     square = with_integrand(show.panel("boxes", *UNIT, equal=True), run.h)
-    square.at("pilot").boxes(*low[:, :2].T, *high[:, :2].T, "current_box", looks.DRAWS, fill=0.15)
+    square.at("pilot").boxes(*xy(low), *xy(high), "current_box", looks.DRAWS, fill=0.15)
     pilots = [cut.pilot[: 200 if i < 20 else 30] for i, cut in enumerate(cuts)]
     step = np.repeat(np.arange(len(cuts)), [len(pilot) for pilot in pilots])
-    square.at("pilot", steps=step).points(*np.concatenate(pilots)[:, :2].T, "pilot", looks.series(2).but(size=5))
+    square.at("pilot", steps=step).points(*xy(np.concatenate(pilots)), "pilot", looks.series(2).but(size=5))
     visible = (axis < 2) & in_slice(low, high)
-    square.at("cut", keep="all", where=visible).segments(
-        *wall_low[:, :2].T, *wall_high[:, :2].T, "cut", WALL.but(width=1.5)
-    )
-    final = run.strata.points[::2, :2].T[:, None]
+    square.at("cut", keep="all", where=visible).segments(*xy(wall_low), *xy(wall_high), "cut", WALL.but(width=1.5))
+    final = xy(run.strata.points[None, ::2])
     square.at("sum", steps=[len(cuts) - 1]).points(*final, "points", looks.DRAWS.but(size=3))
     halves = show.panel("halves", Axis("half", (-0.6, 1.6), ticks={0: "below", 1: "above"}), Axis("share", (0, 1)))
     total = spread.sum(axis=1, keepdims=True)

@@ -1,6 +1,7 @@
 """Plain Monte Carlo: an integral is a mean, and its error falls as 1/√n in any dimension."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -77,8 +78,10 @@ def formula(problem: str, integrand: str, lower: float, upper: float) -> str:
         return r"\pi = \int_0^1 4\sqrt{1 - x^2}\,dx"
     if problem == "dimension":
         return r"\int_{[0,1]^d} e^{\sqrt{3/d}\,\sum_j (x_j - 1/2)}\,dx"
-    a, b = (f"{end:g}".replace("inf", r"\infty") for end in (lower, upper))
-    return rf"\int_{{{a}}}^{{{b}}} {Formula(integrand).latex}\,dx"
+    a, b = (
+        re.sub(r"e\+?(-?)0?(\d+)", r"\\cdot 10^{\1\2}", f"{end:g}").replace("inf", r"\infty") for end in (lower, upper)
+    )
+    return rf"\int_{{{a}}}^{{{b}}} h,\quad h = {Formula(integrand).latex}"
 
 
 def draws(run: PlainRun) -> dict[str, np.ndarray]:

@@ -19,6 +19,7 @@ from pages.integration._cube import (
 )  # fmt: skip
 from simlib import Estimate, Formula, integration
 from simulario import Figure, Finding, Integer, Lab, Number, Panel, Plain, Scenario, looks, warning
+from simulario.charts import xy
 from simulario.scene import Beat, Pick, Scene
 
 WALL = looks.INK.but(width=1)
@@ -68,11 +69,11 @@ def figure(run: Run, results: dict[str, Estimate], floor: float) -> Figure:
     tree = run.result.trees[-1]
     seen = in_slice(tree.lows, tree.highs)
     leaves = with_integrand(Panel("leaves", *UNIT, equal=True), run.h)
-    leaves.boxes(*tree.lows[seen, :2].T, *tree.highs[seen, :2].T, look=WALL)
+    leaves.boxes(*xy(tree.lows[seen]), *xy(tree.highs[seen]), look=WALL)
     points = Panel("where_points_went", *UNIT, equal=True)
     if (blind := seen & (tree.probabilities(floor) == 0)).any():
-        points.boxes(*tree.lows[blind, :2].T, *tree.highs[blind, :2].T, "blind", looks.WRONG.but(width=1), fill=0.15)
-    points.points(*run.result.points[:1500, :2].T, look=looks.DRAWS.but(size=3))
+        points.boxes(*xy(tree.lows[blind]), *xy(tree.highs[blind]), "blind", looks.WRONG.but(width=1), fill=0.15)
+    points.points(*xy(run.result.points[:1500]), look=looks.DRAWS.but(size=3))
     both = {"tree": results["integral"], "plain": results["plain"]}
     return Figure(leaves, points, interval_panel(both, results["integral"].exact))
 
@@ -106,15 +107,13 @@ def scene(run: Run, n: int, rounds: int) -> Scene:
     square = with_integrand(show.panel("leaves", *UNIT, equal=True), run.h)
     if (seen := in_slice(walls[:, 0], walls[:, 1]) & (axis[cutting] < 2)).any():
         made, ends = step[cutting][seen], np.r_[starts[:-1] + 1, np.inf][round_of[cutting][seen]]
-        corners = (*walls[seen, 0, :2].T, *walls[seen, 1, :2].T)
+        corners = (*xy(walls[seen, 0]), *xy(walls[seen, 1]))
         square.at("next", steps=made, ends=ends).segments(*corners, "cut", WALL.but(width=1.5))
         square.at("next", steps=made).segments(*corners, look=looks.DRAWS.but(width=5))
     points = show.panel("where_points_went", *UNIT, equal=True)
     batches = np.array([x[:800, :2] for x in result.training])
-    points.at("next", steps=starts[:-1], ends=starts[1:]).points(
-        *batches.transpose(2, 0, 1), "training", looks.series(2).but(size=4)
-    )
-    points.at("next", steps=starts[-1:]).points(*result.points[:2000, :2].T[:, None], "fresh", looks.DRAWS.but(size=4))
+    points.at("next", steps=starts[:-1], ends=starts[1:]).points(*xy(batches), "training", looks.series(2).but(size=4))
+    points.at("next", steps=starts[-1:]).points(*xy(result.points[None, :2000]), "fresh", looks.DRAWS.but(size=4))
     return show
 
 

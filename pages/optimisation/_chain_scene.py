@@ -5,6 +5,7 @@ import numpy as np
 from pages.optimisation._searches import BEST, square, with_minima, with_terrain
 from simlib.optimisation import Objective, Search
 from simulario import looks
+from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 TEMPERATURE = looks.series(1)
@@ -25,10 +26,11 @@ def annealing_scene(search: Search, f: Objective, temperatures: np.ndarray, *, s
     pseudocode = "pseudocode_swapped" if swapped else "pseudocode_chain"
     scene = Scene(len(rise), [Beat("propose", 1), Beat("decide", variants=outcomes)], values, pseudocode=pseudocode)
     plane = with_minima(with_terrain(scene.panel("path", *square(f), equal=True), f), f)
-    plane.at("decide", keep=60).path(*path.T)
-    plane.at("propose", until="decide").arrows(*path[:-1].T, *y.T, "proposal", looks.PROPOSAL)
-    plane.at("refused").points(*y.T, "rejected", looks.REJECTED.but(size=13))
-    plane.at("decide").points(*steps["best"].T, "best", BEST).points(*path.T, "current", looks.DRAWS.but(size=11))
+    plane.at("decide").path(*xy(path), look=looks.DRAWS.but(width=1, opacity=0.35))
+    plane.at("decide", keep=30).path(*xy(path))
+    plane.at("propose", until="decide").arrows(*xy(path[:-1]), *xy(y), "proposal", looks.PROPOSAL)
+    plane.at("refused").points(*xy(y), "rejected", looks.REJECTED.but(size=13))
+    plane.at("decide").points(*xy(steps["best"]), "best", BEST).points(*xy(path), "current", looks.DRAWS.but(size=11))
     heights = scene.panel("heights", "step", "objective")
     heights.at("decide").trace(value, "current", looks.DRAWS.but(width=1.5)).trace(search.history[:, 0], "best", BEST)
     heights.at("propose").trace(temperatures, "temperature", TEMPERATURE)

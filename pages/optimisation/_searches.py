@@ -24,6 +24,7 @@ from simulario import (
     remark,
     warning,
 )
+from simulario.charts import xy
 from simulario.scene import Scene
 
 AnyPanel = TypeVar("AnyPanel", bound=Panel)
@@ -111,7 +112,7 @@ def with_terrain(panel: AnyPanel, f: Objective) -> AnyPanel:
 
 
 def with_minima(panel: AnyPanel, f: Objective) -> AnyPanel:
-    return panel.points(*f.minimisers.T, "minimum", looks.EXACT)
+    return panel.points(*xy(f.minimisers), "minimum", looks.EXACT)
 
 
 def gap_axis(gaps: np.ndarray, tolerance: float) -> Axis:

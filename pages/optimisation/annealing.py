@@ -37,6 +37,7 @@ from simulario import (
     remark,
     warning,
 )
+from simulario.charts import xy
 from simulario.scene import Scene
 
 
@@ -82,7 +83,7 @@ def climbing(search: optimisation.Search, parts: int) -> np.ndarray:
     rise, accepted = search.steps["rise"][1:], search.steps["accepted"][1:]
     part = np.arange(len(rise)) * parts // len(rise)
     offered = np.bincount(part, rise > 0, parts)
-    return np.bincount(part, (rise > 0) & accepted, parts) / np.where(offered > 0, offered, np.nan)
+    return np.bincount(part, (rise > 0) * accepted, parts) / np.where(offered > 0, offered, np.nan)
 
 
 def measure(run: Run, tolerance: float) -> dict[str, Estimate]:
@@ -118,9 +119,9 @@ def figure(run: Run, tolerance: float) -> Figure:
         (moved[moved <= half], "hot_half", looks.series(4)),
         (moved[moved >= moved[moved <= half][-1]], "cold_half", looks.series(5)),
     ):
-        plane.line(*x[part[:: len(part) // 700 + 1]].T, label, look.but(width=1.5, dash="solid"))
-    plane.points(*x[0], "start", looks.INK.but(symbol="ring", size=12))
-    with_minima(plane, f).points(*search.best[0], "best", BEST.but(size=9))
+        plane.line(*xy(x[part[:: len(part) // 700 + 1]]), label, look.but(width=1.5, dash="solid"))
+    plane.points(*xy(x[0]), "start", looks.INK.but(symbol="ring", size=12))
+    with_minima(plane, f).points(*xy(search.best[0]), "best", BEST.but(size=9))
     step = np.arange(len(x))
     heights = Panel("heights", "step", "objective").line(
         step, search.steps["value"], "current", looks.DRAWS.but(width=1.5)

@@ -41,6 +41,7 @@ from simulario import (
     remark,
     warning,
 )
+from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 
@@ -107,8 +108,8 @@ def law_panel(run: Run, n: int) -> Panel:
 def figure(run: Run, n: int, tolerance: float) -> Figure:
     f, search = run
     plane = with_terrain(Panel("points", *square(f), equal=True), f)
-    plane.points(*search.steps["point"].T, "tried", looks.DRAWS.but(size=4, opacity=0.7), most=1000)
-    with_minima(plane, f).points(*search.best[0], "best", BEST)
+    plane.points(*xy(search.steps["point"]), "tried", looks.DRAWS.but(size=4, opacity=0.7), most=1000)
+    with_minima(plane, f).points(*xy(search.best[0]), "best", BEST)
     panels = progress_panel(search, f, tolerance), success_panel(search, f, tolerance), law_panel(run, n)
     return Figure(plane, *panels, featured=True)
 
@@ -122,9 +123,9 @@ def scene(run: Run, method: str, temperature: float, n: int, tolerance: float) -
     beats = [Beat("draw", 1), Beat("compare", variants=[Beat("record", 2, when=record), Beat("forget", 3)])]
     show = Scene(n, beats, {"x": x, "value": value, "best": best}, draws=x)
     plane = with_minima(with_terrain(show.panel("points", *square(f), equal=True), f), f)
-    plane.at("compare", keep="all").points(*x.T, "tried", looks.DRAWS.but(size=5, opacity=0.7))
-    plane.at("draw").points(*x.T, look=looks.PROPOSAL.but(size=16))
-    plane.at("compare", steps=np.flatnonzero(record), keep="latest").points(*x[record].T, "best", BEST)
+    plane.at("compare", keep="all").points(*xy(x), "tried", looks.DRAWS.but(size=5, opacity=0.7))
+    plane.at("draw").points(*xy(x), look=looks.PROPOSAL.but(size=16))
+    plane.at("compare", steps=np.flatnonzero(record), keep="latest").points(*xy(x[record]), "best", BEST)
     add_progress_stage(show, "compare", search, f, tolerance)
     return show
 
@@ -142,7 +143,7 @@ LAB = Lab(
         **objective_params("himmelblau"),
         "method": Choice("uniform", ("uniform", "boltzmann")),
         "temperature": Number(3, 0.001, 1000, log=True, when={"method": "boltzmann"}),
-        "n": Integer(500, 10, 20_000, log=True),
+        "n": Integer(500, 10, 10_000, log=True),
         "scale": Number(0.5, 0.001, 100, log=True, when={"method": "boltzmann"}, more=True),
         **success_params(200, 0.5),
     },

@@ -35,6 +35,7 @@ from simulario import (
     remark,
     warning,
 )
+from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 PERTURBED, PLAIN, JUMP = looks.series(0), looks.series(1).but(width=5, dash="solid"), looks.series(2).but(size=11)
@@ -114,13 +115,13 @@ def figure(run: Run, tolerance: float) -> Figure:
     best, success = Panel("best_so_far", "evaluations", gap_axis(gaps, tolerance)), success_axes()
     slopes = Panel("slope", "evaluations", Axis("gradient", log=True))
     for search, label, look in ((plain, "plain", PLAIN), (perturbed, "perturbed", PERTURBED)):
-        plane.line(*search.steps["point"][:1000].T, label, look).points(*search.last[0], label, look.but(size=13))
+        plane.line(*xy(search.steps["point"][:1000]), label, look).points(*xy(search.last[0]), label, look.but(size=13))
         best.line(search.evaluations, gaps_of(search.history[:, 0], f), label, look)
         slopes.line(search.evaluations, np.clip(search.steps["slope"], 1e-8, 1e30), label, look)
         add_success(success, search, f.minimum + tolerance, label, look)
     jumped = perturbed.steps["jump"].any(axis=1)
     slopes.points(perturbed.evaluations[jumped], np.maximum(perturbed.steps["slope"][jumped], 1e-8), "jump", JUMP)
-    plane.points(*plain.steps["point"][0], "start", looks.INK.but(symbol="ring", size=12))
+    plane.points(*xy(plain.steps["point"][0]), "start", looks.INK.but(symbol="ring", size=12))
     return Figure(
         with_minima(plane, f), best.rule("tolerance", looks.GUIDE, y=tolerance), success, slopes, featured=True
     )
@@ -136,12 +137,12 @@ def scene(run: Run, radius: float, threshold: float) -> Scene:
     plane = with_minima(with_terrain(show.panel("path", *square(f), equal=True), f), f)
     heights = show.panel("heights", "step", "objective")
     for search, label, look in ((plain, "plain", PLAIN), (perturbed, "perturbed", PERTURBED)):
-        plane.at("move").path(*search.steps["point"].T, label, look)
-        plane.at("move").points(*search.steps["point"].T, label, look.but(size=15 if search is plain else 11))
+        plane.at("move").path(*xy(search.steps["point"]), label, look)
+        plane.at("move").points(*xy(search.steps["point"]), label, look.but(size=15 if search is plain else 11))
         heights.at("move").trace(np.clip(search.steps["value"], -1e30, 1e30), label, look)
     if jumped.any():
         plane.at("jump", keep="all").ellipses(
-            *x[:-1].T, radius**2 * np.eye(2), "jump", JUMP.but(dash="solid"), radii=(1,)
+            *xy(x[:-1]), radius**2 * np.eye(2), "jump", JUMP.but(dash="solid"), radii=(1,)
         )
     heights.rule("minimum", y=f.minimum)
     return show

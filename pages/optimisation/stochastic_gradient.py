@@ -26,6 +26,7 @@ from simulario import (
     remark,
     warning,
 )  # fmt: skip
+from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 METHODS = ("full", "single", "minibatch", "blocks")
@@ -140,8 +141,8 @@ def figure(run: Run, method: str, tolerance: float) -> Figure:
     add_bowl(plane, problem)
     for name in dict.fromkeys((method, "full")):
         path = np.clip(run.searches[name].steps["point"][:, :2], -1e3, 1e3)
-        plane.line(*path.T, name, look_of(name).but(dash="solid", width=2), markers=len(path) < 60)
-    plane.points(*problem.minimiser[:2], "minimum", looks.EXACT)
+        plane.line(*xy(path), name, look_of(name).but(dash="solid", width=2), markers=len(path) < 60)
+    plane.points(*xy(problem.minimiser), "minimum", looks.EXACT)
     finals = np.array([problem.excess(other.last) for other in run.searches.values()])
     y = gap_axis(np.minimum(np.r_[finals.ravel(), search.history[:, 0]], 1e3 * search.history[0, 0]), tolerance)
     falling = Panel("loss", "passes", y)
@@ -182,9 +183,9 @@ def scene(run: Run, method: str, batch: int, block: int, coefficients: int, obse
     show = Scene(steps, beats, values, total=len(run.gammas[method]))
     plane, look = show.panel("path", *plane_axes(run), equal=True), look_of(method).but(dash="solid")
     add_bowl(plane, problem)
-    plane.points(*problem.minimiser[:2], "minimum", looks.EXACT)
-    plane.at("actual").path(*beta[:, :2].T, method, look).points(*beta[:, :2].T, method, look.but(size=10))
-    plane.at("ideal").arrows(*beta[:-1, :2].T, *ideal.T, "ideal")
+    plane.points(*xy(problem.minimiser), "minimum", looks.EXACT)
+    plane.at("actual").path(*xy(beta), method, look).points(*xy(beta), method, look.but(size=10))
+    plane.at("ideal").arrows(*xy(beta[:-1]), *xy(ideal), "ideal")
     falling = show.panel("loss", "passes", Axis("gap", log=True))
     falling.at("actual").trace(np.maximum(excess, 1e-16), method, look, x=search.evaluations[: steps + 1])
     return show

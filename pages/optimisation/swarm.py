@@ -22,6 +22,7 @@ from pages.optimisation._searches import (
 )  # fmt: skip
 from simlib import Estimate, optimisation
 from simulario import Axis, Budget, Figure, Finding, Integer, Lab, Number, Panel, Scenario, looks, warning
+from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 OWN_BEST = looks.series(1).but(symbol="ring", dash="solid")
@@ -81,9 +82,9 @@ def figure(run: Run, tolerance: float) -> Figure:
     x, size = search.steps["positions"], np.maximum(radii(search), 1e-12)
     plane = with_terrain(Panel("swarm", *square(f), equal=True), f)
     for particle in range(min(4, x.shape[1])):
-        plane.line(*x[:40, particle].T, "trails", looks.DRAWS.but(width=1.2, opacity=0.6))
-    plane.points(*x[0].T, "start", OWN_BEST.but(size=8)).points(*x[-1].T, "end", looks.DRAWS.but(size=9))
-    with_minima(plane, f).points(*search.best[0], "best", BEST.but(size=9))
+        plane.line(*xy(x[:40, particle]), "trails", looks.DRAWS.but(width=1.2, opacity=0.6))
+    plane.points(*xy(x[0]), "start", OWN_BEST.but(size=8)).points(*xy(x[-1]), "end", looks.DRAWS.but(size=9))
+    with_minima(plane, f).points(*xy(search.best[0]), "best", BEST.but(size=9))
     closing = Panel("closing", "evaluations", Axis("radius", log=True)).line(search.evaluations, size)
     return Figure(
         plane, progress_panel(search, f, tolerance), success_panel(search, f, tolerance), closing, featured=True
@@ -113,7 +114,7 @@ def scene(run: Run, particles: int, tolerance: float) -> Scene:
         x[:-1, :, 0], x[:-1, :, 1], x[1:, :, 0], x[1:, :, 1], "velocity", looks.DRAWS.but(width=1.2)
     )
     plane.at("move").points(x[..., 0], x[..., 1], "particles", looks.DRAWS.but(size=9))
-    plane.at("remember").points(*best.T, "best", BEST)
+    plane.at("remember").points(*xy(best), "best", BEST)
     add_progress_stage(show, "remember", search, f, tolerance)
     return show
 

@@ -76,9 +76,12 @@ def refine(
         parts = [g(low[i : i + step, None] + width[i : i + step, None] * nodes) for i in range(0, len(low), step)]
         return np.concatenate(parts) @ weights * width.prod(axis=1)
 
-    value, error = integrate(low, width), np.full(len(low), np.inf)
+    def divisible(low: Array, width: Array) -> np.ndarray:
+        return width[:, 0] > 1e-13 * np.maximum(np.abs(low[:, 0]), finest)
+
+    value, error = integrate(low, width), np.where(divisible(low, width), np.inf, 0)
     for _ in watched(range(_ROUNDS)):
-        open_error = np.where(width[:, 0] > 1e-13 * np.maximum(np.abs(low[:, 0]), finest), error, 0)
+        open_error = np.where(divisible(low, width), error, 0)
         if open_error.sum() <= tolerance * np.abs(value).sum() or budget < cost:
             break
         worst = np.flatnonzero(open_error >= open_error.max() / 30)

@@ -16,7 +16,7 @@ _LEAST = 16  # points that a half gets however flat it looks, and that a pilot h
 
 @dataclass(frozen=True)
 class Bisection:
-    """The box from `low` to `high` was cut across `axis` at `at`, after new `pilot` points (the first 200).
+    """The box from `low` to `high` was cut across `axis` at `at`, after a look at `pilot` points (the first 200).
 
     Its halves showed `deviations`, each multiplied by its fraction of the box, and got `shares` of the points.
     """
@@ -96,7 +96,7 @@ def miser(
         waiting.append((low, np.where(across, middle, high), first, x[side], y[side]))
         waiting.append((np.where(across, middle, low), high, second, x[~side], y[~side]))
         left, right = np.sqrt(variances[:, axis]).tolist()
-        bisections.append(Bisection(low, high, axis, middle[axis], (left, right), (first, second), new[:200].copy()))
+        bisections.append(Bisection(low, high, axis, middle[axis], (left, right), (first, second), x[:200].copy()))
     return _sum_over(h, boxes, float(np.prod(np.sign(b - a))), n, tuple(bisections), rng)
 
 

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy import exp, inf, log, pi, sin, sqrt
 
@@ -77,6 +77,7 @@ def test_the_others_are_explained(h, lower, upper, code):
 
 
 @given(st.floats(-2, 0.95), st.floats(-50, 50), st.floats(0.01, 100))
+@example(0.0, -5.5078125, 0.04)  # two edges of the first mesh nearly coincide
 def test_power_laws_at_any_end(p, end, width):
     g = mc.on_unit_interval(lambda x: (x - end) ** -p, end, end + width, tame=False)
     assert g.exact == pytest.approx(width ** (1 - p) / (1 - p), rel=1e-4)
