@@ -50,6 +50,11 @@ def _rank_panel(chains: Chains, x: np.ndarray, shown: np.ndarray) -> Panel:
     return panel.segments(0, flat, 100, flat, "flat", looks.INK.but(dash="dot", width=1.5))
 
 
+def _banded(results: dict[str, Estimate], name: str) -> Estimate:
+    """A result as the charts show it: a band around chains that disagree would mean nothing."""
+    return results[name] if results["rhat"].estimate <= MOST_RHAT else replace(results[name], std_error=math.nan)
+
+
 def _cumulative_panel(
     title: str, name: Label, at: np.ndarray, lines: np.ndarray, pooled: np.ndarray, final: Estimate, labels: list[Label]
 ) -> Panel:
@@ -70,7 +75,6 @@ def _cumulative_panels(
     x: np.ndarray, shown: np.ndarray, labels: list[Label], results: dict[str, Estimate]
 ) -> list[Panel]:
     at = np.unique(np.linspace(2, x.shape[1], 150).astype(int))
-    trusted = results["rhat"].estimate <= MOST_RHAT  # a band around chains that disagree would mean nothing
     each, pooled = convergence.cumulative(x[shown]), convergence.cumulative(x.T.ravel())
     return [
         _cumulative_panel(
@@ -79,7 +83,7 @@ def _cumulative_panels(
             at,
             getattr(each, part)[:, at - 1],
             getattr(pooled, part)[at * len(x) - 1],
-            results[part] if trusted else replace(results[part], std_error=math.nan),
+            _banded(results, part),
             labels,
         )
         for part in ("mean", "variance")
@@ -137,7 +141,7 @@ def report_figure(
     means, variances = _cumulative_panels(x, shown, labels, results)
     correlations = [acf_panel(x[shown], partial=partial, labels=labels) for partial in (False, True)]
     panels = [trace, _rank_panel(chains, x, shown), histogram, means, *correlations]
-    panels += [_groups_panel(x, groups, shown, results["mean_by_groups"]), variances]
+    panels += [_groups_panel(x, groups, shown, _banded(results, "mean_by_groups")), variances]
     return Figure(*panels, columns=4, tables=_tables(chains, x, shown, burn_in, thin))
 
 
