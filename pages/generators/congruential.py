@@ -91,7 +91,7 @@ def figure(run: Run) -> Figure:
     pairs = Panel("pairs", Axis(first, UNIT), Axis(second, UNIT), equal=True)
     pairs.points(*tuples(u[:2001], 2).T, look=DOTS, most=2000)
     eye = camera(run.planes, FIRST_ANGLE)[2] + [0, 0, 0.3]
-    cloud = Panel("triples", first, second, z=third).cloud(tuples(u, 3), look=DOTS, eye=eye).note("drag")
+    cloud = Panel("triples", first, second, z=third).cloud(tuples(u, 3), look=DOTS.but(size=2.5), eye=eye).note("drag")
     view = camera(run.planes, 0)
     side = Panel("edge_on" if run.planes else "randu_side", "across_planes", "along_planes", equal=True)
     side.segments(*outline(view), look=looks.BACKDROP).points(*seen(tuples(u[:2502], 3), view), look=DOTS, most=2500)

@@ -55,28 +55,32 @@ def grid_target(target: str, density: str, covariance: Matrix) -> GridTarget:
     return GridTarget(law.logpmf if target == "poisson" else law.logpdf, (scipy_law(law),), (law.ppf,))
 
 
-def grid_axes(f: GridTarget, points: int, limits: tuple[float, ...] | None) -> list[np.ndarray]:
-    """The points of each axis, between typed `limits` or over nearly all the mass."""
+def grid_axes(f: GridTarget, points: int, limits: tuple[float, ...] | None) -> tuple[list[np.ndarray], Box]:
+    """The points of each axis, between typed `limits` or over nearly all the mass, and the range that they cover."""
     d = len(f.laws)
     if limits is not None and len(limits) not in (2, 2 * d):
         raise SimulationError("grid_limits", "Give two limits, or two for each of two variables.")
-    axes = []
+    axes, box = [], []
     for i, (law, quantile) in enumerate(zip(f.laws, f.quantiles, strict=True)):
         if limits is not None:
             low, high = (limits * 2)[2 * i : 2 * i + 2]
         else:
             (left, right), (low, high), width = law.view, quantile([1e-5, 1 - 1e-5]), np.ptp(law.view)
             low, high = np.clip(low, left - width, left), np.clip(high, right, right + width)
+        if not low < high:
+            raise SimulationError(
+                "grid_ends", "The first end, {low}, must be below the last, {high}.", low=low, high=high
+            )
         if law.whole:
             axes.append(inversion.grid_points(np.ceil(low), high, 1))
-            continue
-        step = (high - low) / (points - 1)
-        # An end may be a pole, or just outside the support: then the points are the middles of equal cells.
-        if limits is None and not (d == 1 and np.isfinite(f.log(np.array([low, high]))).all()):
-            step = (high - low) / points
-            low, high = low + step / 2, high - step / 2
-        axes.append(inversion.grid_points(low, high + 1e-3 * step, step))
-    return axes
+            low, high = axes[-1][[0, -1]]
+        elif limits is None and not (d == 1 and np.isfinite(f.log(np.array([low, high]))).all()):
+            # An end may be a pole, or just outside the support: then the points are the middles of equal cells.
+            axes.append(np.linspace(low, high, 2 * points + 1)[1::2])
+        else:
+            axes.append(np.linspace(low, high, points))
+        box.append((float(low), float(high)))
+    return axes, tuple(box)
 
 
 @lru_cache(maxsize=64)

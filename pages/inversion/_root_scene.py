@@ -42,7 +42,7 @@ def root_scene(u: np.ndarray, roots: inversion.Roots, law: Law, newton: bool, bi
     values |= {"tried": padded(tried), "height": padded(height), "then": padded(then)}
     total = draw.size + u.size - lengths.size
     code = "pseudocode_newton" if newton else "pseudocode"
-    scene = Scene(draw.size, beats, values, draws=x[last], total=total, pseudocode=code, columns=1)
+    scene = Scene(draw.size, beats, values, draws=x[last], total=total, pseudocode=code)
 
     top = scene.panel("across_and_down", Axis("x", law.view), U_AXIS)
     top.at("trial", steps=slow).boxes(

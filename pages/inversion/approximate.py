@@ -118,7 +118,7 @@ def figure(run: Run, tolerance: float, bins: int) -> Figure:
         errors.line(
             np.log10(u), 1e8 * (inversion.odeh_evans(u) - special.ndtri(u)), "option.method.odeh-evans", looks.series(1)
         )
-    return Figure(histogram_panel(run.x, run.law, bins), errors, gap_panel(run.x, run.law))
+    return Figure(errors, histogram_panel(run.x, run.law, bins), gap_panel(run.x, run.law), featured=True)
 
 
 def scene(run: Run, method: str, bins: int) -> Scene:

@@ -71,6 +71,9 @@ def simulate(
 @lru_cache(maxsize=32)
 def stable_spline(alpha: float) -> splines.CubicSpline:
     """The stable CDF against arsinh(20x), from Zolotarev's integral, which owes nothing to the Fourier transform."""
+    if 0.98 < alpha < 1.02:  # near the Cauchy the integrand is almost a step, so interpolate in α
+        below, beyond, share = stable_spline(0.98), stable_spline(1.02), (alpha - 0.98) / 0.04
+        return splines.CubicSpline(below.x, (1 - share) * below(below.x) + share * beyond(below.x))
     t = np.linspace(0, 13, 131)
     steps = np.linspace(-18, 18, 4001)
     theta, weights = np.pi / 2 * special.expit(steps), special.softmax(-2 * np.logaddexp(steps / 2, -steps / 2))
@@ -87,7 +90,7 @@ def exact_law(distribution: str, alpha: float, scale: float) -> Law:
     view = (-8 * scale, 8 * scale)
     if alpha == 2:
         return scipy_law(stats.norm(scale=scale * math.sqrt(2)))
-    if abs(alpha - 1) < 1e-4:
+    if alpha == 1:
         return replace(scipy_law(stats.cauchy(scale=scale), tail_index=1), view=view)
     spline, k = stable_spline(alpha), 20 / scale
     return Law(
@@ -105,14 +108,17 @@ def measure(
 ) -> dict[str, Estimate]:
     law, sample, x = exact_law(distribution, alpha, scale), run.sample, run.sample.draws[:, 0]
     at = sample.axes[0]
+    # A sample seldom sees the ends of a heavy-tailed grid, so the errors come from the grid's own moments.
+    variance, dx = sample.covariance[0, 0], (at[1] - at[0]) * interpolate
+    fourth = sample.probabilities @ (at**4 + (at * dx) ** 2 / 2 + dx**4 / 80)
     results = {
-        "variance": Estimate.of_variance(x, sample.covariance[0, 0]),
+        "variance": Estimate(np.mean(x**2), math.sqrt(max(fourth - variance**2, 0) / x.size), variance),
         "target_variance": Estimate(law.variance),
         "grid_distance": Estimate(grid_distance(sample, law, interpolate)),
         "mass_outside": Estimate(round(2 * float(law.cdf(-reach)), 12)),
         "density_error": Estimate(np.abs(sample.probabilities / (at[1] - at[0]) - law.density(at)).max()),
-        "variance_bias": Estimate(sample.covariance[0, 0] - law.variance),
-        "mean": Estimate.of_mean(x, 0.0),
+        "variance_bias": Estimate(variance - law.variance),
+        "mean": Estimate(x.mean(), math.sqrt(variance / x.size), 0.0),
         **fit_results(x, law),
     }
     if not math.isfinite(law.variance):
@@ -148,7 +154,7 @@ def figure(run: Run, distribution: str, alpha: float, scale: float, reach: float
     histogram.line(
         at[near], run.sample.probabilities[near] / (at[1] - at[0]), "fourier", GRID, markers=int(near.sum()) <= 50
     )
-    return Figure(transform, histogram, gap_panel(x, law))
+    return Figure(histogram, transform, gap_panel(x, law), featured=True)
 
 
 def scene(run: Run, distribution: str, alpha: float, scale: float, interpolate: bool, bins: int) -> Scene:

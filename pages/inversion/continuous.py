@@ -109,7 +109,7 @@ def curve(run: Run, distribution: str, simplified: bool) -> tuple[Curve, str]:
 def figure(run: Run, distribution: str, simplified: bool, bins: int) -> Figure:
     (line, label), x = curve(run, distribution, simplified), run.sample.draws
     routes = routes_panel(run.sample.u, x, line, Axis("x", run.law.view), label)
-    return Figure(routes, histogram_panel(x, run.law, bins), gap_panel(x, run.law))
+    return Figure(routes, histogram_panel(x, run.law, bins), gap_panel(x, run.law), featured=True)
 
 
 def scene(run: Run, distribution: str, simplified: bool, bins: int) -> Scene:

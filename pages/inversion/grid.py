@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pages.inversion._grid_charts import GRID, aligned_edges, grid_distance, margin, plane_scene
-from pages.inversion._grid_targets import GridTarget, grid_axes, grid_target, restricted
+from pages.inversion._grid_targets import Box, GridTarget, grid_axes, grid_target, restricted
 from pages.inversion._picture import inversion_scene, staircase
 from pages.shared.draws import chance_limit, draw_params, gap_panel, histogram_panel, with_law
 from simlib import Estimate, Target, inversion
@@ -37,6 +37,7 @@ MUCH_OUTSIDE = 0.01
 class Run:
     sample: inversion.GridSample
     target: GridTarget
+    box: Box
 
 
 def simulate(
@@ -50,13 +51,13 @@ def simulate(
     n: int,
 ) -> Run:
     f = grid_target(target, density, covariance)
-    axes = grid_axes(f, points, limits if ends == "typed" else None)
-    return Run(inversion.grid(f.log, axes, n, log=True, rng=rng), f)
+    axes, box = grid_axes(f, points, limits if ends == "typed" else None)
+    return Run(inversion.grid(f.log, axes, n, log=True, rng=rng), f, box)
 
 
 def measure(run: Run, target: str) -> dict[str, Estimate]:
     sample, law, x = run.sample, run.target.laws[0], run.sample.draws[:, 0]
-    outside, inside_mean = restricted(run.target, tuple((axis[0], axis[-1]) for axis in sample.axes))
+    outside, inside_mean = restricted(run.target, run.box)
     step, mean = sample.axes[0][1] - sample.axes[0][0], Estimate.of_mean(x, sample.mean[0])
 
     def bias(value: float) -> Estimate:
@@ -120,11 +121,13 @@ def figure(run: Run, bins: int) -> Figure:
         draws = Panel("draws_and_law", *axes).points(*sample.draws.T, "draws", looks.DRAWS.but(opacity=0.35))
         for panel in (grid, draws):
             panel.density_contours(lambda points: run.target.log(*points.T), "exact", looks.EXACT.but(width=1.5))
-        return Figure(grid, draws, gap_panel(x, law))
+        return Figure(draws, grid, gap_panel(x, law), featured=True)
     grid, every = Panel("grid_over_target", axes[0], "probability" if law.whole else "density"), at.size // 300 + 1
     kept, heights = at[::every], margin(sample)[::every] / (at[1] - at[0])
     grid.segments(kept, 0, kept, heights, "grid", GRID.but(width=float(np.clip(150 / kept.size, 1, 5))))
-    return Figure(with_law(grid, law), histogram_panel(x, law, aligned_edges(at, law, bins)), gap_panel(x, law))
+    return Figure(
+        with_law(grid, law), histogram_panel(x, law, aligned_edges(at, law, bins)), gap_panel(x, law), featured=True
+    )
 
 
 def scene(run: Run, bins: int) -> Scene:
@@ -150,7 +153,7 @@ LAB = Lab(
         "target": Choice("gamma", ("exponential", "poisson", "gamma", "normal", "typed")),
         "density": FormulaText("x^2 (1 - x)^5 (0 < x < 1)", ("x", "y"), selects=("target", "typed")),
         "covariance": Matrix(((25, 10), (10, 16)), -1e6, 1e6, least=2, most=2, when={"target": "normal"}),
-        "points": Integer(100, 3, 2000, log=True, when={"target": ("exponential", "gamma", "normal", "typed")}),
+        "points": Integer(100, 3, 1000, log=True, when={"target": ("exponential", "gamma", "normal", "typed")}),
         "ends": Choice("automatic", ("automatic", "typed")),
         "limits": Numbers((0, 3), -1e9, 1e9, least=2, most=4, selects=("ends", "typed")),
         **draw_params(n=2000, more=True),

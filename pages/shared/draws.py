@@ -110,7 +110,8 @@ def with_law(panel: Panel, law: Law, label: Label = "exact", look: Any = looks.E
     low, high = panel.x.range or law.view
     if law.whole:
         k = np.arange(math.ceil(low), high, math.ceil((high - low) / 300))
-        return (panel.points if k.size <= _MOST_BARS else panel.line)(k, law.density(k), label, look)
+        marks = look if k.size <= 20 else look.but(size=min(look.size, 9))
+        return (panel.points if k.size <= _MOST_BARS else panel.line)(k, law.density(k), label, marks)
     x = np.linspace(low, high, 401)[1:-1]
     heights = law.density(x)
     # A pole must not flatten the rest.

@@ -39,7 +39,7 @@ def mixture_figure(sample: Mixed, parts: Parts, law: Law, kernel: bool, summed: 
         origin = Panel("datum_and_draw", Axis("datum", law.view), Axis("x", law.view))
         origin.points(parts.shifts[sample.component[:1500]], x[:1500], "draws", looks.DRAWS.but(size=4, opacity=0.5))
         histogram.points(parts.shifts, 0, "data", looks.Look("c1", symbol="plus", size=9), most=500)
-        return Figure(histogram, origin.line(law.view, law.view, look=looks.GUIDE), gap_panel(x, law))
+        return Figure(histogram, origin.line(law.view, law.view, look=looks.GUIDE), gap_panel(x, law), featured=True)
     order, kept = (
         Panel("in_order", Axis("draw_number", whole=True), Axis("x", law.view)),
         np.arange(0, x.size, x.size // 600 + 1),
@@ -49,7 +49,7 @@ def mixture_figure(sample: Mixed, parts: Parts, law: Law, kernel: bool, summed: 
         order.points(chosen + 1, x[chosen], Text("component", j=j + 1), _look(j))
     if summed:
         order.points(kept + 1, x[kept], "draws", looks.DRAWS.but(size=5))
-    return Figure(_with_components(histogram, parts), order, gap_panel(x, law))
+    return Figure(_with_components(histogram, parts), order, gap_panel(x, law), featured=True)
 
 
 def mixture_scene(sample: Mixed, parts: Parts, law: Law, kind: str, bins: int) -> Scene:

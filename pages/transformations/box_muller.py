@@ -33,6 +33,7 @@ SQUARE = Axis(Plain("U"), (0.0, 1.0)), Axis(Plain("V"), (0.0, 1.0))
 PLANE = Axis("x", NORMAL.view), Axis("y", NORMAL.view)
 QUARTERS = ("V < ¼", "¼ ≤ V < ½", "½ ≤ V < ¾", "V ≥ ¾")
 SHOWN = 3000
+GUIDE = looks.INK.but(width=1.5)
 
 
 @dataclass(frozen=True)
@@ -86,15 +87,15 @@ def verdict(results: dict[str, Estimate], generator: str, a: int) -> list[Findin
 
 def with_guides(square: Panel, plane: Panel) -> None:
     """Upright lines of the square, and the circles that they become."""
-    square.segments(LEVELS, 0, LEVELS, 1, "same_u", looks.BACKDROP)
+    square.segments(LEVELS, 0, LEVELS, 1, "same_u", GUIDE)
     for level in LEVELS:
-        plane.ellipse((0, 0), np.eye(2), "same_u", looks.BACKDROP, radius=math.sqrt(-2 * math.log(level)))
+        plane.ellipse((0, 0), np.eye(2), "same_u", GUIDE, radius=math.sqrt(-2 * math.log(level)))
 
 
 def figure(run: Run, bins: int) -> Figure:
     square, plane = Panel("square", *SQUARE, equal=True), Panel("plane", *PLANE, equal=True)
     for j, name in enumerate(QUARTERS):
-        chosen, look = np.flatnonzero(np.floor(4 * run.v[:SHOWN]) == j), looks.series(j).but(size=4)
+        chosen, look = np.flatnonzero(np.floor(4 * run.v[:SHOWN]) == j), looks.series(j).but(size=4, opacity=0.6)
         square.points(run.u[chosen], run.v[chosen], Plain(name), look)
         plane.points(run.x[chosen], run.y[chosen], Plain(name), look)
     with_guides(square, plane)

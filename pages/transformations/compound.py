@@ -116,7 +116,7 @@ def figure(run: Run, model: str, bins: int) -> Figure:
     both = Panel("given_parameter", Axis(name, run.prior.view), Axis("x", widened(*run.law.view), whole=run.law.whole))
     both.points(parameter, x, "draws", looks.DRAWS.but(size=5, opacity=0.4))
     fixed = scipy_law(run.given(run.prior.mean))
-    return Figure(first, both, with_law(histogram_panel(x, run.law, bins), fixed, "fixed", FIXED))
+    return Figure(with_law(histogram_panel(x, run.law, bins), fixed, "fixed", FIXED), first, both, featured=True)
 
 
 def scene(run: Run, model: str, once: bool, bins: int) -> Scene:
@@ -131,7 +131,7 @@ def scene(run: Run, model: str, once: bool, bins: int) -> Scene:
     scene = Scene(x.size, beats, values, draws=x, total=run.sample.draws.size, pseudocode=code)
     histogram_stage(scene, "parameter", parameter, run.prior, bins, name=name).title = "parameter"
 
-    (low, high), early = run.law.view, np.arange(min(x.size, 500))
+    (low, high), early = run.law.view, np.union1d(np.arange(min(x.size, 500)), [x.size - 1])
     at = np.arange(low, high + 1, math.ceil((high - low + 1) / 70)) if run.law.whole else np.linspace(low, high, 81)
     conditional = run.given(parameter[early, None])
     heights = conditional.pmf(at) if run.law.whole else conditional.pdf(at)
@@ -141,6 +141,8 @@ def scene(run: Run, model: str, once: bool, bins: int) -> Scene:
         given.at("parameter", steps=early).bars(at, heights, "conditional", GIVEN, width=0.8 * (at[1] - at[0]))
     else:
         given.at("parameter", steps=early).band(at, 0, heights, "conditional", GIVEN, fill=0.5)
+    if x.size > early.size:
+        given.note("first_steps_only")
     given.at("variable").arrows(x, np.inf, x, 0, fit=False)
     histogram_stage(scene, "record", x, run.law, bins)
     return scene

@@ -91,7 +91,10 @@ def verdict(results: dict[str, Estimate], recipe: str, shape: int, n: int) -> li
 def figure(run: Run, recipe: str, theta: float, bins: int) -> Figure:
     x = run.sample.draws
     return Figure(
-        making_panel(recipe, run.sample, run.law, theta), histogram_panel(x, run.law, bins), gap_panel(x, run.law)
+        making_panel(recipe, run.sample, run.law, theta),
+        histogram_panel(x, run.law, bins),
+        gap_panel(x, run.law),
+        featured=True,
     )
 
 

@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from pages.generators._cube import camera, seen, tuples
+from simlib import SimulationError
+from tests.support.labs import codes, outcome_of
+
+
+def estimates(lab, **values):
+    return {name: result.estimate for name, result in outcome_of(f"generators/{lab}", **values).results.items()}
+
+
+def test_the_minimal_standard_at_step_10000():
+    assert estimates("congruential", generator="minimal-standard", start=1, n=10_000)["last_state"] == 1043618065
+
+
+def test_seen_edge_on_randu_is_fifteen_lines():
+    outcome = outcome_of("generators/congruential", generator="randu")
+    across, _ = seen(tuples(outcome.run.u, 3), camera(outcome.run.planes, 0))
+    assert len(set(across.round(9))) == outcome.results["planes"].estimate == 15
+
+
+def test_constants_of_64_bits_stay_exact():
+    a, c = 6364136223846793005, 1442695040888963407
+    found = estimates("congruential", generator="typed", a=a, c=c, m="2^64", start=2**64 - 1, n=20)
+    z = 2**64 - 1
+    for _ in range(20):
+        z = (a * z + c) % 2**64
+    assert (found["last_state"], found["period"]) == (z, 2**64)
+
+
+def test_a_stream_that_repeats_claims_no_error():
+    assert np.isnan(outcome_of("generators/congruential", generator="toy").results["mean"].std_error)
+
+
+def test_an_even_start_shortens_randu():
+    assert "short_cycle" in codes(outcome_of("generators/congruential", start=1024))
+
+
+def test_a_start_beyond_the_modulus_is_named():
+    with pytest.raises(SimulationError, match="z₀"):
+        estimates("congruential", generator="toy", start=256)
+
+
+def test_randu_fails_only_in_three_dimensions():
+    rejected = estimates("tests", generator="randu")
+    assert rejected.pop("rejected_serial_3") == 1
+    assert max(rejected.values()) < 0.05 + 4.5 * np.sqrt(0.05 * 0.95 / 100)

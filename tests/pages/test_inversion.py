@@ -1,0 +1,103 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from pages.inversion.characteristic import exact_law
+from pages.shared.draws import fit_results, scipy_law
+from simlib import SimulationError
+from tests.support.distribution import assert_continuous, assert_discrete
+from tests.support.labs import codes, outcome_of
+
+TYPED = {
+    "x^2 (1 - x)^5 (0 < x < 1)": stats.beta(3, 6),
+    "exp(-(x - 1e6)^2/2)": stats.norm(1e6),
+    "exp(-x) (x > 0)": stats.expon(),
+    "x^200 exp(-x) (x > 0)": stats.gamma(201),
+    "(2 < x < 5)": stats.uniform(2, 3),
+}
+
+
+def test_the_distance_is_kolmogorov_and_smirnovs():
+    x = np.random.default_rng(1).normal(size=500)
+    found, reference = fit_results(x, scipy_law(stats.norm())), stats.kstest(x, "norm", method="asymp")
+    assert (found["distance"].estimate, found["p_value"].estimate) == pytest.approx(tuple(reference))
+    assert fit_results(np.full(20, 1.0), scipy_law(stats.binom(2, 0.5)))["distance"].estimate == pytest.approx(0.25)
+
+
+def test_heavy_tails_claim_no_error():
+    results = outcome_of("inversion/continuous", distribution="pareto", shape=1.5).results
+    assert math.isnan(results["mean"].std_error) and results["mean"].exact == pytest.approx(3)
+    assert results["variance"].exact == math.inf
+
+
+def test_a_table_may_be_unsorted_and_repeat_values():
+    outcome = outcome_of("inversion/discrete", distribution="table", values=(3, -1, 3, 0.5), weights=(1, 2, 1, 4))
+    assert_discrete(outcome.draws()["x"], {-1: 0.25, 0.5: 0.5, 3: 0.25})
+    assert outcome.results["mean"].exact == pytest.approx(0.75)
+
+
+@pytest.mark.parametrize("method", ["bisection", "newton"])
+@pytest.mark.parametrize("density", TYPED)
+def test_root_finding_needs_no_tuning(density, method):
+    outcome = outcome_of("inversion/approximate", method=method, density=density, n=1000)
+    assert codes(outcome) == ["solved"]
+    assert outcome.draws()["x"] == pytest.approx(TYPED[density].ppf(outcome.draws()["u"]), abs=2e-6, rel=0)
+
+
+def test_odeh_evans_reports_its_error():
+    error = outcome_of("inversion/approximate", method="odeh-evans").results["largest_error"]
+    assert error.estimate == pytest.approx(1.5e-8, rel=0.01)
+
+
+@pytest.mark.parametrize("density", TYPED)
+def test_the_automatic_grid_holds_the_mass(density):
+    outcome, law = outcome_of("inversion/grid", density=density, points=1000), TYPED[density]
+    assert outcome.results["mass_outside"].estimate < 1e-4
+    assert outcome.results["mean_x"].exact == pytest.approx(law.mean(), abs=1e-3 * law.std())
+    assert_continuous(outcome.draws()["x"], law)
+    assert outcome_of("inversion/grid", density=density).results["mass_outside"].estimate < 1e-4
+
+
+def test_the_exponential_grid_overstates_the_rate():
+    results = outcome_of("inversion/grid", target="exponential", limits=(0, 4), points=401).results
+    assert results["spacing"].estimate == pytest.approx(0.01)
+    assert results["inverse_mean"].exact == pytest.approx(5.12711, abs=5e-6)
+
+
+def test_the_bias_of_a_range_is_that_of_the_truncated_law():
+    results = outcome_of("inversion/grid", target="gamma", limits=(0, 3)).results
+    gamma = stats.gamma(4, scale=0.5)
+    assert results["range_bias"].estimate == pytest.approx(gamma.expect(ub=3, conditional=True) - 2)
+    assert results["mass_outside"].estimate == pytest.approx(gamma.sf(3))
+
+    results = outcome_of("inversion/grid", target="normal", limits=(0, 9, -40, 40)).results
+    assert results["range_bias"].estimate == pytest.approx(stats.truncnorm(-0.4, 1.4, 2, 5).mean() - 2, abs=1e-6)
+    assert results["mass_outside"].estimate == pytest.approx(stats.norm.cdf(-0.4) + stats.norm.sf(1.4))
+
+
+def test_a_grid_that_misses_the_mass_is_told_so():
+    assert codes(outcome_of("inversion/grid", density="exp(-(x - 500)^2)", limits=(0, 10))) == ["misses_mass"]
+    for values, code in [
+        ({"limits": (-5, -1)}, "grid_all_zero"),
+        ({"limits": (3, 1)}, "grid_ends"),
+        ({"density": "x^-0.5 (0 <= x < 1)", "limits": (0, 1)}, "grid_bad_height"),
+        ({"target": "normal", "covariance": ((25, 30), (30, 16))}, "covariance_too_large"),
+    ]:
+        with pytest.raises(SimulationError) as raised:
+            codes(outcome_of("inversion/grid", **values))
+        assert raised.value.code == code
+
+
+@pytest.mark.parametrize("alpha", [0.5, 0.95, 1, 1.01, 1.05, 1.5, 1.95, 2])
+def test_the_exact_stable_law_is_scipys(alpha):
+    x, law, reference = np.array([-40, -3, 0.2, 1, 7]), exact_law("stable", alpha, 2), stats.levy_stable(alpha, 0, 0, 2)
+    assert law.cdf(x) == pytest.approx(reference.cdf(x), abs=5e-5)
+    assert law.density(x) == pytest.approx(reference.pdf(x), abs=5e-5)
+
+
+@pytest.mark.parametrize(("alpha", "law"), [(1, stats.cauchy()), (2, stats.norm(0, math.sqrt(2)))])
+def test_stable_draws_at_the_two_known_indices(alpha, law):
+    outcome = outcome_of("inversion/characteristic", distribution="stable", alpha=alpha, reach=1000, points=65_536)
+    assert_continuous(outcome.draws()["x"], law)
