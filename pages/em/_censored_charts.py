@@ -73,7 +73,7 @@ def censored_figure(
     if (hidden := tail(sample, grid)) is not None:
         data.band(hidden, 0, bell(hidden, chosen.estimate, sample.sigma), "tail", look_of(method, methods, True))
     data.line(grid, bell(grid, chosen.estimate, sample.sigma), look=look_of(method, methods, True))
-    rows = [
+    rows: list[list[float | Estimate | str]] = [
         [
             f"option.method.{other}",
             Estimate(fit.estimate, fit.std_error),

@@ -93,7 +93,7 @@ def missing_figure(
     names: tuple[str, str],
     top: float,
 ) -> Figure:
-    law, (both, holed) = fit.estimate, some_rows(pairs, 500)
+    law, (both, holed) = fit.estimate, some_rows(pairs, 150)
     plane = Panel("three_fits", *data_axes(pairs, law, names))
     plane.points(both[:, 0], both[:, 1], "complete_rows", DATA.but(size=6))
     if holed.size:
@@ -111,7 +111,7 @@ def missing_figure(
         touching.line(route.positions, curve, "bound", BOUND.but(width=2))
     touching.points(route.at[:30], fit.log_likelihoods[:30], look=EM.but(size=8))
 
-    rho = np.union1d(np.tanh(np.linspace(-3, 3, 90)), law.correlation)
+    rho = np.union1d(np.tanh(np.linspace(-3, 3, 150)), law.correlation)
     across = np.array([pairs.log_likelihood(with_correlation(law, r)) for r in rho])
     depth = gap if (gap := across.max() - np.interp(0, rho, across)) > 0.01 else 1
     heights = Axis("log_likelihood", widened(across.max() - 2 * depth, across.max(), 0.1))

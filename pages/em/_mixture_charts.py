@@ -65,7 +65,8 @@ def fit_panel(x: np.ndarray, theta: em.Mixture, names: tuple[str, str], bins: in
 
 def responsibility_panel(axis: Axis, theta: em.Mixture) -> Panel:
     panel = Panel("responsibilities", axis, Axis("probability", (-0.04, 1.04)))
-    grid = np.linspace(*(axis.range or (0, 1)), 200)
+    low, high = axis.range or (0, 1)
+    grid = np.union1d(np.linspace(low, high, 200), np.clip(theta.means, low, high))
     for j, r in enumerate(em.responsibilities(grid[:, None], theta)[0]):
         panel.line(grid, r, *component(j))
     return panel

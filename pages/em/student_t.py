@@ -160,7 +160,7 @@ def add_law(panel: Panel, theta: em.Elliptical, nu: float, label: str, look: Loo
         panel.ellipse(theta.centre, theta.scatter, label, look)
     else:
         grid = grid_for(panel.x, theta)
-        panel.line(grid, np.exp(theta.log_density(grid, nu)), label, look)
+        panel.line(grid[:, 0], np.exp(theta.log_density(grid, nu)), label, look)
 
 
 def add_weight_curve(panel: Panel, reach: float, nu: float, p: int) -> Panel:

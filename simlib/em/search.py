@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from simlib.em._numerics import as_rows, centre_and_spread, enough, full_covariance, raise_out_of_scale
 from simlib.em.loop import Fit, at_least
-from simlib.em.mixture import Mixture, mixture_maximum, normal_mixture
+from simlib.em.mixture import Mixture, mixture_maximum, normal_mixture, responsibilities
 from simlib.errors import SimulationError
 from simlib.progress import watched
 
@@ -162,11 +162,12 @@ def _climb(
 def _on_all_data(
     x: np.ndarray, counts: np.ndarray, fits: tuple[Fit[Mixture], ...], heights: np.ndarray, finish: bool
 ) -> tuple[int, Fit[Mixture]]:
-    """Carries on from the highest maximum of the summary or, if that collapses, from the next two."""
+    """Of the summary's five highest maxima, carries on from the best on all the data; if it collapses, the next."""
     order = [int(i) for i in np.argsort(-heights, kind="stable") if heights[i] > -np.inf]
     distinct = [i for at, i in enumerate(order) if not at or heights[order[at - 1]] - heights[i] > SAME_HEIGHT]
     steps = int(np.clip(1.2e8 / (x.size * fits[0].estimate.weights.size), 8, 600))
-    for index in distinct[:3]:
+    ranked = sorted(distinct[:5], key=lambda i: -counts @ responsibilities(x, fits[i].estimate)[1])
+    for index in ranked[:3]:
         best = _climb(x, counts, fits[index].estimate, min(steps // 2, 20), steps * finish, 1e-6)[0]
         if best.stopped != "degenerate":
             break

@@ -61,6 +61,12 @@ def test_own_data_need_only_a_column_and_the_components():
     render(outcome, "es")
 
 
+def test_the_densities_drawn_for_a_t_on_a_line_are_curves_of_area_one():
+    panel = outcome_of("em/student-t", dimensions=1, outliers=15).figure.panels[0]
+    areas = [np.trapezoid(layer.data["y"], layer.data["x"]) for layer in panel.layers if layer.kind == "line"]
+    assert areas == pytest.approx([0.95, 0.95], abs=0.05)
+
+
 def test_own_complete_pairs_get_no_gaps():
     outcome = own("missing", {"a": NOISE[:, 0], "b": NOISE[:, 1]})
     assert "no_gaps" in codes(outcome)
@@ -95,7 +101,7 @@ SHORT = {"m": 3, "iterations": 8}
         ("mixture", {"x": [3, 4]}, {}, "em_few_distinct"),
         ("mixture", {"x": [3, 4]}, {"components": 1}, "converged"),
         ("mixture", {"x": [1, 2, 3] * 9}, {"components": 4}, "em_few_distinct"),
-        ("mixture", {"x": [0] * 100 + [*NOISE[:, 0]]}, {"starts": 5}, "some_collapsed or collapsed"),
+        ("mixture", {"x": [0] * 100 + [*NOISE[:, 0]]}, {"starts": 5}, "some_collapsed"),
         ("mixture", {"x": [*NOISE[:, 0], 1e6]}, {"starts": 3}, "collapsed"),
         ("mixture", {"x": range(20_001), "y": range(20_001)}, {"dimensions": 2}, "em_too_many_rows"),
         ("student-t", {"x": [3] * 40, "y": NOISE[:, 1]}, {}, "em_constant"),
@@ -128,4 +134,4 @@ def test_awkward_data_are_handled_or_explained(lab, columns, values, code):
         found = [error.code]
     else:
         render(outcome, "es")
-    assert set(code.split(" or ")) & set(found), found
+    assert code in found
