@@ -4,6 +4,7 @@ from itertools import combinations, product
 
 import numpy as np
 
+from pages.shared.draws import xy
 from simlib import generators
 from simulario import Axis, Plain, looks
 from simulario.scene import Beat, Scene
@@ -32,13 +33,13 @@ def camera(planes: generators.Planes | None, degrees: float) -> np.ndarray:
     return np.array([right, up, np.cross(right, up)])
 
 
-def seen(points: np.ndarray, view: np.ndarray) -> np.ndarray:
-    """Where points of the unit cube fall on the screen: the first axis is right and up."""
-    return np.moveaxis((points - 0.5) @ view[:2].T, -1, 0)
+def seen(points: np.ndarray, view: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How far right and up on the screen points of the unit cube fall."""
+    return xy((points - 0.5) @ view[:2].T)
 
 
-def outline(view: np.ndarray) -> list[np.ndarray]:
-    return [*seen(_EDGES[:, 0], view), *seen(_EDGES[:, 1], view)]
+def outline(view: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    return *seen(_EDGES[:, 0], view), *seen(_EDGES[:, 1], view)
 
 
 def turning_scene(
@@ -73,14 +74,14 @@ def turning_scene(
 
     square = scene.panel("pairs", Axis(Plain("uᵢ"), UNIT), Axis(Plain("uᵢ₊₁"), UNIT), equal=True)
     pairs, fresh = tuples(shown, 2), looks.PROPOSAL.but(size=16)
-    square.at("divide", steps=steps[1:_DETAILED], keep="all").points(*pairs[: _DETAILED - 1].T, "uniforms", DOTS)
-    square.at("divide", steps=steps[1:_DETAILED]).points(*pairs[: _DETAILED - 1].T, "newest", fresh)
-    square.at("many", steps=[_DETAILED], keep="all").points(*pairs.T[:, None], "uniforms", DOTS)
+    square.at("divide", steps=steps[1:_DETAILED], keep="all").points(*xy(pairs[: _DETAILED - 1]), "uniforms", DOTS)
+    square.at("divide", steps=steps[1:_DETAILED]).points(*xy(pairs[: _DETAILED - 1]), "newest", fresh)
+    square.at("many", steps=[_DETAILED], keep="all").points(*xy(pairs[None]), "uniforms", DOTS)
 
     cube = scene.panel("triples", Axis(None, (-0.85, 0.85)), Axis(None, (-0.7, 0.7)), equal=True)
     views, triples = [camera(planes, angle) for angle in angles], tuples(shown, 3)
-    edges = np.array([outline(view) for view in views]).swapaxes(0, 1)
-    cube.at("turn", steps=[-1, *steps[turning]]).segments(*edges, look=looks.BACKDROP)
+    x0, y0, x1, y1 = np.array([outline(view) for view in views]).swapaxes(0, 1)
+    cube.at("turn", steps=[-1, *steps[turning]]).segments(x0, y0, x1, y1, look=looks.BACKDROP)
     first = seen(triples[: _DETAILED - 2], views[0])
     cube.at("divide", steps=steps[2:_DETAILED], keep=_DETAILED - 2).points(*first, "uniforms", DOTS)
     cube.at("divide", steps=steps[2:_DETAILED]).points(*first, "newest", fresh)

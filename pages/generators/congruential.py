@@ -6,6 +6,7 @@ import numpy as np
 
 from pages.generators._cube import DOTS, FIRST_ANGLE, UNIT, camera, outline, seen, tuples, turning_scene
 from pages.generators._sources import PRESETS, constants_of, generator_formula, generator_params, random_start
+from pages.shared.draws import xy
 from simlib import Estimate, generators
 from simulario import (
     Axis,
@@ -89,8 +90,9 @@ def figure(run: Run) -> Figure:
     u = run.u[:3002]
     first, second, third = Plain("uᵢ"), Plain("uᵢ₊₁"), Plain("uᵢ₊₂")
     pairs = Panel("pairs", Axis(first, UNIT), Axis(second, UNIT), equal=True)
-    pairs.points(*tuples(u[:2001], 2).T, look=DOTS, most=2000)
-    eye = camera(run.planes, FIRST_ANGLE)[2] + [0, 0, 0.3]
+    pairs.points(*xy(tuples(u[:2001], 2)), look=DOTS, most=2000)
+    eye = camera(run.planes, FIRST_ANGLE)[2]
+    eye = eye * np.copysign(1, eye[2]) + [0, 0, 0.3]  # from above
     cloud = Panel("triples", first, second, z=third).cloud(tuples(u, 3), look=DOTS.but(size=2.5), eye=eye).note("drag")
     view = camera(run.planes, 0)
     side = Panel("edge_on" if run.planes else "randu_side", "across_planes", "along_planes", equal=True)

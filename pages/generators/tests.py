@@ -36,7 +36,9 @@ def measure(run: PValues, generator: str, repeats: int) -> dict[str, Estimate]:
         # Agresti and Coull's two extra successes and failures keep the error from vanishing at 0 and 1.
         share = (np.sum(p < LEVEL) + 2) / (repeats + 4)
         error = math.sqrt(share * (1 - share) / (repeats + 4))
-        results[f"rejected_{name}"] = Estimate(np.mean(p < LEVEL), error, LEVEL if generator == "pcg64" else math.nan)
+        results[f"rejected_{name}"] = Estimate(
+            float(np.mean(p < LEVEL)), error, LEVEL if generator == "pcg64" else math.nan
+        )
     return results
 
 

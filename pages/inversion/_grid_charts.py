@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pages.inversion._picture import CDF, ROUTE, U_AXIS, staircase
-from pages.shared.draws import SCENE_STEPS, Law, bin_edges
+from pages.shared.draws import SCENE_STEPS, Law, bin_edges, xy
 from simlib.inversion import GridSample
 from simulario import Axis, Plain, looks
 from simulario.scene import Beat, Scene
@@ -55,8 +55,8 @@ def plane_scene(
     table.at("across").arrows(0, u, number, u, look=ROUTE)
     table.at("place").arrows(number, u, number, 0)
     plane = scene.panel("draws_and_law", x_axis, y_axis)
-    plane.at("place", keep="all").points(*draws.T, "draws", looks.DRAWS.but(opacity=0.35))
+    plane.at("place", keep="all").points(*xy(draws), "draws", looks.DRAWS.but(opacity=0.35))
     plane.density_contours(log_density, "exact", looks.EXACT.but(width=1.5))
     plane.at("across").rule(look=ROUTE.but(width=1), x=draws[:, 0])
-    plane.at("place").points(*draws.T, look=looks.PROPOSAL.but(size=16))
+    plane.at("place").points(*xy(draws), look=looks.PROPOSAL.but(size=16))
     return scene

@@ -112,7 +112,7 @@ def measure(
     variance, dx = sample.covariance[0, 0], (at[1] - at[0]) * interpolate
     fourth = sample.probabilities @ (at**4 + (at * dx) ** 2 / 2 + dx**4 / 80)
     results = {
-        "variance": Estimate(np.mean(x**2), math.sqrt(max(fourth - variance**2, 0) / x.size), variance),
+        "variance": Estimate(float(np.mean(x**2)), math.sqrt(max(fourth - variance**2, 0) / x.size), variance),
         "target_variance": Estimate(law.variance),
         "grid_distance": Estimate(grid_distance(sample, law, interpolate)),
         "mass_outside": Estimate(round(2 * float(law.cdf(-reach)), 12)),

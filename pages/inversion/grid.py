@@ -8,7 +8,7 @@ import numpy as np
 from pages.inversion._grid_charts import GRID, aligned_edges, grid_distance, margin, plane_scene
 from pages.inversion._grid_targets import Box, GridTarget, grid_axes, grid_target, restricted
 from pages.inversion._picture import inversion_scene, staircase
-from pages.shared.draws import chance_limit, draw_params, gap_panel, histogram_panel, with_law
+from pages.shared.draws import chance_limit, draw_params, gap_panel, histogram_panel, with_law, xy
 from simlib import Estimate, Target, inversion
 from simlib.inversion.discrete import first_to_reach
 from simulario import (
@@ -115,10 +115,10 @@ def figure(run: Run, bins: int) -> Figure:
         grid.boxes(at[0], sample.axes[1][0], at[-1], sample.axes[1][-1], "grid", GRID.but(width=1.5), fill=0.08)
         if every == 1:
             sizes = 2 + min(200 / at.size, 16) * np.sqrt(sample.probabilities / sample.probabilities.max())
-            grid.points(*np.meshgrid(*sample.axes, indexing="ij"), "grid", GRID, sizes=sizes.ravel(), most=1600)
+            grid.points(at[:, None], sample.axes[1], "grid", GRID, sizes=sizes.ravel(), most=1600)
         else:
             grid.heatmap(at[::every], sample.axes[1][::every], sample.probabilities[::every, ::every].T, GRID)
-        draws = Panel("draws_and_law", *axes).points(*sample.draws.T, "draws", looks.DRAWS.but(opacity=0.35))
+        draws = Panel("draws_and_law", *axes).points(*xy(sample.draws), "draws", looks.DRAWS.but(opacity=0.35))
         for panel in (grid, draws):
             panel.density_contours(lambda points: run.target.log(*points.T), "exact", looks.EXACT.but(width=1.5))
         return Figure(draws, grid, gap_panel(x, law), featured=True)

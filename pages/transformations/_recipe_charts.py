@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pages.shared.draws import Law, histogram_stage
+from pages.shared.draws import Law, histogram_stage, xy
 from simlib.transformations import Recipe, Sifted
 from simulario import Axis, Panel, Plain, Text, looks
 from simulario.scene import Beat, Scene
@@ -38,9 +38,8 @@ def making_panel(recipe: str, sample: Recipe | Sifted, law: Law, theta: float) -
     if isinstance(sample, Sifted):
         pairs, kept = sample.pairs[:2500], sample.accepted[:2500]
         panel = Panel("tries", *SQUARE, equal=True).note(Text("first_tries", count=len(pairs)))
-        return panel.points(*pairs[~kept].T, "rejected", DISCARDED, most=2500).points(
-            *pairs[kept].T, "accepted", KEPT, most=2500
-        )
+        panel.points(*xy(pairs[~kept]), "rejected", DISCARDED, most=2500)
+        return panel.points(*xy(pairs[kept]), "accepted", KEPT, most=2500)
     if recipe == "gamma":
         ends = np.cumsum(sample.ingredients[:12], axis=1)
         starts, row = ends - sample.ingredients[:12], np.arange(1, 13)[:, None]
@@ -54,7 +53,7 @@ def making_panel(recipe: str, sample: Recipe | Sifted, law: Law, theta: float) -
         y, tip = sample.ingredients[:1500], 3.3 * _direction(theta)
         panel = Panel("fold", Axis(Plain("|Y₁|"), (-3.5, 3.5)), NORMALS[1], equal=True)
         return panel.points(np.abs(y[:, 0]), y[:, 1], "folded", looks.series(1).but(size=4)).arrows(
-            *-tip, *tip, "projection"
+            *xy(-tip), *xy(tip), "projection"
         )
     u, x = sample.ingredients[:12, 0], sample.draws[:12]
     panel = _map_panel(Panel("map", SQUARE[0], _value_axis(law)), sample)

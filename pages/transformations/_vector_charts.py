@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from pages.shared.draws import Law, histogram_panel, histogram_stage
+from pages.shared.draws import Law, histogram_panel, histogram_stage, xy
 from simlib.transformations import Elliptical, Projected
 from simulario import Axis, Figure, Panel, Plain, looks, widened
 from simulario.scene import Beat, Scene
@@ -30,12 +30,15 @@ def sphere_figure(sample: Projected, first: Law, bins: int) -> Figure:
     x = sample.draws
     if x.shape[1] == 2:
         points = Panel("on_sphere", X1, X2, equal=True)
-        points.points(*sample.points[:1000].T, "before_scaling", SOURCE).points(*x[:300].T, "draws", DOTS.but(size=6))
+        points.points(*xy(sample.points[:1000]), "before_scaling", SOURCE)
+        points.points(*xy(x[:300]), "draws", DOTS.but(size=6))
     else:
         points = Panel("on_sphere" if x.shape[1] == 3 else "three_of_many", X1, X2, z=X3)
-        points.cloud(x[:4000, :3], "draws", DOTS, eye=(1, 0.6, 0.5))
+        points.cloud(x[:4000, :3], "draws", DOTS.but(size=2), eye=(1, 0.6, 0.5))
     angles = histogram_panel(degrees(x), ANGLE, bins, title="directions", name="angle")
-    return Figure(points, angles, histogram_panel(x[:, 0], first, bins, title="first_coordinate", name=X1))
+    return Figure(
+        points, angles, histogram_panel(x[:, 0], first, bins, title="first_coordinate", name=X1), featured=True
+    )
 
 
 def sphere_scene(sample: Projected, cube: bool, bins: int) -> Scene:
@@ -78,8 +81,8 @@ def elliptical_figure(
     sample: Elliptical, centre: tuple[float, ...], radius: Law, rings: np.ndarray, bins: int
 ) -> Figure:
     before, after = _planes(sample, centre, radius, Panel)
-    before.points(*(sample.radius[:, None] * sample.direction)[:2000].T, "draws", DOTS, most=2000)
-    after.points(*sample.draws[:2000].T, "draws", DOTS, most=2000)
+    before.points(*xy((sample.radius[:, None] * sample.direction)[:2000]), "draws", DOTS, most=2000)
+    after.points(*xy(sample.draws[:2000]), "draws", DOTS, most=2000)
     _with_rings(before, after, sample, centre, rings)
     return Figure(before, after, histogram_panel(sample.radius, radius, bins, title="radii", name=Plain("R")))
 
@@ -90,11 +93,11 @@ def elliptical_scene(sample: Elliptical, centre: tuple[float, ...], radius: Law,
     beats = [Beat("direction", 1), Beat("length", 2), Beat("stretch", 3)]
     scene = Scene(r.size, beats, {"u": u, "r": r, "x": x}, draws=x, total=len(sample.draws))
     before, after = _planes(sample, centre, radius, scene.panel)
-    before.at("length", keep="all").points(*scaled.T, "draws", DOTS)
-    after.at("stretch", keep="all").points(*x.T, "draws", DOTS)
+    before.at("length", keep="all").points(*xy(scaled), "draws", DOTS)
+    after.at("stretch", keep="all").points(*xy(x), "draws", DOTS)
     _with_rings(before, after, sample, centre, rings)
-    before.at("length").arrows(0, 0, *scaled.T).points(*scaled.T, look=NEWEST)
-    before.at("direction").arrows(0, 0, *u.T, "direction", looks.PROPOSAL)
-    after.at("stretch").arrows(centre[0], centre[1], x[:, 0], x[:, 1]).points(*x.T, look=NEWEST)
+    before.at("length").arrows(0, 0, *scaled.T).points(*xy(scaled), look=NEWEST)
+    before.at("direction").arrows(0, 0, *xy(u), "direction", looks.PROPOSAL)
+    after.at("stretch").arrows(centre[0], centre[1], x[:, 0], x[:, 1]).points(*xy(x), look=NEWEST)
     histogram_stage(scene, "length", r, radius, bins, name=Plain("R")).title = "radii"
     return scene

@@ -92,13 +92,14 @@ def with_guides(square: Panel, plane: Panel) -> None:
         plane.ellipse((0, 0), np.eye(2), "same_u", GUIDE, radius=math.sqrt(-2 * math.log(level)))
 
 
-def figure(run: Run, bins: int) -> Figure:
+def figure(run: Run, generator: str, swap: bool, bins: int) -> Figure:
     square, plane = Panel("square", *SQUARE, equal=True), Panel("plane", *PLANE, equal=True)
     for j, name in enumerate(QUARTERS):
         chosen, look = np.flatnonzero(np.floor(4 * run.v[:SHOWN]) == j), looks.series(j).but(size=4, opacity=0.6)
         square.points(run.u[chosen], run.v[chosen], Plain(name), look)
         plane.points(run.x[chosen], run.y[chosen], Plain(name), look)
-    with_guides(square, plane)
+    if generator == "pcg64" and not swap:
+        with_guides(square, plane)
     if run.x.size > SHOWN:
         plane.note(Text("first_points", count=SHOWN))
     margins = Panel("margins", Axis("value", NORMAL.view), "density")

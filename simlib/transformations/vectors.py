@@ -1,7 +1,6 @@
 """Random vectors as a length times a direction: Box-Muller, the sphere and the elliptical laws."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -69,7 +68,7 @@ def elliptical(
     *,
     centre: ArrayLike,
     matrix: ArrayLike,
-    law: Literal["normal", "t", "uniform"] = "normal",
+    law: str = "normal",
     df: float = 5.0,
     rng: np.random.Generator,
 ) -> Elliptical:
