@@ -56,7 +56,9 @@ def test_the_automatic_grid_holds_the_mass(density):
     outcome, law = outcome_of("inversion/grid", density=density, points=1000), TYPED[density]
     assert outcome.results["mass_outside"].estimate < 1e-4
     assert outcome.results["mean_x"].exact == pytest.approx(law.mean(), abs=1e-3 * law.std())
-    assert_continuous(outcome.draws()["x"], law)
+    # The grid's law is discrete, so each draw is spread over its cell before it meets a continuous one.
+    x, spacing = outcome.draws()["x"], outcome.results["spacing"].estimate
+    assert_continuous(x + spacing * np.random.default_rng(0).uniform(-0.5, 0.5, x.size), law.cdf)
     assert outcome_of("inversion/grid", density=density).results["mass_outside"].estimate < 1e-4
 
 
