@@ -123,16 +123,17 @@ def error_panel(run: Race, f: Target, budget: int) -> Panel:
 def figure(run: Race, results: dict[str, Estimate], target: str, density: str, budget: int) -> Figure:
     f, rows = chosen_target(target, density), []
     names = sorted(run, key=lambda name: -list(results).index(key("efficiency", name)))
-    places = Axis(Plain(""), (-0.6, len(names) - 0.4), ticks={float(i): label(name) for i, name in enumerate(names)})
+    places = Axis(None, (-0.5, len(names) - 0.3))
     scores = Panel("efficiency", "ess_per_cost", places)
     means = Panel("estimates", Text("mean_of", name=Plain(f.names[0])), places).rule("exact", x=f.mean[0])
     for i, name in enumerate(names):
         entry, (score, mean, rhat) = run[name], (results[key(part, name)] for part in ("efficiency", "mean", "rhat"))
+        scores.labels(0, i + 0.33, [label(name)], place="right")
         if entry.chains:
             solid, half = look(name).but(dash="solid"), 1.96 * mean.std_error
-            scores.boxes(0, i - 0.35, np.nan_to_num(score.estimate), i + 0.35, None, solid, fill=0.8)
-            means.segments(mean.estimate - half, i, mean.estimate + half, i, None, solid.but(width=3.5))
-            means.points(mean.estimate, i, None, solid.but(size=12))
+            scores.boxes(0, i - 0.3, np.nan_to_num(score.estimate), i + 0.1, None, solid, fill=0.8)
+            means.segments(mean.estimate - half, i - 0.1, mean.estimate + half, i - 0.1, None, solid.but(width=3.5))
+            means.points(mean.estimate, i - 0.1, None, solid.but(size=12))
         rate = round(float(np.mean([chain.acceptance for chain in entry.chains])), 2) if entry.chains else math.nan
         rows.append(
             [

@@ -134,7 +134,8 @@ def verdict(
     if math.isnan(without.estimate):
         return [finding, remark("would_blow_up")]
     if abs(without.estimate - truth) > 3 * without.std_error:
-        return [finding, remark("bias_removed", share=without.estimate / truth - 1, rejected=1 - rate)]
+        settled = without.estimate if math.isnan(without.exact) else without.exact
+        return [finding, remark("bias_removed", share=settled / truth - 1, rejected=1 - rate)]
     return [finding]
 
 

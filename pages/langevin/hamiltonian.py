@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pages.shared.chain_charts import chain_figure, with_panel
+from pages.shared.chain_charts import chain_figure, fade
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import (
     acceptance,
@@ -39,7 +39,7 @@ from simulario.scene import Beat, Scene
 
 MOST_EVALUATIONS = 600_000
 _PATH = looks.series(4).but(dash="solid", width=2.5, size=5)
-_SCENE_POINTS = 3000
+_SCENE_POINTS = 6500
 
 
 def simulate(
@@ -123,7 +123,7 @@ def phase_axes(f: Target) -> tuple[Axis, Axis]:
 
 def energy_panel(run: list[mcmc.Chain], burn_in: int) -> Panel:
     errors = np.log10(np.clip(np.abs(after_burn_in(run, "energy_error", burn_in)), 1.01e-4, 0.99e4))
-    ticks = {-4: Plain("≤ 10⁻⁴"), -2: Plain("0.01"), 0: Plain("1"), 2: Plain("100"), 4: Plain("≥ 10⁴")}
+    ticks = {-4: Plain("≤ 10⁻⁴"), 0: Plain("1"), 4: Plain("≥ 10⁴")}
     panel = Panel("energy_error", Axis(Plain("|ΔH|"), (-4, 4), ticks=ticks), "density")
     return panel.span("divergent", looks.REJECTED, x=(3, 4)).histogram(
         errors, "all_chains", looks.Look("muted"), bins=32
@@ -140,20 +140,21 @@ def figure(
     thin: int,
     bins: int,
 ) -> Figure:
-    f, chain = chosen_target(target, density), run[0]
+    f = chosen_target(target, density)
     picture = chain_figure(run, f, next(iter(results.values())), burn_in, thin, bins)
     stage, *others = picture.panels if f.dimension == 2 else (Panel("phase_space", *phase_axes(f)), *picture.panels)
     if f.dimension == 1:
         stage.density_contours(
             lambda v: f.log_densities(v[:, 0]) - v[:, 1] ** 2 / 2, "exact", looks.EXACT.but(width=1.3)
         )
-    for path, start in zip(chain.steps["path"][5:9], chain.previous[5:9], strict=False):
-        x, p, _ = along(path, f, epsilon, start)
+    fade(stage)
+    for each in run[:3]:  # one path from each of a few chains, which are seldom in the same place
+        x, p, _ = along(each.steps["path"][5], f, epsilon, each.previous[5])
         stage.line(x[:, 0], x[:, 1] if f.dimension == 2 else p[:, 0], "paths", _PATH, markers=len(x) < 60, fit=False)
     divergent = np.concatenate([each.previous[each.steps["divergent"]] for each in run])
     if divergent.size and f.dimension == 2:
         stage.points(*divergent.T, "diverged_from", looks.REJECTED.but(size=9), most=200, fit=False)
-    return with_panel(Figure(stage, *others, featured=True), energy_panel(run, burn_in))
+    return Figure(stage, energy_panel(run, burn_in), *others, featured=True)
 
 
 def scene(run: list[mcmc.Chain], target: str, density: str, method: str, epsilon: float) -> Scene:
@@ -169,7 +170,7 @@ def scene(run: list[mcmc.Chain], target: str, density: str, method: str, epsilon
         fly = Beat("fly", variants=[Beat("diverge", 3, when=steps["divergent"]), Beat("double", (2, 3))])
         beats = [Beat("kick", 1), fly, Beat("decide", 4, caption="choose")]
     show = ChainScene(chain, f, beats, values, pseudocode="pseudocode" if method == "hmc" else "nuts_pseudocode")
-    first = np.arange(min(max(_SCENE_POINTS // steps["path"].shape[1], 3), len(steps["path"]), 150))
+    first = np.flatnonzero(np.cumsum(steps["leaps"][: len(steps["path"])] + 1) <= _SCENE_POINTS)
     paths = [along(steps["path"][t], f, epsilon, show.path[t]) for t in first]
     here = show.place(show.path[first])
     pushed = show.place(show.path[first] + np.ptp(f.plot_range, axis=1).min() / 8 * steps["momentum"][first])
@@ -184,9 +185,7 @@ def scene(run: list[mcmc.Chain], target: str, density: str, method: str, epsilon
     if method == "hmc":
         show.stage.at("reject").points(*ends, "rejected", looks.REJECTED.but(size=16), fit=False)
     errors = [error for _, _, error in paths]
-    top = float(
-        np.clip(1.5 * np.median([np.nan_to_num(np.abs(e), nan=np.inf).max(initial=0) for e in errors]) * 2, 1e-6, 20)
-    )
+    top = float(np.clip(3 * np.median([np.nan_to_num(np.abs(e), nan=np.inf).max(initial=0) for e in errors]), 1e-6, 20))
     panel = show.scene.panel("energy_along", Axis("leap", whole=True), Axis(Plain("ΔH"), (-top, top)))
     panel.rule(look=looks.GUIDE, y=0).at("fly", steps=first).line(
         [np.arange(e.size) for e in errors], errors, "path", _PATH, markers=True

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pages.shared.chain_charts import chain_figure, chain_label, with_panel
+from pages.shared.chain_charts import chain_figure, chain_label, fade, with_panel
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import acceptance, bias_of, chain_finding, chain_params, chain_results, chain_table, kept_draws
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
@@ -67,6 +67,9 @@ def measure(
     results = chain_results(kept_draws(run, burn_in, thin), f, acceptance(run, burn_in))
     if adaptation == "forgetful":  # its limit isn't the target, and isn't known
         results = {name: Estimate(result.estimate, result.std_error) for name, result in results.items()}
+    if any(map(is_singular, run)):  # a trapped chain's errors and ESS would look sound, and mean nothing
+        results = {name: Estimate(result.estimate, exact=result.exact) for name, result in results.items()}
+        results["ess"] = Estimate(math.nan)
     mean, variance = f"mean_{f.names[0]}", f"variance_{f.names[0]}"
     return {mean: results[mean], "variance_bias": bias_of(results[variance], f.variance[0]), **results}
 
@@ -82,10 +85,10 @@ def is_singular(chain: mcmc.Chain) -> bool:
 
 
 def verdict(
-    run: list[mcmc.Chain], results: dict[str, Estimate], method: str, adaptation: str, memory: int, chains: int
+    run: list[mcmc.Chain], results: dict[str, Estimate], adaptation: str, memory: int, chains: int
 ) -> list[Finding]:
     finding, bias, singular = chain_finding(results, chains), results["variance_bias"], sum(map(is_singular, run))
-    if singular and method == "bare":
+    if singular:
         return [warning("singular", count=singular, chains=chains)]
     if adaptation == "forgetful":
         if abs(bias.estimate) > 3 * bias.std_error:
@@ -112,10 +115,11 @@ def spread_panel(run: list[mcmc.Chain], f: Target) -> Panel:
 def add_ellipses(panel: Panel, chain: mcmc.Chain, memory: float) -> None:
     """Two standard deviations of Σₜ, about the mean of the draws that it was learnt from, as t grows."""
     sigmas = learnt(chain)
-    times = [t for t in (30, 100, 300) if t < len(sigmas)] + [len(sigmas)]
+    sizes = np.trace(sigmas, axis1=1, axis2=2)
+    times = sorted({len(sigmas), *(int(np.argmax(sizes >= share * sizes[-1])) + 1 for share in (0.1, 0.45))})
     for t in times:
         centre, last = chain.draws[int(max(t - memory, 0)) : t].mean(axis=0), t == times[-1]
-        look = _LEARNT if last else _LEARNT.but(width=2, dash="dot")
+        look = _LEARNT if last else _LEARNT.but(width=2.5, dash="dot")
         panel.ellipse(centre, sigmas[t - 1], "final_ellipse" if last else "early_ellipse", look, fit=False)
         outline = panel.layers[-1].data
         top = outline["y"].argmax()
@@ -137,7 +141,8 @@ def figure(
     picture = chain_figure(run, f, Estimate(mean.estimate, mean.std_error, f.mean[0]), burn_in, thin, bins)
     if f.dimension == 1:
         return with_panel(picture, spread_panel(run, f))
-    add_ellipses(picture.panels[0], run[0], memory if adaptation == "forgetful" else math.inf)
+    if not is_singular(run[0]):
+        add_ellipses(fade(picture.panels[0]), run[0], memory if adaptation == "forgetful" else math.inf)
     return picture
 
 

@@ -113,9 +113,10 @@ def add_contours(panel: Panel, size: int) -> None:
     panel.layers += close.layers
 
 
-def whole_axes(size: int, start: tuple[float, ...], *, negative: bool) -> list[Axis]:
-    """Wide enough for the start, and for some negative variances where they get proposed."""
-    ranges = [widened(min(low, x), max(high, x), 0.06) for (low, high), x in zip(bulk(size), start, strict=True)]
+def whole_axes(size: int, chain: mcmc.Chain, *, negative: bool) -> list[Axis]:
+    """Wide enough for the chain's way in, and for some negative variances where they get proposed."""
+    seen = np.vstack([np.transpose(bulk(size)), chain.previous[:300]])
+    ranges = [widened(values.min(), values.max(), 0.06) for values in seen.T]
     if negative:
         ranges[1] = (-0.25 * ranges[1][1], ranges[1][1])
     return [Axis(name, shown) for name, shown in zip(SYMBOLS, ranges, strict=True)]
@@ -145,7 +146,7 @@ def figure(
         return Figure(product_panel(size, start))
     kept, i, proposals = kept_draws(run, burn_in, thin), int(variable == "variance"), run[0].steps["proposal"]
     negative = proposals[proposals[:, 1] <= 0]
-    joint = Panel("posterior", *whole_axes(size, start, negative=results["negative"].estimate > 0.01))
+    joint = Panel("posterior", *whole_axes(size, run[0], negative=results["negative"].estimate > 0.01))
     way = np.vstack([start, run[0].draws[: first_kept(run, burn_in)]])
     joint.line(*way[evenly(len(way), 600)].T, "way_in", looks.BACKDROP)
     add_contours(add_chain_points(joint, kept), size)
@@ -185,7 +186,7 @@ def scene(run: list[mcmc.Chain], size: int, start: tuple[float, ...]) -> Scene:
     compare = Beat("weigh", variants=[Beat("negative", 2, when=negative), Beat("compare", 3)])
     beats = [Beat("propose", 1), compare, Beat("decide", variants=fates)]
     show = Scene(len(draws), beats, values, draws=draws, total=len(chain.draws), featured=True)
-    stage = show.panel("posterior", *whole_axes(size, start, negative=negative.mean() > 0.01))
+    stage = show.panel("posterior", *whole_axes(size, chain, negative=negative.mean() > 0.01))
     add_contours(stage.span(None, looks.REJECTED, y=(-np.inf, 0)), size)
     stage.at("decide", keep="all").points(*draws.T, "draws", looks.DRAWS.but(opacity=0.3))
     stage.at("propose", until="decide").arrows(*x.T, *y.T, "proposal", looks.PROPOSAL, fit=False)

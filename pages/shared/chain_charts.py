@@ -137,3 +137,9 @@ def add_own_limit(figure: Figure, pdf: Callable[[np.ndarray], np.ndarray], mean:
         running.y = replace(running.y, range=(min(running.y.range[0], mean), max(running.y.range[1], mean)))
     running.rule("own_limit", looks.WRONG, y=mean)
     return figure
+
+
+def fade(panel: Panel) -> Panel:
+    """Pales what the panel holds so far, so that what a lab adds next stands out."""
+    panel.layers = [replace(layer, look=layer.look.but(opacity=0.45 * layer.look.opacity)) for layer in panel.layers]
+    return panel
