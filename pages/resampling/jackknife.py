@@ -1,0 +1,158 @@
+"""Bias and variance by leaving out one observation at a time, and why that fails for the median."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pages.resampling._pictures import DATA, MOST_SHOWN, OBSERVED, name_of, span_of, spread_evenly
+from pages.resampling._samples import affordable, beside, data_params, observations, variation_of
+from simlib import Estimate, resampling
+from simlib.progress import watched
+from simulario import Axis, Figure, Finding, Integer, Lab, Panel, Plain, Scenario, Text, good, looks, remark, warning
+from simulario.scene import Beat, Scene
+
+_LARGEST_FRESH = 100
+_PSEUDO = looks.series(2)
+
+
+class Run(NamedTuple):
+    jackknife: resampling.Jackknife
+    boot: resampling.Bootstrap
+    ratios: dict[int, np.ndarray]
+
+
+def _fresh_ratios(
+    rng: np.random.Generator, law: resampling.Population, rule: resampling.Statistic, size: int, count: int
+) -> np.ndarray:
+    """The jackknife's standard error in each of many fresh samples, over the true one."""
+    found = []
+    for first in watched(range(0, count, 50)):
+        samples = law.draw((min(50, count - first), size), rng=rng)
+        found.append([rule.of(*samples), math.sqrt(size - 1) * rule.leave_one_out(*samples).std(axis=1)])
+    estimates, errors = np.hstack(found)
+    return errors / estimates.std(ddof=1)
+
+
+def simulate(
+    rng: np.random.Generator,
+    data: dict[str, np.ndarray],
+    column: str,
+    column_y: str,
+    statistic: str,
+    probability: float,
+    trim: float,
+    n: int,
+) -> Run:
+    x = observations(data, column, column_y, statistic)
+    rule = resampling.named_statistic(statistic, probability=probability, trim=trim)
+    jackknife = resampling.jackknife(x, rule)
+    boot = resampling.bootstrap(x, rule, min(2000, affordable(statistic, len(x), 0.5)), rng=rng)
+    size, law = min(max(len(x), 4), _LARGEST_FRESH), resampling.smoothed(x)
+    sizes = (size, 10 * size) if boot.standard_error.estimate else ()
+    return Run(jackknife, boot, {m: _fresh_ratios(rng, law, rule, m, n) for m in sizes})
+
+
+def measure(run: Run, statistic: str) -> dict[str, Estimate]:
+    jackknife, size, s2 = run.jackknife, run.boot.data.shape[1], float(run.boot.data[0].var(ddof=1))
+    variance = s2 / size if statistic == "mean" else math.nan
+    bias = {"mean": 0.0, "variance": -s2 / size}.get(statistic, math.nan)
+    variations = [variation_of(ratios) for ratios in run.ratios.values()] or [Estimate(math.nan)] * 2
+    return {
+        "statistic": Estimate(jackknife.estimate),
+        "bias": Estimate(jackknife.bias, exact=bias),
+        "corrected": Estimate(jackknife.corrected, exact=s2 if statistic == "variance" else math.nan),
+        "standard_error": Estimate(jackknife.standard_error, exact=math.sqrt(variance)),
+        "bootstrap_error": beside(run.boot.standard_error, resampling.ideal_bootstrap(run.boot).standard_error),
+        "variance": Estimate(jackknife.variance, exact=variance),
+        "variation": variations[0],
+        "variation_tenfold": variations[1],
+    }
+
+
+def verdict(run: Run, results: dict[str, Estimate]) -> list[Finding]:
+    jackknife, other, size = run.jackknife, results["bootstrap_error"].estimate, run.boot.data.shape[1]
+    if not other:
+        return [warning("no_variation")]
+    if run.boot.statistic.probability is not None:
+        if not jackknife.variance:
+            return [warning("blind", other=other)]
+        small, large = results["variation"].estimate, results["variation_tenfold"].estimate
+        return [warning("not_smooth", count=np.unique(jackknife.left_out).size, n=size, small=small, large=large)]
+    pull = (jackknife.left_out - jackknife.left_out.mean()) ** 2
+    values = {"error": jackknife.standard_error, "other": other}
+    agrees = 0.8 < jackknife.standard_error / other < 1.25
+    findings = [good("agrees", **values) if agrees else warning("disagrees", **values)]
+    if size < 5:
+        return [warning("tiny_sample", n=size)]
+    if run.boot.statistic.name == "trimmed-mean":
+        findings.append(remark("whole_cuts"))
+    elif pull.max() > pull.sum() / 2:
+        findings.append(remark("one_dominates", position=int(pull.argmax()) + 1, share=pull.max() / pull.sum()))
+    return findings
+
+
+def figure(run: Run, statistic: str, column: str) -> Figure:
+    jackknife, x, axis = run.jackknife, run.boot.data[0], Axis(Text("value_left_out", name=column))
+    # Evenly chosen points would miss the few observations that matter most.
+    order = np.argsort(jackknife.left_out)
+    shown = np.unique(np.r_[order[:20], order[-20:], order[spread_evenly(x.size, 600)]])
+    size = 10 if x.size <= MOST_SHOWN else 6
+    left_out = Panel("left_out", axis, name_of(statistic)).rule("all_data", OBSERVED, y=jackknife.estimate)
+    left_out.points(x[shown], jackknife.left_out[shown], "without_one", looks.DRAWS.but(size=size))
+    pseudo = Panel("pseudo_values", axis, "pseudo_value").rule("corrected", _PSEUDO, y=jackknife.corrected)
+    pseudo.points(x[shown], jackknife.pseudo_values[shown], "pseudo_value", _PSEUDO.but(size=size))
+    fresh = Panel("fresh_samples", Axis("error_over_true", (0, 3)), "density").rule("right_answer", x=1)
+    for look, (m, ratios) in zip((looks.series(1), looks.series(4)), run.ratios.items(), strict=False):
+        fresh.histogram(ratios, Plain(f"n = {m}"), look.but(dash="solid"), bins=30, outline=m > min(run.ratios))
+    return Figure(left_out, pseudo, fresh)
+
+
+def scene(run: Run, statistic: str, column: str, column_y: str) -> Scene:
+    jackknife, data = run.jackknife, run.boot.data
+    size, steps = data.shape[1], min(data.shape[1], 1000)
+    x, left_out, pseudo = data[:, :steps], jackknife.left_out[:steps], jackknife.pseudo_values[:steps]
+    values = {"x": x.T, "left_out": left_out, "pseudo": pseudo, "theta": jackknife.estimate, "n": size, "m": size - 1}
+    values |= {"mean": np.cumsum(pseudo) / np.arange(1, steps + 1)}
+    beats = [Beat("remove", 2), Beat("compute", 3), Beat("magnify", 4)]
+    scene, i = Scene(steps, beats, values, draws=pseudo, total=size), np.arange(1, steps + 1)
+    number, mark = Axis("observation", (0, steps + 1), whole=True), 10 if size <= MOST_SHOWN else 6
+
+    axes, points = ((Plain(column), Plain(column_y)), x) if len(x) == 2 else ((number, Plain(column)), (i, x[0]))
+    sample = scene.panel("the_data", *axes).points(points[0], points[1], "data", DATA.but(size=mark))
+    sample.at("remove").points(points[0], points[1], "removed", looks.REJECTED.but(size=18))
+    theta = jackknife.estimate
+    without = scene.panel("left_out", number, Axis(name_of(statistic), span_of(left_out, theta)))
+    without.rule("all_data", OBSERVED, y=theta)
+    without.at("compute", keep="all").points(i, left_out, "without_one", looks.DRAWS.but(size=mark), origin=(i, theta))
+    magnified = scene.panel("pseudo_values", number, Axis("pseudo_value", span_of(pseudo, theta)))
+    magnified.rule("all_data", OBSERVED, y=theta)
+    magnified.at("magnify", keep="all").points(i, pseudo, "pseudo_value", _PSEUDO.but(size=mark), origin=(i, left_out))
+    return scene
+
+
+def draws(run: Run) -> dict[str, np.ndarray]:
+    left_out = run.jackknife.left_out
+    return {"observation": np.arange(1, left_out.size + 1), "left_out": left_out, "pseudo": run.jackknife.pseudo_values}
+
+
+LAB = Lab(
+    params={**data_params(), "n": Integer(500, 100, 5000, log=True)},
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    draws=draws,
+    code=[resampling.jackknife, resampling.Statistic.leave_one_out],
+    headlines=5,
+    scenarios={
+        "variance": Scenario({"statistic": "variance"}, expect="agrees"),
+        "correlation": Scenario({"data": "faithful", "statistic": "correlation"}, expect="agrees"),
+        "median": Scenario({"statistic": "median"}, expect="not_smooth", fails=True),
+    },
+    questions={
+        "ties": Scenario({"data": "faithful", "column": "waiting", "statistic": "median"}, expect="blind", fails=True),
+        "trimmed": Scenario({"data": "faithful", "statistic": "trimmed-mean"}, expect="agrees"),
+    },
+)

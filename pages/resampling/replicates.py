@@ -1,0 +1,190 @@
+"""How many resamples are enough: the run-to-run variation of the bootstrap's standard error."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pages.resampling._pictures import span_of
+from pages.resampling._samples import affordable, beside, data_params, observations, variation_of
+from simlib import Estimate, SimulationError, resampling
+from simulario import (
+    Axis,
+    Budget,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Number,
+    Panel,
+    Scenario,
+    Text,
+    good,
+    looks,
+    remark,
+    warning,
+)
+from simulario.scene import Beat, Scene
+
+_FEWEST_REPEATS = 20
+_RUNS_SHOWN = 25
+_TARGET = looks.series(1)
+
+
+class Run(NamedTuple):
+    """`boot` holds every repeat's replicates, end to end, and `replicates` has them a repeat to a row."""
+
+    boot: resampling.Bootstrap
+    replicates: np.ndarray
+    own_errors: np.ndarray
+
+
+def simulate(
+    rng: np.random.Generator,
+    data: dict[str, np.ndarray],
+    column: str,
+    column_y: str,
+    statistic: str,
+    probability: float,
+    trim: float,
+    n: int,
+    repeats: int,
+) -> Run:
+    x = observations(data, column, column_y, statistic)
+    rule = resampling.named_statistic(statistic, probability=probability, trim=trim)
+    most = affordable(statistic, len(x))
+    repeats = min(repeats, max(most // n, _FEWEST_REPEATS))
+    boot = resampling.bootstrap(x, rule, repeats * min(n, max(most // repeats, 5)), rng=rng)
+    if not boot.standard_error.estimate:
+        raise SimulationError("replicates_all_equal", "Every resample gives the same value.")
+    pilot = resampling.bootstrap(x, rule, min(2000, affordable(statistic, len(x), 0.2)), studentise=True, rng=rng)
+    return Run(boot, boot.replicates.reshape(repeats, -1), np.asarray(pilot.errors))
+
+
+def _running_errors(replicates: np.ndarray) -> np.ndarray:
+    """Each repeat's standard error after 1, 2, … resamples."""
+    count, d = np.cumsum(~np.isnan(replicates), axis=1), np.nan_to_num(replicates - np.nanmean(replicates))
+    squares = np.maximum(np.cumsum(d**2, axis=1) - np.cumsum(d, axis=1) ** 2 / count, 0)
+    return np.where(count > 1, np.sqrt(squares / (count - 1)), np.nan)
+
+
+def measure(run: Run, target: float, share: float) -> dict[str, Estimate]:
+    ideal, b = resampling.ideal_bootstrap(run.boot), run.replicates.shape[1]
+    kurtosis, sampling = max(run.boot.kurtosis, -2), variation_of(run.own_errors)
+    known, z = sampling.estimate > 0, (run.replicates - np.nanmean(run.replicates)) / np.nanstd(run.replicates)
+    z = z[~np.isnan(z)]
+    influence = z * (z * z * z - 2 * (kurtosis + 3) * z - 4 * np.mean(z * z * z))
+    return {
+        "variation": variation_of(_running_errors(run.replicates)[:, -1]),
+        "predicted_variation": Estimate(resampling.standard_error_variation(kurtosis, b)),
+        "kurtosis": Estimate(kurtosis, Estimate.of_mean(influence).std_error, ideal.kurtosis),
+        "resamples_fixed": Estimate(resampling.resamples_needed(kurtosis, target)),
+        "resamples_sampling": Estimate(
+            resampling.resamples_needed(kurtosis, share * sampling.estimate) if known else math.nan
+        ),
+        "sampling_variation": sampling,
+        "standard_error": beside(run.boot.standard_error, ideal.standard_error),
+    }
+
+
+def verdict(run: Run, results: dict[str, Estimate], n: int, repeats: int, target: float) -> list[Finding]:
+    (done, b), needed, found = run.replicates.shape, results["resamples_fixed"].estimate, results["variation"].estimate
+    values = {"b": b, "found": found, "needed": needed, "target": target}
+    findings = [good("enough", **values) if b >= needed else warning("too_few", **values)]
+    if (sampling := results["sampling_variation"].estimate) > 0:
+        findings.append(remark("sampling", sampling=sampling))
+    if run.boot.undefined:
+        findings.append(warning("some_undefined", share=run.boot.undefined))
+    if done * b < repeats * n:
+        findings.append(warning("fewer_runs", n=run.boot.data.shape[1], repeats=done, b=b))
+    return findings
+
+
+def _limit(results: dict[str, Estimate]) -> tuple[float, str]:
+    error = results["standard_error"]
+    return (error.estimate, "pooled") if math.isnan(error.exact) else (error.exact, "ideal")
+
+
+def figure(run: Run, results: dict[str, Estimate], target: float, share: float) -> Figure:
+    running, kurtosis, (limit, name) = _running_errors(run.replicates), results["kurtosis"].estimate, _limit(results)
+    b = running.shape[1]
+    at = np.unique(np.geomspace(min(5, b - 2), b, 60).round().astype(int))
+    predicted = np.array([resampling.standard_error_variation(kurtosis, k) for k in at])
+    paths = Panel("repeated_runs", Axis("resamples_b", log=True), Axis("standard_error", (0, 2.2 * limit)))
+    paths.band(at, limit * (1 - 1.96 * predicted), limit * (1 + 1.96 * predicted), "formula_band", looks.series(2))
+    for row in running[:_RUNS_SHOWN]:
+        paths.line(at, row[at - 1], "one_run", looks.DRAWS.but(width=1.1, opacity=0.6))
+    paths.rule(name, y=limit)
+
+    final = Panel(Text("at_the_end", b=b), Axis("standard_error", span_of(running[:, -1], limit)), "density")
+    final.span("within_target", _TARGET, x=(limit * (1 - target), limit * (1 + target)))
+    final.histogram(running[:, -1], "runs", bins=25).rule(name, x=limit)
+
+    needed = [results[name].estimate for name in ("resamples_fixed", "resamples_sampling")]
+    far = np.array([at[0], 1.5 * np.nanmax([b, *needed])])
+    law = Panel("variation_by_b", Axis("resamples_b", log=True), Axis("variation", log=True))
+    law.line(far, np.sqrt(max(kurtosis + 2, 1e-6) / (4 * far)), "formula", looks.series(2))
+    seen = at[::-4]
+    law.points(
+        seen, [variation_of(running[:, k - 1]).estimate or np.nan for k in seen], "runs", looks.DRAWS.but(size=8)
+    )
+    goals = {"fixed_target": target, "sampling_target": share * results["sampling_variation"].estimate}
+    for look, count, (label, goal) in zip((_TARGET, looks.series(3)), needed, goals.items(), strict=True):
+        if goal > 0:
+            law.line([at[0], count], goal, label, look).points(count, goal, look=look.but(size=12))
+    return Figure(paths, final, law)
+
+
+def scene(run: Run, results: dict[str, Estimate]) -> Scene:
+    running, (limit, name) = _running_errors(run.replicates[:300]), _limit(results)
+    (steps, b), final = running.shape, running[:, -1]
+    at = np.unique(np.geomspace(2, b, 50).round().astype(int))
+    so_far = [variation_of(final[: i + 1]).estimate for i in range(steps)]
+    values = {"b": b, "error": final, "off": final / limit - 1, "variation": np.array(so_far)}
+    beats = [Beat("run", (1, 2)), Beat("record", (3, 4))]
+    scene = Scene(steps, beats, values, draws=final[np.isfinite(final)], total=len(run.replicates))
+    paths = scene.panel(
+        "repeated_runs", Axis("resamples_b", (2, b), log=True), Axis("standard_error", (0, 2.2 * limit))
+    )
+    paths.at("record", keep=20).line(at, running[:, at - 1], "earlier_runs", looks.BACKDROP, fit=False)
+    paths.at("run").line(at, running[:, at - 1], "one_run", looks.PROPOSAL, fit=False)
+    paths.rule(name, y=limit)
+    histogram = scene.panel(Text("at_the_end", b=b), Axis("standard_error", span_of(final, limit)), "density")
+    histogram.at("record").histogram(final, "runs", bins=25).arrows(final, np.inf, final, 0, look=looks.PROPOSAL)
+    histogram.rule(name, x=limit)
+    return scene
+
+
+def draws(run: Run) -> dict[str, np.ndarray]:
+    return {"repeat": np.arange(1, len(run.replicates) + 1), "standard_error": _running_errors(run.replicates)[:, -1]}
+
+
+LAB = Lab(
+    params={
+        **data_params(),
+        "n": Integer(400, 10, 5000, log=True),
+        "target": Number(0.05, 0.005, 0.25, step=0.005),
+        "share": Number(0.25, 0.05, 1, step=0.05, more=True),
+        "repeats": Integer(200, _FEWEST_REPEATS, 2000, log=True, more=True),
+    },
+    budgets=[Budget(("n", "repeats"), 2_000_000)],
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    draws=draws,
+    code=[resampling.resamples_needed, resampling.standard_error_variation, resampling.bootstrap],
+    headlines=5,
+    scenarios={
+        "twenty": Scenario({"n": 20}, expect="too_few", fails=True),
+        "more-data": Scenario({"data": "faithful", "repeats": 100}, expect="enough"),
+        "heavy-tails": Scenario(
+            {"data": "faithful", "statistic": "maximum", "repeats": 100}, expect="too_few", fails=True
+        ),
+    },
+    questions={
+        "one-per-cent": Scenario({"target": 0.01}, expect="too_few"),
+        "many": Scenario({"n": 5000, "repeats": 100}, expect="enough"),
+    },
+)

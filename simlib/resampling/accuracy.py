@@ -1,0 +1,107 @@
+"""How good the bootstrap is: its intervals' coverage, and the noise left by a finite number of resamples."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from simlib.errors import SimulationError
+from simlib.estimate import Estimate
+from simlib.progress import watched
+from simlib.resampling._common import batches, check_level
+from simlib.resampling.intervals import acceleration, interval_ends
+from simlib.resampling.populations import Population
+from simlib.resampling.replicates import check_counts, t_ratio, tidied
+from simlib.resampling.statistics import StatisticLike, as_statistic
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """Many samples' `estimates` of a known `truth`, and by kind their intervals' `ends`, (sample, 2).
+
+    `at_estimate` is the share of each sample's replicates that equal its estimate. `first_errors` has θ* − θ̂, scaled to
+    the sample's size, for the first samples: the bootstrap's stand-in for the law of θ̂ − θ.
+    """
+
+    truth: float
+    estimates: np.ndarray
+    ends: dict[str, np.ndarray]
+    at_estimate: np.ndarray
+    first_errors: np.ndarray
+
+    def outcomes(self, kind: str) -> np.ndarray:
+        """For each sample: −1 if its interval lies below the truth, 1 if above, 0 if it covers; nan if it has none."""
+        low, high = self.ends[kind].T
+        return np.where(np.isnan(low) | np.isnan(high), np.nan, 1.0 * (low > self.truth) - (high < self.truth))
+
+    def share(self, kind: str, outcome: int = 0) -> Estimate:
+        """The share of all the samples with this outcome; by default, the coverage."""
+        return Estimate.of_mean(self.outcomes(kind) == outcome)
+
+
+@np.errstate(all="ignore")
+def coverage(
+    population: Population,
+    statistic: StatisticLike,
+    n: int,
+    *,
+    repeats: int = 1000,
+    resamples: int = 999,
+    size: int | None = None,
+    level: float = 0.95,
+    rng: np.random.Generator,
+) -> Coverage:
+    """Draw many samples of n from a known population, bootstrap each, and see which intervals hold the truth.
+
+    A `size` other than n makes it the m-out-of-n bootstrap, which has no BCa interval.
+
+    >>> law = simlib.resampling.named_population("exponential")
+    >>> study = simlib.resampling.coverage(law, "mean", 10, repeats=300, resamples=199, rng=rng)
+    >>> study.share("percentile").estimate < study.share("t").estimate
+    True
+    """
+    statistic, m = as_statistic(statistic, len(population.mean)), n if size is None else size
+    check_counts(min(repeats, resamples), min(n, m))
+    check_level(level)
+    truth, samples = statistic.value_in(population), population.draw((repeats, n), rng=rng)
+    theta = statistic.of(*samples)
+    replicates, errors = np.empty((2, repeats * resamples))
+
+    for batch in watched(batches(repeats * resamples, m)):  # each sample is resampled in its turn
+        sample = np.arange(batch.start, batch.stop)[:, None] // resamples
+        resample = samples.reshape(len(samples), -1).take(n * sample + rng.integers(n, size=(len(batch), m)), axis=1)
+        replicates[batch.start : batch.stop] = statistic.of(*resample)
+        errors[batch.start : batch.stop] = statistic.standard_error(*resample)
+
+    replicates = tidied(replicates.reshape(repeats, -1), theta[:, None])
+    deviations, shrinkage = replicates - theta[:, None], (m / n) ** statistic.rate
+    values = np.sort(replicates if m == n else theta[:, None] + shrinkage * deviations)
+    ordered = {"percentile": values, "basic": values, "t": np.sort(t_ratio(deviations, errors.reshape(repeats, -1)))}
+    ordered |= {"bca": values} if m == n else {}
+    error, a = statistic.standard_error(*samples), acceleration(statistic.leave_one_out(*samples))
+    ends = {kind: interval_ends(kind, sorted_, theta, error, a, level)[0] for kind, sorted_ in ordered.items()}
+    return Coverage(truth, theta, ends, (deviations == 0).mean(axis=1), shrinkage * deviations[:100])
+
+
+def standard_error_variation(kurtosis: float, resamples: int) -> float:
+    """How much the bootstrap's standard error varies from run to run, as a share of itself: √((δ + 2)/(4B)).
+
+    δ is the replicates' excess kurtosis. The formula is for large B.
+    """
+    _check_planning(kurtosis, resamples)
+    return math.sqrt((kurtosis + 2) / (4 * resamples))
+
+
+def resamples_needed(kurtosis: float, variation: float) -> int:
+    """The number of resamples B at which the standard error varies by the share `variation`: (δ + 2)/(4·variation²).
+
+    >>> simlib.resampling.resamples_needed(0, 0.05)
+    200
+    """
+    _check_planning(kurtosis, variation)
+    return max(math.ceil((kurtosis + 2) / (4 * variation**2) * (1 - 1e-12)), 2)
+
+
+def _check_planning(kurtosis: float, amount: float) -> None:
+    if not (-2 <= kurtosis < 1e100 and amount > 1e-100):
+        raise SimulationError("planning_settings", "The excess kurtosis is at least −2, and the target is positive.")

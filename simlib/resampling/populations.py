@@ -1,0 +1,126 @@
+"""The laws that samples are drawn from: the data themselves, models fitted to them, and a few known ones."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from simlib.errors import SimulationError
+from simlib.resampling._common import centred, columns_of
+
+Shape = tuple[int, ...]
+_KERNELS = 2000
+
+
+@dataclass(frozen=True)
+class Population:
+    """A law of one or more variables. `draw(shape, rng=)` gives an array of that shape for each variable.
+
+    `quantile` is the first variable's. A finite population has its `members`, a row for each variable.
+    """
+
+    name: str
+    draw: Callable[..., np.ndarray]
+    mean: np.ndarray
+    covariance: np.ndarray
+    quantile: Callable[[np.ndarray], np.ndarray]
+    members: np.ndarray | None = None
+
+
+def _moments(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    d = centred(x)
+    return x[:, 0] - d[:, 0], d @ d.T / x.shape[1]
+
+
+def empirical(data: ArrayLike) -> Population:
+    """The law that gives each observation probability 1/n: drawing from it is resampling with replacement."""
+    x = columns_of(data)
+
+    def draw(shape: Shape, *, rng: np.random.Generator) -> np.ndarray:
+        return x.take(rng.integers(x.shape[1], size=shape), axis=1)
+
+    return Population("empirical", draw, *_moments(x), lambda p: np.quantile(x[0], p, method="inverted_cdf"), x)
+
+
+def fitted_normal(data: ArrayLike) -> Population:
+    """The normal law, of one variable or several, fitted by maximum likelihood."""
+    mean, covariance = _moments(columns_of(data))
+    sd = np.sqrt(covariance.diagonal())
+    unit = np.where(sd > 0, sd, 1)
+    values, vectors = np.linalg.eigh(covariance / np.outer(unit, unit))
+    root = sd[:, None] * (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+
+    def draw(shape: Shape, *, rng: np.random.Generator) -> np.ndarray:
+        z = rng.standard_normal((len(mean), math.prod(shape)))
+        return (mean[:, None] + np.einsum("ij,jk->ik", root, z)).reshape(-1, *shape)
+
+    return Population("normal", draw, mean, covariance, lambda p: mean[0] + sd[0] * ndtri(p))
+
+
+def fitted_exponential(data: ArrayLike) -> Population:
+    """The exponential law with the data's mean, which is the maximum likelihood fit."""
+    x = columns_of(data)
+    if len(x) > 1 or x.min() < 0:
+        raise SimulationError("exponential_model_unfit", "An exponential model is for one variable, never negative.")
+    mean = x.mean(axis=1)
+
+    def draw(shape: Shape, *, rng: np.random.Generator) -> np.ndarray:
+        return rng.exponential(mean[0], (1, *shape))
+
+    return Population("exponential", draw, mean, mean[None] ** 2, lambda p: -mean[0] * np.log1p(-p))
+
+
+def smoothed(data: ArrayLike, *, bandwidth: float = 0.3) -> Population:
+    """The data plus normal noise of `bandwidth` standard deviations, shrunk to keep their mean and covariance."""
+    if not 0 < bandwidth < math.inf:
+        raise SimulationError("bandwidth_not_positive", "The bandwidth must be positive and finite.")
+    x = columns_of(data)
+    mean, covariance = _moments(x)
+    shrunk = centred(x) / math.hypot(1, bandwidth)
+    kernels, noise = empirical(mean + shrunk.T), fitted_normal(bandwidth * shrunk.T)
+
+    def draw(shape: Shape, *, rng: np.random.Generator) -> np.ndarray:
+        return kernels.draw(shape, rng=rng) + noise.draw(shape, rng=rng)
+
+    def quantile(p: np.ndarray) -> np.ndarray:
+        # Neighbouring kernels are merged in a large sample, and the CDF is inverted by bisection.
+        blocks = np.array_split(np.sort(shrunk[0]), min(x.shape[1], _KERNELS))
+        centres, sizes = np.array([(block.mean(), len(block)) for block in blocks]).T
+        h = math.sqrt(noise.covariance[0, 0])
+        low, high = np.full(np.shape(p), centres[0] - 9 * h), np.full(np.shape(p), centres[-1] + 9 * h)
+        for _ in range(45 if h else 0):
+            middle = (low + high) / 2
+            short = ndtr((middle[..., None] - centres) / h) @ sizes < p * x.shape[1]
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return np.where(p < 1, mean[0] + high, np.inf)
+
+    return Population("smoothed", draw, mean, covariance, quantile)
+
+
+# Each law's sampler, mean, variance and quantile function.
+_KNOWN: dict[str, tuple[Callable[..., np.ndarray], float, float, Callable[[np.ndarray], np.ndarray]]] = {
+    "exponential": (lambda rng, shape: rng.standard_exponential(shape), 1, 1, lambda p: -np.log1p(-p)),
+    "normal": (lambda rng, shape: rng.normal(5, 1, shape), 5, 1, lambda p: 5 + ndtri(p)),
+    "lognormal": (lambda rng, shape: rng.lognormal(0, 1, shape), np.e**0.5, np.e**2 - np.e, lambda p: np.exp(ndtri(p))),
+    "uniform": (lambda rng, shape: rng.random(shape), 1 / 2, 1 / 12, lambda p: p),
+}
+
+
+def named_population(name: str, *, paired: bool = False) -> Population:
+    """The law "exponential" (rate 1), "normal" (N(5, 1)), "lognormal" or "uniform" (on 0 to 1) of a variable x.
+
+    With `paired`, each x comes with y = x + ε, where ε is normal and has x's variance.
+    """
+    if name not in _KNOWN:
+        raise SimulationError("resampling_unknown", "“{name}” is not one of {names}.", name=name, names=tuple(_KNOWN))
+    sample, mean, variance, quantile = _KNOWN[name]
+
+    def draw(shape: Shape, *, rng: np.random.Generator) -> np.ndarray:
+        x = sample(rng, shape)
+        return np.array([x, rng.normal(x, math.sqrt(variance))]) if paired else x[None]
+
+    d = 1 + paired
+    return Population(name, draw, np.full(d, float(mean)), variance * np.array([[1.0, 1], [1, 2]])[:d, :d], quantile)

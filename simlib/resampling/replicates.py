@@ -1,0 +1,141 @@
+"""The bootstrap's replicates, and the bias and standard error that they give."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simlib.errors import SimulationError
+from simlib.estimate import Estimate
+from simlib.progress import watched
+from simlib.resampling._common import batches, centred, columns_of
+from simlib.resampling.populations import Population, empirical
+from simlib.resampling.statistics import Statistic, StatisticLike, as_statistic, observed
+
+_RECORDED_RESAMPLES, _RECORDED_VALUES = 2000, 1_000_000
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """`replicates` has the statistic of each resample of `size` values, or nan where it is undefined.
+
+    They estimate `centre`, the population's own value, as `estimate` does the unknown one. `errors` has each resample's
+    own standard error, if that was asked for. `data` is (variable, observation), and `first_resamples` is
+    (variable, resample, observation).
+    """
+
+    data: np.ndarray
+    statistic: Statistic
+    population: Population
+    size: int
+    estimate: float
+    centre: float
+    replicates: np.ndarray
+    errors: np.ndarray | None
+    first_resamples: np.ndarray
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each resample is n draws from the data themselves."""
+        members = self.population.members
+        return self.size == self.data.shape[1] and members is not None and np.array_equal(members, self.data)
+
+    @property
+    def shrinkage(self) -> float:
+        """The factor that takes errors at the resamples' size m to errors at the data's size n: usually √(m/n)."""
+        return float((self.size / self.data.shape[1]) ** self.statistic.rate)
+
+    @property
+    def values(self) -> np.ndarray:
+        """The replicates, moved and shrunk to lie round the estimate. The plain bootstrap's are left as they are."""
+        return self.replicates if self.is_plain else self.estimate + self.shrinkage * (self.replicates - self.centre)
+
+    @property
+    def undefined(self) -> float:
+        """The share of resamples on which the statistic is undefined. Every summary leaves them out."""
+        return float(np.isnan(self.replicates).mean())
+
+    @property
+    def bias(self) -> Estimate:
+        """The replicates' mean less `centre`. Bias falls as 1/n, so it is multiplied by m/n."""
+        deviations = self.replicates[~np.isnan(self.replicates)] - self.centre
+        return Estimate.of_mean(deviations * self.size / self.data.shape[1])
+
+    @property
+    def kurtosis(self) -> float:
+        """The replicates' excess kurtosis δ; nan if they are all equal."""
+        d = centred(self.replicates[~np.isnan(self.replicates)])
+        return float(np.mean(np.square(np.square(d / d.std())))) - 3 if d.std() else math.nan
+
+    @property
+    def standard_error(self) -> Estimate:
+        """The replicates' standard deviation, with a Monte Carlo error of √((δ + 2)/(4B)) times itself."""
+        d = centred(self.replicates[~np.isnan(self.replicates)])
+        sd = self.shrinkage * float(d.std(ddof=1))
+        return Estimate(sd, sd * math.sqrt(max(self.kurtosis + 2, 0) / (4 * d.size)) if sd else 0.0)
+
+    @property
+    def studentised(self) -> np.ndarray:
+        """t* = (θ* − centre)/se* for each resample: infinite where only se* is 0."""
+        if self.errors is None:
+            raise SimulationError("not_studentised", "This needs a bootstrap that was run with studentise=True.")
+        return t_ratio(self.replicates - self.centre, self.errors)
+
+
+@np.errstate(all="ignore")
+def bootstrap(
+    data: ArrayLike,
+    statistic: StatisticLike,
+    resamples: int = 10_000,
+    *,
+    population: Population | None = None,
+    size: int | None = None,
+    studentise: bool = False,
+    rng: np.random.Generator,
+) -> Bootstrap:
+    """Draw many resamples from the data, with replacement, and compute the statistic on each.
+
+    A fitted or `smoothed` population makes it the parametric or smoothed bootstrap, and a `size` below the data's makes
+    it m-out-of-n. `studentise` also keeps each resample's own standard error, for the t interval and the p-value.
+
+    >>> boot = simlib.resampling.bootstrap([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487], "mean", rng=rng)
+    >>> round(boot.estimate), round(boot.standard_error.estimate, -1)
+    (108, 40.0)
+    """
+    x = columns_of(data)
+    statistic, population = as_statistic(statistic, len(x)), population or empirical(data)
+    m = x.shape[1] if size is None else size
+    check_counts(resamples, m)
+    estimate, centre = observed(statistic, x), statistic.value_in(population)
+    replicates, errors = np.empty(resamples), np.empty(resamples) if studentise else None
+    first, recorded = [], min(_RECORDED_RESAMPLES, max(_RECORDED_VALUES // x.size, 1))
+
+    for batch in watched(batches(resamples, m)):  # a few resamples at a time, so that memory stays bounded
+        resample = population.draw((len(batch), m), rng=rng)  # x*₁, …, x*ₘ in each row
+        replicates[batch.start : batch.stop] = statistic.of(*resample)  # θ*
+        if errors is not None:
+            errors[batch.start : batch.stop] = statistic.standard_error(*resample)  # se*
+        if batch.start < recorded:
+            first.append(resample[:, : recorded - batch.start])
+
+    replicates = tidied(replicates, centre)
+    if np.isfinite(replicates).sum() < 2:
+        raise SimulationError("resamples_undefined", "The statistic is undefined on nearly every resample.")
+    return Bootstrap(x, statistic, population, m, estimate, centre, replicates, errors, np.concatenate(first, axis=1))
+
+
+def check_counts(resamples: int, size: int) -> None:
+    if min(resamples, size) < 2:
+        raise SimulationError("resample_counts", "Ask for at least 2 resamples, of at least 2 observations each.")
+
+
+def tidied(replicates: np.ndarray, centre: np.ndarray | float) -> np.ndarray:
+    """Infinite replicates become nan, and those that differ from the centre by rounding alone become the centre."""
+    same = np.abs(replicates - centre) <= 1e-14 * np.abs(centre)
+    return np.where(same, centre, np.where(np.isfinite(replicates), replicates, np.nan))
+
+
+@np.errstate(all="ignore")
+def t_ratio(deviations: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    return np.where(deviations == 0, 0, deviations / errors)
