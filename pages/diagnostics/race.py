@@ -16,6 +16,7 @@ from simulario import (
     Finding,
     Integer,
     Lab,
+    Label,
     Look,
     Number,
     Panel,
@@ -55,7 +56,7 @@ def key(result: str, sampler: str) -> str:
 
 
 def measure(run: Race, target: str, density: str) -> dict[str, Estimate]:
-    f, scores, others = chosen_target(target, density), {}, {}
+    f, scores, others = chosen_target(target, density), {}, dict[str, Estimate]()
     for name, entry in run.items():
         mean = ess = rhat = Estimate(math.nan)
         if entry.chains:
@@ -120,45 +121,32 @@ def error_panel(run: Race, f: Target, budget: int) -> Panel:
     return panel
 
 
+def standings(run: Race, results: dict[str, Estimate], names: list[str], variable: Plain) -> Table:
+    def row(name: str) -> list[float | Estimate | Label]:
+        entry, found = run[name], (results[key(part, name)] for part in ("efficiency", "rhat", "mean"))
+        rate = round(float(np.mean([chain.acceptance for chain in entry.chains])), 2) if entry.chains else math.nan
+        return [label(name), float(f"{entry.size:.2g}"), entry.evaluations, entry.draws[:, :, :1].size, rate, *found]
+
+    columns = ["sampler", "size", "evaluations_in_all", "draws_made", "moved", "ess_per_cost", "result.rhat"]
+    return Table("standings", [*columns, Text("estimate_of", name=variable)], [row(name) for name in names])
+
+
 def figure(run: Race, results: dict[str, Estimate], target: str, density: str, budget: int) -> Figure:
-    f, rows = chosen_target(target, density), []
+    f = chosen_target(target, density)
     names = sorted(run, key=lambda name: -list(results).index(key("efficiency", name)))
     places = Axis(None, (-0.5, len(names) - 0.3))
     scores = Panel("efficiency", "ess_per_cost", places)
     means = Panel("estimates", Text("mean_of", name=Plain(f.names[0])), places).rule("exact", x=f.mean[0])
     for i, name in enumerate(names):
-        entry, (score, mean, rhat) = run[name], (results[key(part, name)] for part in ("efficiency", "mean", "rhat"))
+        score, mean = results[key("efficiency", name)], results[key("mean", name)]
         scores.labels(0, i + 0.33, [label(name)], place="right")
-        if entry.chains:
+        if run[name].chains:
             solid, half = look(name).but(dash="solid"), 1.96 * mean.std_error
             scores.boxes(0, i - 0.3, np.nan_to_num(score.estimate), i + 0.1, None, solid, fill=0.8)
             means.segments(mean.estimate - half, i - 0.1, mean.estimate + half, i - 0.1, None, solid.but(width=3.5))
             means.points(mean.estimate, i - 0.1, None, solid.but(size=12))
-        rate = round(float(np.mean([chain.acceptance for chain in entry.chains])), 2) if entry.chains else math.nan
-        rows.append(
-            [
-                label(name),
-                float(f"{entry.size:.2g}"),
-                entry.evaluations,
-                entry.draws[:, :, :1].size,
-                rate,
-                score,
-                rhat,
-                mean,
-            ]
-        )
-    columns = [
-        "sampler",
-        "size",
-        "evaluations_in_all",
-        "draws_made",
-        "moved",
-        "ess_per_cost",
-        "result.rhat",
-        Text("estimate_of", name=Plain(f.names[0])),
-    ]
     panels = [scores, means, error_panel(run, f, budget)][: 2 + math.isfinite(f.mean[0])]
-    return Figure(*panels, tables=[Table("standings", columns, rows[::-1])])
+    return Figure(*panels, tables=[standings(run, results, names[::-1], Plain(f.names[0]))])
 
 
 def scene(run: Race, target: str, density: str, budget: int) -> Scene:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pages.shared.chain_charts import chain_figure, fade
+from pages.shared.chain_charts import chain_figure, fade, xy
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import (
     acceptance,
@@ -123,7 +123,7 @@ def phase_axes(f: Target) -> tuple[Axis, Axis]:
 
 def energy_panel(run: list[mcmc.Chain], burn_in: int) -> Panel:
     errors = np.log10(np.clip(np.abs(after_burn_in(run, "energy_error", burn_in)), 1.01e-4, 0.99e4))
-    ticks = {-4: Plain("≤ 10⁻⁴"), 0: Plain("1"), 4: Plain("≥ 10⁴")}
+    ticks = {-4.0: Plain("≤ 10⁻⁴"), 0: Plain("1"), 4: Plain("≥ 10⁴")}
     panel = Panel("energy_error", Axis(Plain("|ΔH|"), (-4, 4), ticks=ticks), "density")
     return panel.span("divergent", looks.REJECTED, x=(3, 4)).histogram(
         errors, "all_chains", looks.Look("muted"), bins=32
@@ -153,7 +153,7 @@ def figure(
         stage.line(x[:, 0], x[:, 1] if f.dimension == 2 else p[:, 0], "paths", _PATH, markers=len(x) < 60, fit=False)
     divergent = np.concatenate([each.previous[each.steps["divergent"]] for each in run])
     if divergent.size and f.dimension == 2:
-        stage.points(*divergent.T, "diverged_from", looks.REJECTED.but(size=9), most=200, fit=False)
+        stage.points(*xy(divergent), "diverged_from", looks.REJECTED.but(size=9), most=200, fit=False)
     return Figure(stage, energy_panel(run, burn_in), *others, featured=True)
 
 

@@ -95,7 +95,7 @@ def verdict(
             return [warning("biased", memory=memory, bias=bias.estimate, errors=abs(bias.estimate) / bias.std_error)]
         return [warning("no_guarantee", memory=memory), *([finding] if finding.level == "warning" else [])]
     if finding.code != "mixed":
-        return [finding, remark("only_past")]
+        return [finding] if finding.code == "no_error_bar" else [finding, remark("only_past")]
     if run[0].steps["fixed"].all():
         return [finding, remark("never_adapts")]
     sd = np.sqrt(np.diag(sigma := learnt(run[0])[-1]))

@@ -103,7 +103,7 @@ def verdict(
     finding, means = chain_finding(results, chains), {"found": law.mean[0], "truth": f.mean[0]}
     missed = f.marginal().cdf(0) + (1 - f.marginal().cdf(limit) if proposal == "bounded" else 0)
     faults = [warning("uncorrected", **means)] if not correction and proposal != "bounded" else []
-    faults += [warning("out_of_reach", missed=missed, **means)] if missed > 1e-4 else []
+    faults += [warning("out_of_reach", missed=missed)] if missed > 1e-4 else []
     if faults and finding.code == "mixed":
         return [*faults, warning("unnoticed", rhat=results["rhat"].estimate)]
     return [*faults, finding]

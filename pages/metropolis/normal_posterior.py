@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pages.shared.chain_charts import acf_panel, add_chain_points, histogram_panel, running_mean_panel, trace_panel
+from pages.shared.chain_charts import acf_panel, add_chain_points, histogram_panel, running_mean_panel, trace_panel, xy
 from pages.shared.chain_scene import LONGEST, metropolis_values
 from pages.shared.chains import acceptance, chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing
 from simlib import Estimate, diagnostics, mcmc
@@ -148,11 +148,11 @@ def figure(
     negative = proposals[proposals[:, 1] <= 0]
     joint = Panel("posterior", *whole_axes(size, run[0], negative=results["negative"].estimate > 0.01))
     way = np.vstack([start, run[0].draws[: first_kept(run, burn_in)]])
-    joint.line(*way[evenly(len(way), 600)].T, "way_in", looks.BACKDROP)
+    joint.line(*xy(way[evenly(len(way), 600)]), "way_in", looks.BACKDROP)
     add_contours(add_chain_points(joint, kept), size)
     joint.points(start[0], start[1], "start", looks.INK.but(symbol="square", size=10))
     if results["negative"].estimate > 0.01:
-        joint.points(*negative.T, "negative", looks.REJECTED, most=150)
+        joint.points(*xy(negative), "negative", looks.REJECTED, most=150)
     x, name = kept[:, :, i], SYMBOLS[i]
     return Figure(
         joint,
@@ -188,11 +188,11 @@ def scene(run: list[mcmc.Chain], size: int, start: tuple[float, ...]) -> Scene:
     show = Scene(len(draws), beats, values, draws=draws, total=len(chain.draws), featured=True)
     stage = show.panel("posterior", *whole_axes(size, chain, negative=negative.mean() > 0.01))
     add_contours(stage.span(None, looks.REJECTED, y=(-np.inf, 0)), size)
-    stage.at("decide", keep="all").points(*draws.T, "draws", looks.DRAWS.but(opacity=0.3))
-    stage.at("propose", until="decide").arrows(*x.T, *y.T, "proposal", looks.PROPOSAL, fit=False)
-    stage.at("accept").points(*y.T, "accepted", looks.ACCEPTED.but(size=20), fit=False)
-    stage.at("reject").points(*y.T, "rejected", looks.REJECTED.but(size=16), fit=False)
-    stage.at("decide").points(*np.vstack([start, draws]).T, "current_point", looks.INK.but(size=11))
+    stage.at("decide", keep="all").points(*xy(draws), "draws", looks.DRAWS.but(opacity=0.3))
+    stage.at("propose", until="decide").arrows(*xy(x), *xy(y), "proposal", looks.PROPOSAL, fit=False)
+    stage.at("accept").points(*xy(y), "accepted", looks.ACCEPTED.but(size=20), fit=False)
+    stage.at("reject").points(*xy(y), "rejected", looks.REJECTED.but(size=16), fit=False)
+    stage.at("decide").points(*xy(np.vstack([start, draws])), "current_point", looks.INK.but(size=11))
     for i, name in enumerate(SYMBOLS):
         panel = show.panel(Text("posterior_of", name=name), Axis(name, bulk(size)[i]), "density")
         panel.at("decide").histogram(draws[:, i], "draws", looks.DRAWS.but(opacity=0.7))

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr
 
-from pages.shared.chain_charts import trace_panel
+from pages.shared.chain_charts import trace_panel, xy
 from pages.shared.chain_scene import ChainScene, decision, metropolis_values
 from pages.shared.chains import (
     acceptance,
@@ -27,6 +27,8 @@ from simulario import (
     Finding,
     Integer,
     Lab,
+    Label,
+    Look,
     Number,
     Panel,
     Plain,
@@ -124,7 +126,7 @@ def figure(
     by_step = Panel("by_step", Axis(Plain("ℓ = s√d"), (0, max(8, 1.1 * ell))), up)
     by_rate = Panel("by_rate", Axis("acceptance", (0, 1)), up).rule("rule_of_thumb", looks.GUIDE, x=0.234)
     limit = 2 * ndtr(-_ELLS / 2)
-    curves = [
+    curves: list[tuple[np.ndarray, np.ndarray, Label, Look]] = [
         (limit, _ELLS**2 * limit, "limit", looks.EXACT),
         (*exact_curves(_ELLS, 1, 1), "one_dimension", looks.series(5).but(width=2)),
         (*exact_curves(_ELLS, dimension, 1 if matched else narrow), Text("this_target", d=dimension), looks.series(4)),
@@ -151,7 +153,7 @@ def scene(run: list[mcmc.Chain], dimension: int, ell: float, narrow: float, matc
     if sd.size == 2:
         show.stage.title, rings = "two_coordinates", looks.PROPOSAL.but(width=1.2, dash="dot")
         spread = np.diag(ell**2 / dimension * (sd**2 if matched else np.ones(2)))
-        show.stage.at("propose", until="decide").ellipses(*show.path[:-1].T, spread, "rings", rings)
+        show.stage.at("propose", until="decide").ellipses(*xy(show.path[:-1]), spread, "rings", rings)
     show.add_proposal(chain.steps["proposal"])
     return show.finish()
 

@@ -143,3 +143,8 @@ def fade(panel: Panel) -> Panel:
     """Pales what the panel holds so far, so that what a lab adds next stands out."""
     panel.layers = [replace(layer, look=layer.look.but(opacity=0.45 * layer.look.opacity)) for layer in panel.layers]
     return panel
+
+
+def xy(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The two columns of an (n, 2) array."""
+    return points[:, 0], points[:, 1]
