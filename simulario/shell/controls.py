@@ -71,8 +71,14 @@ def _control(settings: Settings, name: str, words: Words, exact: bool = False) -
         names = {option: words(f"option.{name}.{option}") for option in param.options}
         st.selectbox(options=list(names), format_func=names.get, filter_mode=None, **common, **bound(key, value, apply))
     elif isinstance(param, Number) and not (param.typed or exact):
-        options = stops(param, settings.values[name])
-        st.select_slider(options=options, format_func=lambda x: number(x, 10), **common, **bound(key, value, apply))
+        # A value from a link stays among the stops, so that moving off it doesn't rebuild the slider under the hand.
+        odd = visit().odd_stops
+        if value not in stops(param, param.default):
+            odd[key] = settings.values[name]
+        options = stops(param, odd.get(key, param.default))
+        st.select_slider(
+            options=options, format_func=lambda x: number(x, 10), **common, **bound(key, value, apply, options)
+        )
     elif isinstance(param, Matrix):
         text = settings.text(name).replace("; ", "\n") if name in settings.active else ""
         hint = param.show(param.default).replace("; ", "\n")

@@ -52,7 +52,7 @@ def _pick(settings: Settings, name: str, options: dict[str, str], value: str, wo
         format_func=options.get,
         help=words.get(f"help.{name}"),
         placeholder=words("data.choose"),
-        **bound(f"set-{name}-{settings.lab.id}", value if value in options else None, partial(_set, name)),
+        **bound(f"set-{name}-{settings.lab.id}", value if value in options else None, partial(_set, name), options),
     )
 
 

@@ -1,6 +1,6 @@
 """A visitor's state, which is the query of the address. Controls edit it, and each rerun writes it back."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -26,6 +26,7 @@ class Visit:
     dormant: dict[str, dict[str, str]] = field(default_factory=dict)
     last_lab: dict[str, str] = field(default_factory=dict)
     revealed: set[tuple[str, str]] = field(default_factory=set)
+    odd_stops: dict[str, float] = field(default_factory=dict)
     upload: Upload | None = None
     pinned_upload: Upload | None = None
 
@@ -76,9 +77,12 @@ def visit() -> Visit:
     return st.session_state["visit"]
 
 
-def bound(name: str, value: T, apply: Callable[[T], None]) -> dict[str, Any]:
-    """The arguments that make a widget show `value` and call `apply` with the visitor's new one."""
-    key = f"{name}-{visit().language}"
+def bound(name: str, value: T, apply: Callable[[T], None], options: Iterable[Hashable] = ()) -> dict[str, Any]:
+    """The arguments that make a widget show `value` and call `apply` with the visitor's new one.
+
+    Streamlit starts a widget afresh on another page or with other `options`, so those are part of its key.
+    """
+    key = f"{name}-{visit().language}-{abs(hash((visit().page, *options))):x}"
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
     return {"key": key, "on_change": lambda: apply(st.session_state[key])}

@@ -73,7 +73,7 @@ export function plotOf(figure, width, room, style) {
       const xTicks = ticksOf(panel.x, xLength, (label) => textWidth(label, font) + 1.2 * fontSize);
       layout[`xaxis${suffix}`] = { ...axisLayout(panel.x, xTicks, look, cell.width - 60), domain: domain.x, anchor: `y${suffix}` };
       layout[`yaxis${suffix}`] = { ...axisLayout(panel.y, yTicks, look, yLength), domain: domain.y, anchor: `x${suffix}` };
-      if (panel.equal) layout[`yaxis${suffix}`].scaleanchor = `x${suffix}`;
+      if (panel.equal) Object.assign(layout[`yaxis${suffix}`], { scaleanchor: `x${suffix}`, constraintoward: "top" });
     } else {
       layout[`scene${suffix}`] = sceneLayout(panel, domain, look);
     }

@@ -114,3 +114,17 @@ def test_the_search_leads_to_a_lab(visit):
     page.locator(".st-key-matches").get_by_role("link").first.click()
     expect(page.get_by_test_id("verdict")).to_be_visible()
     assert query(page)["lab"] == "annealing"
+
+
+def test_controls_show_the_state_after_an_odd_value_and_a_change_of_page(visit):
+    page = visit(f"{LINK}&scale=2.38")
+    slider = page.get_by_role("slider", name="Step size")
+    slider.focus()
+    for scale in (2.5, 3):
+        page.keyboard.press("ArrowRight")
+        shows_mean(page, scale=scale)
+        expect(slider).to_have_attribute("aria-valuetext", str(scale))
+    page.get_by_role("link", name="Previous:").click()
+    expect(page.get_by_role("radio", name="Discrete Metropolis")).to_be_checked()
+    for name in ("Results", "English"):
+        expect(page.get_by_role("radio", name=name)).to_be_checked()
