@@ -1,0 +1,1 @@
+"""Rejection sampling: envelopes, squeezes, adaptive hulls and the ratio of uniforms."""

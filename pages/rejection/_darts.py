@@ -1,0 +1,153 @@
+"""The chapter's picture: darts thrown under an envelope, kept if they land under the target."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pages.shared.draws import Law, histogram_panel, histogram_stage, with_law
+from simlib import rejection
+from simulario import Axis, Label, Panel, Text, looks
+from simulario.scene import Beat, Scene, Stage
+
+ENVELOPE = looks.PROPOSAL
+SQUEEZE = looks.series(2).but(dash="dashdot")
+KEPT = looks.ACCEPTED.but(size=5, opacity=0.7)
+LOST = looks.REJECTED.but(size=5, opacity=0.7)
+FREE = looks.series(2).but(size=5, opacity=0.7)
+DRAWN = looks.WRONG.but(width=3)
+SHOWN = 1200
+SCENE_TRIES = 4000
+
+
+@dataclass(frozen=True)
+class Board:
+    """The target `f` and the `envelope` over a `view`. Curves pass through each x in `marks`."""
+
+    view: tuple[float, float]
+    f: Callable[[np.ndarray], np.ndarray]
+    envelope: Callable[[np.ndarray], np.ndarray]
+    marks: Any = ()
+    squeeze: Callable[[np.ndarray], np.ndarray] | None = None
+    names: tuple[Label, Label] = ("x", "dart_height")
+    labels: tuple[Label, Label] = ("exact", "envelope")
+
+    @property
+    def grid(self) -> np.ndarray:
+        low, high = self.view
+        x = np.unique(np.r_[np.linspace(low, high, 401), self.marks])
+        return x[(x >= low) & (x <= high)]
+
+    @property
+    def axes(self) -> tuple[Axis, Axis]:
+        x = self.grid
+        f, envelope = np.nan_to_num(self.f(x)), self.envelope(x).max()
+        tallest = max(envelope, min(f.max(), 3 * max(np.quantile(f, 0.98), envelope)))  # a pole is cut off
+        return Axis(self.names[0], self.view), Axis(self.names[1], (0, 1.06 * tallest or 1))
+
+    def outline(self, panel: Panel) -> None:
+        x = self.grid
+        panel.line(x, self.envelope(x), self.labels[1], ENVELOPE, buckets=400)
+        if self.squeeze:
+            s = self.squeeze(x)
+            panel.line(x, np.where(s >= 0, s, np.nan), "squeeze", SQUEEZE, buckets=400)
+        panel.line(x, self.f(x), self.labels[0], looks.EXACT, buckets=400)
+
+
+def widened(view: tuple[float, float], by: float = 0.08) -> tuple[float, float]:
+    return view[0] - by * (view[1] - view[0]), view[1] + by * (view[1] - view[0])
+
+
+def density_board(law: Law, g: rejection.Proposal, c: float) -> Board:
+    """The normalised target under c·g."""
+    edges = g.location + g.scale * np.array([0, -1.000001, -1, 1, 1.000001])
+    return Board(widened(law.view), law.density, lambda x: c * np.exp(g.log_density(x)), edges)
+
+
+def kinds(steps: Mapping[str, np.ndarray], count: int) -> list[tuple[str, np.ndarray, str, looks.Look]]:
+    """Each fate of the first darts: its beat, which darts meet it, its label and its look."""
+    accepted = steps["accepted"][:count]
+    evaluated = steps["evaluated"][:count] if "evaluated" in steps else np.ones_like(accepted)
+    free = [("free", ~evaluated, "kept_free", FREE)] if "evaluated" in steps else []
+    return [*free, ("accept", accepted & evaluated, "kept", KEPT), ("reject", ~accepted, "discarded", LOST)]
+
+
+def scatter(panel: Panel, steps: Mapping[str, np.ndarray], x: np.ndarray, y: np.ndarray) -> Panel:
+    for _, which, label, look in kinds(steps, SHOWN):
+        if which.any():
+            panel.points(x[:SHOWN][which], y[:SHOWN][which], label, look, fit=False)
+    return panel
+
+
+def darts_panel(sample: rejection.Sample, board: Board, position: str = "x") -> Panel:
+    x = sample.steps[position]
+    panel = Panel(Text("darts", count=min(x.size, SHOWN)), *board.axes)
+    board.outline(scatter(panel, sample.steps, x, sample.steps["u"] * board.envelope(x)))
+    return panel
+
+
+def law_panel(x: np.ndarray, law: Law, bins: int, drawn: Law | None = None) -> Panel:
+    """The histogram against the target and, if the sampler is wrong, against what it really draws."""
+    panel = histogram_panel(x, law, bins)
+    return with_law(panel, drawn, "really_drawn", DRAWN) if drawn else panel
+
+
+def decision(
+    steps: Mapping[str, np.ndarray], count: int, lines: Sequence[int], accept_caption: str | None = None
+) -> Beat:
+    """The beat that settles a try, with a variant and a line of pseudocode for each fate."""
+    fates = zip(kinds(steps, count), lines, strict=True)
+    captions = {"accept": accept_caption}
+    variants = [Beat(beat, line, when=which, caption=captions.get(beat)) for (beat, which, _, _), line in fates]
+    return Beat("decide", variants=variants)
+
+
+def land_darts(stage: Stage, steps: Mapping[str, np.ndarray], x: np.ndarray, y: np.ndarray, thrown: str) -> None:
+    """The dart in flight from the beat `thrown`, then marked with its fate, where it stays."""
+    for beat, _, label, look in kinds(steps, x.size):
+        stage.at(beat, keep="all").points(x, y, label, look, fit=False)
+        stage.at(beat).points(x, y, None, look.but(size=16, opacity=1), fit=False)
+    stage.at(thrown, until="decide").points(x, y, None, looks.INK.but(size=12), fit=False)
+
+
+def kept_histogram(scene: Scene, steps: Mapping[str, np.ndarray], law: Law, bins: int, name: Label = "x") -> Stage:
+    count = scene.steps
+    return histogram_stage(scene, "decide", steps["x"][:count], law, bins, name=name, where=steps["accepted"][:count])
+
+
+def counters(steps: Mapping[str, np.ndarray], count: int) -> dict[str, np.ndarray]:
+    """For the captions: the draws so far, the tries that the current one has taken, and the evaluations so far."""
+    accepted, number = steps["accepted"][:count], np.arange(1, count + 1)
+    values = {"kept": np.cumsum(accepted), "run": number - np.r_[0, np.maximum.accumulate(number * accepted)[:-1]]}
+    return values | ({"calls": np.cumsum(steps["evaluated"][:count])} if "evaluated" in steps else {})
+
+
+def darts_scene(
+    sample: rejection.Sample,
+    board: Board,
+    law: Law,
+    bins: int,
+    *,
+    drawn: Law | None = None,
+    position: str = "x",
+    values: Mapping[str, np.ndarray] | None = None,
+    accept_caption: str | None = None,
+) -> Scene:
+    steps, count = sample.steps, min(sample.steps["x"].size, SCENE_TRIES)
+    x, u = steps[position][:count], steps["u"][:count]
+    top = board.envelope(x)
+    height = u * top
+    shown = {"x": x, "u": u, "top": top, "height": height, "f": board.f(x), **counters(steps, count)}
+    shown |= {name: column[:count] for name, column in (values or {}).items()}
+    lines = (3, 4, 5) if "evaluated" in steps else (3, 4)
+    beats = [Beat("propose", 1), Beat("throw", 2), decision(steps, count, lines, accept_caption)]
+    scene = Scene(count, beats, shown, draws=sample.draws, total=int(sample.tries.sum()))
+    stage = scene.panel("darts_so_far", *board.axes)
+    stage.at("propose").segments(x, 0, x, top, None, ENVELOPE.but(width=2), fit=False)
+    land_darts(stage, steps, x, height, "throw")
+    board.outline(stage)
+    histogram = kept_histogram(scene, steps, law, bins, board.names[0])
+    if drawn:
+        with_law(histogram, drawn, "really_drawn", DRAWN)
+    return scene

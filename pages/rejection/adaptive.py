@@ -1,0 +1,167 @@
+"""Adaptive rejection: a hull and a squeeze that close on the density as it runs."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from pages.rejection._costs import draws_and_tries, with_fit
+from pages.rejection._darts import ENVELOPE, SCENE_TRIES, SQUEEZE, counters, decision, kept_histogram, land_darts
+from pages.shared.draws import draw_params, fit_results, histogram_panel, moment_results, tail_findings, target_law
+from simlib import Estimate, Formula, Target, rejection
+from simulario import (
+    Axis,
+    Choice,
+    Figure,
+    Finding,
+    FormulaText,
+    Integer,
+    Lab,
+    Panel,
+    Scenario,
+    Text,
+    good,
+    looks,
+    remark,
+)
+from simulario.scene import Beat, Scene
+
+SCENE_HULLS = 36
+POINTS = looks.INK.but(size=8)
+
+
+def simulate(rng: np.random.Generator, density: str, method: str, most_points: int, n: int) -> rejection.Adapted:
+    return rejection.adaptive(Target.from_text(density), n, method=method, most_points=most_points, rng=rng)
+
+
+def measure(run: rejection.Adapted, density: str) -> dict[str, Estimate]:
+    law, last = target_law(Target.from_text(density)), run.hulls[-1]
+    return {
+        **moment_results(run.draws, law),
+        "acceptance": Estimate(run.acceptance),
+        "evaluations": Estimate(run.evaluations),
+        "points": Estimate(last.points.size),
+        "squeeze_share": Estimate(last.squeeze_area / last.area),
+        **fit_results(run.draws, law),
+    }
+
+
+def verdict(run: rejection.Adapted, results: dict[str, Estimate], density: str, most_points: int) -> list[Finding]:
+    n, points, calls = run.draws.size, run.hulls[-1].points.size, run.evaluations
+    if points >= most_points and calls > 2 * points:
+        finding = remark("frozen", points=points, calls=calls, n=n)
+    else:
+        finding = good("closed", first=run.hulls[0].points.size, points=points, calls=calls, n=n)
+    return [*with_fit(finding, results, n), *tail_findings(target_law(Target.from_text(density)))]
+
+
+class Curves:
+    """The density on both scales, over a grid that holds the corners of the first hulls."""
+
+    def __init__(self, run: rejection.Adapted, density: str, method: str) -> None:
+        f, first = Target.from_text(density), run.hulls[0]
+        (low, high), self.root = f.plot_range[0], method == "transformed"
+        tiny = 1e-7 * (high - low)
+        corners = [run.hulls[:SCENE_HULLS][-1].points, *(hull.edges for hull in run.hulls[:4]), first.points - tiny]
+        x = np.unique(np.concatenate([np.linspace(low + tiny, high - tiny, 141), *corners]))
+        self.x = x[(x > low) & (x < high)]
+        self.log_f = lambda t: f.log_densities(t) - first.log_unit
+        self.h = np.exp(self.log_f(self.x))
+        self.y = self.scaled(self.h)
+        self.along = Axis("x", (low, high))
+        bottom, top = max(self.y.min(), -7), min(first.upper(self.x).max(), 2.5)
+        margin = 0.08 * max(top - bottom, 1)
+        self.scale_axis = Axis("root_scale" if self.root else "log_scale", (bottom - margin, top + margin))
+        self.density_axis = Axis("relative", (0, 1.06 * float(np.clip(first.envelope(self.x).max(), 1.1, 2.2))))
+
+    def scaled(self, h: np.ndarray) -> np.ndarray:
+        return np.maximum(-1 / np.sqrt(h) if self.root else np.log(h), -1000)
+
+    def lower(self, hull: rejection.Hull) -> np.ndarray:
+        y = hull.lower(self.x)
+        return np.where(np.isfinite(y), y, np.nan)
+
+
+def figure(run: rejection.Adapted, density: str, method: str, bins: int) -> Figure:
+    curves, first, last = Curves(run, density, method), run.hulls[0], run.hulls[-1]
+    x = curves.x
+    lines = Panel("first_hull", curves.along, curves.scale_axis)
+    closing = Panel("closing", curves.along, curves.density_axis)
+    stages = [ENVELOPE, looks.series(3).but(dash="solid"), looks.series(4)]
+    for i, look in zip(sorted({0, min(3, len(run.hulls) - 1), len(run.hulls) - 1}), stages, strict=False):
+        hull, label = run.hulls[i], Text("hull_of", points=run.hulls[i].points.size)
+        closing.band(x, hull.squeeze(x), hull.envelope(x), None, look).line(x, hull.envelope(x), label, look)
+    closing.line(x, curves.h, "exact", looks.EXACT).points(last.points, 0, "points", POINTS.but(size=6), fit=False)
+    lines.line(x, first.upper(x), Text("hull_of", points=first.points.size), ENVELOPE)
+    lines.line(x, curves.lower(first), "squeeze", SQUEEZE).line(x, curves.y, "exact", looks.EXACT)
+    lines.points(first.points, first.lower(first.points), "points", POINTS)
+
+    total = int(run.tries.sum())
+    growth = Panel("growth", Axis("tries_so_far", log=True), Axis("hull_points", log=True))
+    sizes = [hull.points.size for hull in (*run.hulls, last)]
+    growth.stairs(np.r_[1, run.refined_at + 1, total], sizes, "this_run")
+    growth.line([1, total], [3, 3 * total ** (1 / 3)], "cube_root", looks.GUIDE)
+    return Figure(closing, lines, histogram_panel(run.draws, target_law(Target.from_text(density)), bins), growth)
+
+
+def scene(run: rejection.Adapted, density: str, method: str, bins: int) -> Scene:
+    curves, steps = Curves(run, density, method), run.steps
+    count = int(min(steps["x"].size, SCENE_TRIES, *run.refined_at[SCENE_HULLS - 1 :][:1]))
+    refined_at = run.refined_at[run.refined_at < count]
+    hulls, x = run.hulls[: refined_at.size + 1], steps["x"][:count]
+    used, top, floor = np.searchsorted(refined_at, np.arange(count)), np.empty(count), np.empty(count)
+    for i, hull in enumerate(hulls):
+        top[used == i], floor[used == i] = hull.envelope(x[used == i]), hull.squeeze(x[used == i])
+    height, refining = steps["u"][:count] * top, np.isin(np.arange(count), refined_at)
+    values = {"x": x, "height": height, "s": floor, "f": np.exp(curves.log_f(x)), **counters(steps, count)}
+    values["points"] = np.array([hull.points.size for hull in hulls])[used + refining]
+    values["share"] = np.array([hull.squeeze_area / hull.area for hull in hulls])[used + refining]
+    beats = [Beat("throw", 1), decision(steps, count, (2, 3, 4)), Beat("refine", 5, when=refining)]
+    show = Scene(count, beats, values, draws=run.draws, total=int(run.tries.sum()), featured=True)
+    rows, grid = [-1, *refined_at], curves.x
+
+    darts = show.panel("closing", curves.along, curves.density_axis)
+    land_darts(darts, steps, x, height, "throw")
+    darts.line(grid, curves.h, "exact", looks.EXACT)
+    changes = darts.at("refine", steps=rows)
+    changes.line(grid, np.array([hull.envelope(grid) for hull in hulls]), "hull", ENVELOPE)
+    changes.line(grid, np.array([hull.squeeze(grid) for hull in hulls]), "squeeze", SQUEEZE)
+
+    lines = show.panel("straight", curves.along, curves.scale_axis)
+    lines.line(grid, curves.y, "exact", looks.EXACT)
+    changes = lines.at("refine", steps=rows)
+    changes.line(grid, np.array([hull.upper(grid) for hull in hulls]), "hull", ENVELOPE)
+    changes.line(grid, np.array([curves.lower(hull) for hull in hulls]), "squeeze", SQUEEZE)
+    added = [np.setdiff1d(new.points, old.points)[0] for old, new in pairwise(hulls)]
+    points, born = np.r_[hulls[0].points, added], [-1] * hulls[0].points.size + list(refined_at)
+    lines.at("refine", steps=born, keep="all").points(points, hulls[-1].lower(points), "points", POINTS, fit=False)
+    lines.at("throw").rule(x=x)
+    kept_histogram(show, steps, target_law(Target.from_text(density)), bins)
+    return show
+
+
+LAB = Lab(
+    params={
+        "density": FormulaText("exp(-x^2/2)"),
+        "method": Choice("tangents", ("tangents", "secants", "transformed")),
+        **draw_params(),
+        "most_points": Integer(200, 3, 200, log=True, more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=lambda density: rf"f(x) \propto {Formula(density).latex}",
+    draws=lambda run: draws_and_tries(run),
+    code=[rejection.adaptive],
+    scenarios={
+        "secants": Scenario({"density": "x^2 exp(-x) (x > 0)", "method": "secants"}, expect="closed"),
+        "cauchy": Scenario({"density": "1/(1 + x^2)", "method": "transformed"}, expect="closed"),
+        "cauchy-on-logs": Scenario({"density": "1/(1 + x^2)"}, expect="only_root_concave", fails=True),
+        "two-humps": Scenario({"density": "exp(-x^2/2) + exp(-(x - 5)^2/2)"}, expect="not_log_concave", fails=True),
+    },
+    questions={
+        "tenfold": Scenario({"n": 50_000}, expect="closed"),
+        "frozen": Scenario({"most_points": 3}, expect="frozen"),
+    },
+)

@@ -1,0 +1,174 @@
+"""Rejection under an envelope c·g, and what is drawn when the envelope doesn't cover f."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from pages.rejection._costs import cost_results, draws_and_tries, wasteful, with_fit
+from pages.rejection._darts import DRAWN, ENVELOPE, darts_panel, darts_scene, density_board, law_panel, widened
+from pages.shared.draws import Law, draw_params, fit_results, histogram_panel, moment_results, tail_findings, target_law
+from simlib import Estimate, Formula, SimulationError, Target, rejection
+from simulario import Axis, Choice, Figure, Finding, FormulaText, Lab, Number, Panel, Scenario, Text, good, warning
+from simulario.scene import Scene
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """c and `least_c` are for the normalised f. `drawn` is the law of the draws, where that is not f."""
+
+    g: rejection.Proposal
+    c: float
+    least: rejection.Bound
+    least_c: float
+    acceptance: float
+    law: Law
+    drawn: Law | None
+
+
+@dataclass(frozen=True)
+class Run:
+    sample: rejection.Sample
+    envelope: Envelope
+
+
+def chosen_proposal(f: Target, proposal: str, place: tuple[float, float] | None) -> rejection.Proposal:
+    if place is None:
+        return rejection.best_proposal(f, "uniform" if proposal == "box" else proposal)
+    location, scale = place
+    families = {name: getattr(rejection, name)(location, scale) for name in ("laplace", "cauchy", "normal")}
+    families["box"] = rejection.uniform(location - scale, location + scale)
+    if proposal == "automatic":
+        return min((families[name] for name in ("laplace", "cauchy", "box")), key=lambda g: rejection.bound(f, g).log_c)
+    return families[proposal]
+
+
+@lru_cache(maxsize=64)
+def envelope_for(density: str, proposal: str, place: tuple[float, float] | None, c: float | None) -> Envelope:
+    f = Target.from_text(density)
+    if math.isnan(f.log_normaliser):
+        raise SimulationError("no_normaliser", "The density's integral can't be computed accurately.")
+    g = chosen_proposal(f, proposal, place)
+    least = rejection.bound(f, g)
+    least_c = math.inf if least.cause else max(math.exp(min(least.log_c - f.log_normaliser, 700)), 1.0)
+    if c is None:
+        c = math.exp(min(rejection.partial_bound(f, g) - f.log_normaliser, 700)) if least.cause else least_c
+    if c >= least_c * (1 - 1e-6):
+        return Envelope(g, c, least, least_c, 1 / c, target_law(f), None)
+    acceptance, clipped = rejection.clipped_law(f, g, math.log(c) + f.log_normaliser)
+    drawn = Law(clipped.pdf, clipped.cdf, clipped.mean, clipped.variance, f.plot_range[0], clipped.tail_index)
+    return Envelope(g, c, least, least_c, acceptance, target_law(f), drawn)
+
+
+def simulate(
+    rng: np.random.Generator,
+    density: str,
+    proposal: str,
+    constant: str,
+    c: float,
+    placement: str,
+    location: float,
+    scale: float,
+    n: int,
+) -> Run:
+    f, place = Target.from_text(density), (location, scale) if placement == "given" else None
+    envelope = envelope_for(density, proposal, place, c if constant == "given" else None)
+    log_c = math.log(envelope.c) + f.log_normaliser
+    return Run(rejection.accept_reject(f, envelope.g, n, log_c=log_c, rng=rng), envelope)
+
+
+def measure(run: Run) -> dict[str, Estimate]:
+    x, envelope = run.sample.draws, run.envelope
+    law, drawn, costs = envelope.law, envelope.drawn, cost_results(run.sample, envelope.acceptance)
+    results = {"c": Estimate(envelope.c), "acceptance": costs["acceptance"], **moment_results(x, drawn or law)}
+    if drawn:
+        at = np.linspace(*law.view, 1001)
+        results["distortion"] = Estimate(np.abs(drawn.cdf(at) - law.cdf(at)).max())
+        results["mean_bias"] = Estimate(round(drawn.mean - law.mean, 12) + 0.0)
+        results["variance_bias"] = Estimate(drawn.variance - law.variance)
+    place = {"location": Estimate(envelope.g.location), "scale": Estimate(envelope.g.scale)}
+    return results | costs | {"least_c": Estimate(envelope.least_c)} | place | fit_results(x, law)
+
+
+def verdict(run: Run, results: dict[str, Estimate], n: int) -> list[Finding]:
+    envelope, least = run.envelope, run.envelope.least
+    g = Text(envelope.g.family, location=envelope.g.location, scale=envelope.g.scale)
+    if not envelope.drawn:
+        covered = wasteful(results) or good("covered", g=g, tries=results["tries"].estimate)
+        return [*with_fit(covered, results, n), *tail_findings(envelope.law)]
+    if least.cause == "tail":
+        return [warning("light_tails", g=g, at=least.at)]
+    if least.cause == "pole":
+        return [warning("pole", at=least.at)]
+    if least.cause == "support":
+        lost = 1 - np.diff(envelope.law.cdf(envelope.g.location + np.array([-1, 1]) * envelope.g.scale))[0]
+        return [warning("box_too_narrow", lost=lost)]
+    return [warning("c_too_small", c=envelope.c, least=envelope.least_c, count=run.sample.uncovered)]
+
+
+def tries_panel(run: Run) -> Panel:
+    p = min(run.envelope.acceptance, 1.0)
+    view = 1, max(5, math.ceil(5.5 / p) - 2)
+    geometric = Law(lambda k: p * (1 - p) ** (k - 1), lambda k: 1 - (1 - p) ** k, 1 / p, math.nan, view, whole=True)
+    return histogram_panel(run.sample.tries, geometric, title="geometric", name="tries")
+
+
+def ratio_panel(run: Run, density: str) -> Panel:
+    f, envelope = Target.from_text(density), run.envelope
+    x = np.linspace(*widened(envelope.law.view, 0.15), 601)
+    log_ratio = f.log_densities(x) - f.log_normaliser - math.log(envelope.c) - envelope.g.log_density(x)
+    ratio = np.exp(np.minimum(log_ratio, 5))
+    top = float(np.clip(1.15 * np.nanmax(ratio), 1.3, 4))
+    panel = Panel("ratio_title", Axis("x", (x[0], x[-1])), Axis("ratio", (0, top)))
+    panel.band(x, 1, np.maximum(ratio, 1), "uncovered", DRAWN).rule("envelope", ENVELOPE, y=1)
+    return panel.curve(lambda t: np.interp(t, x, ratio), "exact")
+
+
+def figure(run: Run, density: str, bins: int) -> Figure:
+    envelope = run.envelope
+    darts = darts_panel(run.sample, board := density_board(envelope.law, envelope.g, envelope.c))
+    if envelope.drawn:
+        roof = board.envelope(x := board.grid)
+        darts.band(x, roof, np.maximum(board.f(x), roof), "uncovered", DRAWN)
+    last = ratio_panel(run, density) if envelope.drawn else tries_panel(run)
+    return Figure(darts, law_panel(run.sample.draws, envelope.law, bins, envelope.drawn), last, featured=True)
+
+
+def scene(run: Run, bins: int) -> Scene:
+    envelope = run.envelope
+    board = density_board(envelope.law, envelope.g, envelope.c)
+    return darts_scene(run.sample, board, envelope.law, bins, drawn=envelope.drawn)
+
+
+LAB = Lab(
+    params={
+        "density": FormulaText("exp(-x^2/2)"),
+        "proposal": Choice("automatic", ("automatic", "box", "laplace", "normal", "cauchy")),
+        "constant": Choice("least", ("least", "given")),
+        "c": Number(1.0, 0.1, 1000, log=True, selects=("constant", "given")),
+        **draw_params(n=10_000),
+        "placement": Choice("best", ("best", "given"), more=True),
+        "location": Number(0.0, -1e9, 1e9, field=True, more=True, selects=("placement", "given")),
+        "scale": Number(1.0, 1e-6, 1e9, field=True, more=True, selects=("placement", "given")),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=lambda density: rf"f(x) \propto {Formula(density).latex}",
+    draws=lambda run: draws_and_tries(run.sample),
+    code=[rejection.accept_reject],
+    headlines=5,
+    scenarios={
+        "box": Scenario({"density": "x (1 - x)^3 (0 < x < 1)", "proposal": "box"}, expect="covered"),
+        "small-c": Scenario({"constant": "given", "c": 1, "n": 50_000}, expect="c_too_small", fails=True),
+        "light-tails": Scenario({"density": "1/(1 + x^2)", "proposal": "normal"}, expect="light_tails", fails=True),
+        "two-humps": Scenario({"density": "exp(-x^2/2) + 2 exp(-2(x - 4)^2)"}, expect="covered"),
+    },
+    questions={
+        "large-c": Scenario({"constant": "given", "c": 20}, expect="wasteful"),
+        "swap": Scenario({"density": "exp(-|x|)", "proposal": "normal"}, expect="light_tails", fails=True),
+    },
+)

@@ -1,0 +1,158 @@
+"""A posterior by rejection from its prior: a normal mean under a Cauchy prior."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from pages.rejection._costs import cost_results, draws_and_tries, with_fit
+from pages.rejection._darts import Board, darts_panel, darts_scene, widened
+from pages.shared.draws import Law, draw_params, fit_results, histogram_panel, moment_results, target_law
+from simlib import Estimate, Target, rejection
+from simulario import Axis, Figure, Finding, Integer, Lab, Number, Panel, Scenario, Switch, Text, good, looks, warning
+from simulario.scene import Scene
+
+PRIOR = looks.series(3).but(dash="dashdot")
+COSTLY = 100
+
+
+@dataclass(frozen=True)
+class Run:
+    sample: rejection.Sample
+    log_maximum: float
+    underflow: bool
+
+
+def simulate(
+    rng: np.random.Generator,
+    sample_size: int,
+    sample_mean: float,
+    variance: float,
+    prior_scale: float,
+    logs: bool,
+    n: int,
+) -> Run:
+    # The data's squares about their mean are taken to add up to sample_size × variance.
+    log_maximum = -sample_size / 2 * (math.log(2 * math.pi * variance) + 1)
+
+    def log_likelihood(theta: np.ndarray) -> np.ndarray:
+        return log_maximum - sample_size * (theta - sample_mean) ** 2 / (2 * variance)
+
+    def without_logs(theta: np.ndarray) -> np.ndarray:
+        """The test u·M ≤ L(θ) on plain numbers. It always holds once both sides are 0, or both infinite."""
+        likelihood, maximum = np.exp(log_likelihood(theta)), np.exp(log_maximum)
+        return np.where(likelihood >= maximum, log_maximum, np.log(likelihood / maximum) + log_maximum)
+
+    prior = rejection.cauchy(0, prior_scale)
+    sample = rejection.from_prior(log_likelihood if logs else without_logs, prior, n, log_maximum=log_maximum, rng=rng)
+    return Run(sample, log_maximum, not logs and not -735 < log_maximum < 709.78)
+
+
+def exact_posterior(sample_size: int, sample_mean: float, variance: float, prior_scale: float) -> Target:
+    likelihood = f"exp(-{sample_size / (2 * variance)!r} * (x - ({sample_mean!r}))^2)"
+    return Target.from_text(f"{likelihood} / ({prior_scale**2!r} + x^2)")
+
+
+def exact_tries(size: float | np.ndarray, sample_mean: float, variance: float, prior_scale: float) -> np.ndarray:
+    """max L over the marginal likelihood. The convolution of a normal and a Cauchy is Voigt's profile."""
+    sd = np.sqrt(variance / size)
+    return 1 / (math.sqrt(2 * math.pi) * sd * special.voigt_profile(sample_mean, sd, prior_scale))
+
+
+def measure(
+    run: Run, sample_size: int, sample_mean: float, variance: float, prior_scale: float, level: float
+) -> dict[str, Estimate]:
+    x, model = run.sample.draws, (sample_size, sample_mean, variance, prior_scale)
+    posterior, p = exact_posterior(*model), (1 - level) / 2
+    law, ends = target_law(posterior), posterior.marginal(0).quantile([p, 1 - p])
+    errors = math.sqrt(p * (1 - p) / x.size) / law.density(ends)
+    lower, upper = map(Estimate, np.quantile(x, [p, 1 - p]), errors, ends)
+    moments, costs = moment_results(x, law), cost_results(run.sample, 1 / float(exact_tries(*model)))
+    results = {"tries": costs["tries"], "mean": moments["mean"], "lower": lower, "upper": upper} | moments | costs
+    if run.underflow:  # these draws don't tend to the posterior
+        results = {name: Estimate(result.estimate) for name, result in results.items()}
+    return results | fit_results(x, law)
+
+
+def verdict(run: Run, results: dict[str, Estimate], level: float, n: int) -> list[Finding]:
+    tries = results["tries"].estimate
+    if run.underflow:
+        return [warning("underflow" if run.log_maximum < 0 else "overflow", log_maximum=round(run.log_maximum))]
+    if tries > COSTLY:
+        return with_fit(warning("costly", tries=round(tries)), results, n)
+    interval = {name: results[name].estimate for name in ("lower", "upper")}
+    return with_fit(good("credible", level=level, tries=tries, **interval), results, n)
+
+
+def board(law: Law, sample_size: int, sample_mean: float, variance: float, prior_scale: float) -> Board:
+    sd = math.sqrt(variance / sample_size)
+    view = widened((min(-2.5 * prior_scale, law.view[0]), max(2.5 * prior_scale, law.view[1])), 0.04)
+    return Board(
+        view,
+        lambda theta: np.exp(-(((theta - sample_mean) / sd) ** 2) / 2),
+        np.ones_like,
+        sample_mean + sd * np.linspace(-5, 5, 81),
+        names=("theta", "u"),
+        labels=("exact", "ceiling"),
+    )
+
+
+def figure(
+    run: Run,
+    results: dict[str, Estimate],
+    sample_size: int,
+    sample_mean: float,
+    variance: float,
+    prior_scale: float,
+    level: float,
+    bins: int,
+) -> Figure:
+    model = sample_size, sample_mean, variance, prior_scale
+    law = target_law(exact_posterior(*model))
+    histogram = histogram_panel(run.sample.draws, law, bins, title="posterior", name="theta")
+    histogram.curve(lambda theta: np.exp(rejection.cauchy(0, prior_scale).log_density(theta)), "prior", PRIOR)
+    histogram.span(Text("interval", level=level), x=(results["lower"].estimate, results["upper"].estimate))
+    sizes = np.geomspace(1, 100_000, 101)
+    cost = Panel("cost", Axis("sample_size", log=True), Axis("tries", log=True))
+    cost.line(sizes, exact_tries(sizes, *model[1:]), "exact", looks.EXACT)
+    cost.points(sample_size, results["tries"].estimate, "this_run", looks.DRAWS.but(size=13))
+    return Figure(darts_panel(run.sample, board(law, *model)), histogram, cost, featured=True)
+
+
+def scene(run: Run, sample_size: int, sample_mean: float, variance: float, prior_scale: float, bins: int) -> Scene:
+    model = sample_size, sample_mean, variance, prior_scale
+    law, steps = target_law(exact_posterior(*model)), run.sample.steps
+    logs = {"log_u": np.log(steps["u"]), "log_ratio": -sample_size * (steps["x"] - sample_mean) ** 2 / (2 * variance)}
+    captions = "lost" if run.underflow else None
+    return darts_scene(run.sample, board(law, *model), law, bins, values=logs, accept_caption=captions)
+
+
+LAB = Lab(
+    params={
+        "sample_size": Integer(10, 1, 100_000, log=True),
+        "sample_mean": Number(0.7353958, -100, 100, field=True),
+        "logs": Switch(True),
+        **draw_params(most=100_000),
+        "variance": Number(1.0, 0.01, 100, log=True, more=True),
+        "prior_scale": Number(1.0, 0.1, 100, log=True, more=True),
+        "level": Number(0.95, 0.5, 0.99, step=0.01, more=True),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=lambda: r"\pi(\theta \mid \bar x) \propto e^{-m(\bar x - \theta)^2/2\sigma^2} \big/ (s^2 + \theta^2)",
+    draws=lambda run: draws_and_tries(run.sample),
+    code=[rejection.from_prior],
+    scenarios={
+        "more-data": Scenario({"sample_size": 100}, expect="credible"),
+        "conflict": Scenario({"sample_mean": 8, "n": 2000}, expect="costly", fails=True),
+        "no-logs": Scenario({"sample_size": 1000, "logs": False}, expect="underflow", fails=True),
+    },
+    questions={
+        "growth": Scenario({"sample_size": 1000}, expect="credible"),
+        "vague": Scenario({"prior_scale": 50, "n": 2000}, expect="costly"),
+    },
+)

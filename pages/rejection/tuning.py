@@ -1,0 +1,140 @@
+"""Choosing the proposal's parameter so that c is least."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from pages.rejection._costs import cost_results, draws_and_tries, wasteful, with_fit
+from pages.rejection._darts import Board, darts_panel, darts_scene, density_board
+from pages.shared.draws import Law, draw_params, fit_results, histogram_panel, moment_results, target_law
+from simlib import Estimate, Target, rejection
+from simulario import Axis, Choice, Figure, Finding, Lab, Number, Panel, Scenario, good, looks, remark
+from simulario.scene import Scene
+
+BEST = looks.series(3).but(dash="dot", size=13)
+
+
+@dataclass(frozen=True)
+class Run:
+    sample: rejection.Sample
+    c: float
+    law: Law
+
+
+def tuned_target(distribution: str, shape: float) -> Target:
+    return Target.from_text("exp(-x^2/2)" if distribution == "normal" else f"x^{shape - 1:.12f} exp(-x) (x > 0)")
+
+
+def proposal_at(distribution: str, shape: float, rate: float) -> rejection.Proposal:
+    return rejection.laplace(0, 1 / rate) if distribution == "normal" else rejection.erlang(math.floor(shape), rate)
+
+
+def exact_c(distribution: str, shape: float, rate: float | np.ndarray) -> np.ndarray:
+    """sup f/g in closed form."""
+    b = np.asarray(rate, dtype=float)
+    if distribution == "normal":
+        return math.sqrt(2 / math.pi) * np.exp(b**2 / 2) / b
+    a, rest = math.floor(shape), shape % 1
+    peak = special.xlogy(rest, rest / np.maximum(1 - b, 1e-300)) - rest
+    c = np.exp(math.lgamma(a) - math.lgamma(shape) - a * np.log(b) + peak)
+    return np.where((b < 1) | ((b == 1) & (rest == 0)), c, np.inf)
+
+
+def exact_best_rate(distribution: str, shape: float) -> float:
+    return 1.0 if distribution == "normal" else math.floor(shape) / shape
+
+
+@lru_cache(maxsize=64)
+def searched(distribution: str, shape: float) -> tuple[float, float]:
+    """The best rate and its c, by numerical search."""
+    f = tuned_target(distribution, shape)
+    rate, least = rejection.tune(f, lambda b: proposal_at(distribution, shape, b), 0.25, 4)
+    return rate, math.exp(least.log_c - f.log_normaliser)
+
+
+def simulate(rng: np.random.Generator, distribution: str, shape: float, rate: float, n: int) -> Run:
+    f, g = tuned_target(distribution, shape), proposal_at(distribution, shape, rate)
+    sample = rejection.accept_reject(f, g, n, rng=rng)
+    return Run(sample, math.exp(rejection.bound(f, g).log_c - f.log_normaliser), target_law(f))
+
+
+def measure(run: Run, distribution: str, shape: float, rate: float) -> dict[str, Estimate]:
+    c, best = float(exact_c(distribution, shape, rate)), exact_best_rate(distribution, shape)
+    costs, (found, least) = cost_results(run.sample, 1 / c), searched(distribution, shape)
+    return {
+        "tries": costs["tries"],
+        "c": Estimate(run.c, exact=c),
+        "best_rate": Estimate(found, exact=best),
+        "best_c": Estimate(least, exact=float(exact_c(distribution, shape, best))),
+        **costs,
+        **moment_results(run.sample.draws, run.law),
+        **fit_results(run.sample.draws, run.law),
+    }
+
+
+def verdict(run: Run, results: dict[str, Estimate], n: int) -> list[Finding]:
+    best, least = results["best_rate"].exact, results["best_c"].exact
+    if run.c < 1.01 * least:
+        return with_fit(good("tuned", c=run.c), results, n)
+    better = remark("untuned", c=run.c, best=best, least=least, saved=1 - least / run.c)
+    return with_fit(wasteful(results) or better, results, n)
+
+
+def board(run: Run, distribution: str, shape: float, rate: float) -> Board:
+    return density_board(run.law, proposal_at(distribution, shape, rate), run.c)
+
+
+def figure(run: Run, results: dict[str, Estimate], distribution: str, shape: float, rate: float, bins: int) -> Figure:
+    best, least, tries = results["best_rate"].exact, results["best_c"].exact, results["tries"].estimate
+    rates = np.linspace(0, max(2.6, 1.15 * rate) if distribution == "normal" else 1.1, 441)[1:]
+    top = max(3 * least, 1.4 * tries)
+    curve = Panel("c_curve", Axis("rate", (0, rates[-1])), Axis("c_axis", (0, top)))
+    c = exact_c(distribution, shape, rates)
+    curve.line(rates, np.where(c < 3 * top, c, np.nan), "exact", looks.EXACT).rule("perfect", looks.GUIDE, y=1)
+    if distribution == "gamma":
+        curve.span("no_envelope", looks.WRONG, x=(1, rates[-1]))
+    curve.points(best, least, "best", BEST).points(rate, tries, "this_run", looks.DRAWS.but(size=13))
+    darts = darts_panel(run.sample, board(run, distribution, shape, rate))
+    darts.curve(lambda x: least * np.exp(proposal_at(distribution, shape, best).log_density(x)), "best", BEST)
+    return Figure(curve, darts, histogram_panel(run.sample.draws, run.law, bins))
+
+
+def scene(run: Run, distribution: str, shape: float, rate: float, bins: int) -> Scene:
+    return darts_scene(run.sample, board(run, distribution, shape, rate), run.law, bins)
+
+
+def formula(distribution: str) -> str:
+    if distribution == "normal":
+        return r"f = N(0, 1),\quad g(x) = \tfrac{b}{2}e^{-b|x|}"
+    return r"f = \mathrm{Gamma}(\alpha, 1),\quad g = \mathrm{Gamma}(\lfloor\alpha\rfloor, b)"
+
+
+LAB = Lab(
+    params={
+        "distribution": Choice("normal", ("normal", "gamma")),
+        "shape": Number(2.5, 1, 10, step=0.1, when={"distribution": "gamma"}),
+        "rate": Number(0.5, 0.05, 4, step=0.05),
+        **draw_params(most=100_000),
+    },
+    simulate=simulate,
+    measure=measure,
+    verdict=verdict,
+    figure=figure,
+    scene=scene,
+    formula=formula,
+    draws=lambda run: draws_and_tries(run.sample),
+    code=[rejection.accept_reject, rejection.bound],
+    scenarios={
+        "best": Scenario({"rate": 1}, expect="tuned"),
+        "gamma": Scenario({"distribution": "gamma", "rate": 0.8}, expect="tuned"),
+        "narrow": Scenario({"rate": 3}, expect="wasteful", fails=True),
+        "same-rate": Scenario({"distribution": "gamma", "rate": 1}, expect="envelope_light_tails", fails=True),
+    },
+    questions={
+        "side": Scenario({"rate": 2}, expect="untuned"),
+        "large-shape": Scenario({"distribution": "gamma", "shape": 9.5, "rate": 0.95}, expect="tuned"),
+    },
+)

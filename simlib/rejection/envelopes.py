@@ -1,0 +1,157 @@
+"""Finding an envelope c·g for a density: the least c, the best g, and what is drawn when c·g falls short."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import optimize
+
+from simlib.errors import SimulationError
+from simlib.inversion.checks import Array, interval, positive, quiet
+from simlib.rejection.landscape import Bound, Landscape, LogDensity, landscape, on_line, supremum, weighted
+from simlib.rejection.proposals import Proposal, cauchy, laplace, normal, uniform
+from simlib.target.marginal import Marginal
+
+_FAMILIES = {"laplace": laplace, "normal": normal, "cauchy": cauchy}
+
+
+def bound(log_f: LogDensity, g: Proposal) -> Bound:
+    """The least c for which f ≤ c·g, that is sup f/g, found numerically. It is infinite if no c will do.
+
+    >>> least = simlib.rejection.bound(lambda x: -x**2 / 2 - np.log(2 * np.pi) / 2, simlib.rejection.laplace())
+    >>> round(float(np.exp(least.log_c)), 6), round(abs(least.at), 4)
+    (1.315489, 1.0)
+    """
+    return supremum(landscape(on_line(log_f)), lambda x: -g.log_density(x))
+
+
+@quiet
+def partial_bound(log_f: LogDensity, g: Proposal) -> float:
+    """Where no c covers f, the log of a c that looks right: c·g covers 90% of f's mass, or all that g can reach."""
+    target = on_line(log_f)
+    bulk = landscape(target).bulk
+    log_ratio = target.log_densities(bulk) - g.log_density(bulk)
+    if not np.isfinite(log_ratio).any():
+        raise SimulationError("envelope_misses", "The proposal puts no probability where the density is.")
+    reached = supremum(landscape(target), lambda x: np.nan_to_num(-g.log_density(x), posinf=-np.inf))
+    return float(np.quantile(log_ratio[np.isfinite(log_ratio)], 0.9)) if reached.cause else reached.log_c
+
+
+def finite(least: Bound) -> float:
+    """The bound's `log_c`, or the reason why there is none."""
+    if least.cause == "tail":
+        raise SimulationError(
+            "envelope_light_tails", "f/g has no bound as x → {at}: the proposal's tail is too light.", at=least.at
+        )
+    if least.cause == "pole":
+        raise SimulationError("envelope_pole", "f/g has no bound near x = {at}.", at=least.at)
+    if least.cause == "support":
+        raise SimulationError("envelope_support", "g is 0 at x = {at}, where f is not.", at=least.at)
+    return least.log_c
+
+
+@quiet
+def best_proposal(log_f: LogDensity, family: str = "automatic") -> Proposal:
+    """The "uniform", "laplace", "normal" or "cauchy" proposal whose location and scale make c least.
+
+    "automatic" takes a box if the support is bounded and the box needs under ten tries a draw; otherwise the better
+    of Laplace and Cauchy. If no member of the family covers f, the result fits its central 90%, and `bound` says so.
+
+    >>> simlib.rejection.best_proposal(simlib.Target.from_text("exp(-(x - 1000)^2/2)"))
+    Proposal(family='laplace', location=1000.0, scale=1.0, tail_index=inf)
+    """
+    target = on_line(log_f)
+    land, (low, high) = landscape(target), target.support[0]
+    if family == "automatic":
+        box = best_proposal(target, "uniform")
+        if bound(target, box).log_c < target.log_normaliser + math.log(10):
+            return box
+        others = [best_proposal(target, name) for name in ("cauchy", "laplace")]
+        return min([*others, box], key=lambda g: bound(target, g).log_c)
+    if family == "uniform":
+        first, last = target.plot_range[0]
+        return uniform(low if math.isfinite(low) else first, high if math.isfinite(high) else last)
+    if family not in _FAMILIES:
+        raise SimulationError(
+            "rejection_option",
+            "{name} is not one of {options}.",
+            name=family,
+            options=", ".join(["automatic", "uniform", *_FAMILIES]),
+        )
+    g = _fitted(land, _FAMILIES[family], land.x, np.max)
+    return _fitted(land, _FAMILIES[family], land.bulk[19:-19], np.mean) if bound(target, g).cause else g
+
+
+def _fitted(
+    land: Landscape, family: Callable[[float, float], Proposal], x: Array, summary: Callable[[Array], float]
+) -> Proposal:
+    """Minimises a summary of ln f/g at the points x, then takes round numbers if they do nearly as well."""
+    log_f = land.target.log_densities(x)
+    x, log_f = x[np.isfinite(log_f)], log_f[np.isfinite(log_f)] - land.target.log_density(land.target.start)
+
+    def log_c(location: float, scale: float) -> float:
+        return float(summary(weighted(log_f, -family(location, scale).log_density(x))))
+
+    def placed(z: Array) -> tuple[float, float]:
+        return land.centre + land.spread * float(z[0]), land.spread * math.exp(min(max(z[1], -12), 7))
+
+    options = {"initial_simplex": [[0, 0], [0.3, 0.1], [0, 0.6]], "xatol": 1e-3, "fatol": 1e-4, "maxfev": 200}
+    location, scale = placed(
+        optimize.minimize(lambda z: log_c(*placed(z)), [0, 0], method="Nelder-Mead", options=options).x
+    )
+    least, decimals = log_c(location, scale), -math.floor(math.log10(1.05 * scale))
+    for digits in range(decimals, decimals + 4):
+        if log_c(*(rounded := (round(location, digits) + 0.0, round(scale, digits)))) < least + 0.002:
+            return family(*rounded)
+    return family(location, 1.001 * scale)
+
+
+def tune(log_f: LogDensity, family: Callable[[float], Proposal], low: float, high: float) -> tuple[float, Bound]:
+    """The parameter from `low` to `high`, both positive, whose proposal needs the least c; and that bound.
+
+    >>> rate, least = simlib.rejection.tune(lambda x: -x**2 / 2, lambda r: simlib.rejection.laplace(0, 1 / r), 0.1, 9)
+    >>> round(rate, 4)
+    1.0
+    """
+    positive(low=low)
+    interval(low, high)
+    target = on_line(log_f)
+    tried = np.geomspace(low, high, 9)
+    bounds = [bound(target, family(value)) for value in tried]
+    i = int(np.argmin([least.log_c for least in bounds]))
+    finite(bounds[i])
+    a, best, b, least = tried[max(i - 1, 0)], tried[i], tried[min(i + 1, 8)], bounds[i]
+    for _ in range(32):  # golden-section search, which an infinite c doesn't upset
+        value = best + 0.382 * (b - best if b - best > best - a else a - best)
+        if (other := bound(target, family(value))).log_c < least.log_c:
+            a, b = (best, b) if value > best else (a, best)
+            best, least = value, other
+        else:
+            a, b = (a, value) if value > best else (value, b)
+    return float(best), least
+
+
+@quiet
+def clipped_law(log_f: LogDensity, g: Proposal, log_c: float) -> tuple[float, Marginal]:
+    """The acceptance rate of rejection with any c, and the law of its draws, ∝ min(f, c·g), by quadrature."""
+    target = on_line(log_f)
+    land = landscape(target)
+    around = g.location + g.scale * np.r_[-1, 1, np.sinh(np.linspace(-5, 5, 401))]
+    edges = np.unique(np.r_[land.x, around[(around > land.x[0]) & (around < land.x[-1])]])
+    nodes, weights = np.polynomial.legendre.leggauss(6)
+    half = np.diff(edges)[:, None] / 2
+    x = edges[:-1, None] + half * (1 + nodes)
+
+    def kept(t: Array) -> Array:
+        return np.exp(np.minimum(target.log_densities(t) - log_c, g.log_density(t)))
+
+    mass = kept(x.ravel()).reshape(x.shape) * half * weights
+    if not (acceptance := float(mass.sum())) > 1e-300:
+        raise SimulationError("envelope_misses", "The proposal puts no probability where the density is.")
+    mass /= acceptance
+    upto = np.r_[0, np.cumsum(mass.sum(axis=1))]
+    tail_index = max(target.marginal(0).tail_index, g.tail_index)
+    mean = float((mass * x).sum()) if tail_index > 1 else math.nan
+    variance = float((mass * (x - mean) ** 2).sum()) if tail_index > 2 else math.inf if tail_index > 1 else math.nan
+    functions = lambda t: kept(t) / acceptance, lambda t: np.interp(t, edges, upto), lambda p: np.interp(p, upto, edges)
+    return min(acceptance, 1.0), Marginal(*functions, mean, variance, target.support[0], tail_index)

@@ -1,0 +1,95 @@
+"""Laws that are easy to draw from, to serve as g."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from simlib.errors import SimulationError
+from simlib.inversion.checks import Array, interval, positive, whole
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A law with `draw(m, rng)`, which gives m draws, and its normalised `log_density` on arrays.
+
+    The other fields only describe it. Moments exist below the order `tail_index`.
+    """
+
+    draw: Callable[[int, np.random.Generator], Array] = field(repr=False)
+    log_density: Callable[[Array], Array] = field(repr=False)
+    family: str = ""
+    location: float = math.nan
+    scale: float = math.nan
+    tail_index: float = math.inf
+
+
+def _check(location: float, scale: float) -> None:
+    positive(scale=scale)
+    if not math.isfinite(location):
+        raise SimulationError("proposal_location", "The location must be a finite number.")
+
+
+def uniform(low: float, high: float) -> Proposal:
+    """The uniform proposal on an interval: with it, the envelope is a box."""
+    interval(low, high)
+    slack = 1e-12 * (high - low) + 4 * math.ulp(max(abs(low), abs(high)))  # so that rounding leaves no edge uncovered
+    return Proposal(
+        lambda m, rng: rng.uniform(low, high, m),
+        lambda x: np.where((x >= low - slack) & (x <= high + slack), -math.log(high - low), -np.inf),
+        "uniform",
+        (low + high) / 2,
+        (high - low) / 2,
+    )
+
+
+def laplace(location: float = 0.0, scale: float = 1.0) -> Proposal:
+    """The Laplace proposal, with exponential tails of rate 1/scale."""
+    _check(location, scale)
+    return Proposal(
+        lambda m, rng: rng.laplace(location, scale, m),
+        lambda x: -np.abs(x - location) / scale - math.log(2 * scale),
+        "laplace",
+        location,
+        scale,
+    )
+
+
+def normal(location: float = 0.0, scale: float = 1.0) -> Proposal:
+    """The normal proposal N(location, scale²). Its tails are too light for most targets."""
+    _check(location, scale)
+    return Proposal(
+        lambda m, rng: rng.normal(location, scale, m),
+        lambda x: -(((x - location) / scale) ** 2) / 2 - math.log(scale * math.sqrt(2 * math.pi)),
+        "normal",
+        location,
+        scale,
+    )
+
+
+def cauchy(location: float = 0.0, scale: float = 1.0) -> Proposal:
+    """The Cauchy proposal, whose tails cover any that fall at least as fast as 1/x²."""
+    _check(location, scale)
+    return Proposal(
+        lambda m, rng: location + scale * np.tan(np.pi * (rng.random(m) - 0.5)),
+        lambda x: -np.log1p(((x - location) / scale) ** 2) - math.log(math.pi * scale),
+        "cauchy",
+        location,
+        scale,
+        tail_index=1,
+    )
+
+
+def erlang(shape: int, rate: float) -> Proposal:
+    """The gamma proposal with a whole shape, drawn as a sum of that many exponentials."""
+    whole(shape=shape)
+    positive(rate=rate)
+    constant = shape * math.log(rate) - math.lgamma(shape)
+    return Proposal(
+        lambda m, rng: rng.standard_exponential((shape, m)).sum(axis=0) / rate,
+        lambda x: np.where(x > 0, constant + (shape - 1) * np.log(np.where(x > 0, x, 1)) - rate * x, -np.inf),
+        "erlang",
+        0.0,
+        1 / rate,
+    )

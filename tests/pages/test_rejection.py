@@ -1,0 +1,113 @@
+"""The rejection labs report the known values, take typed densities, and explain what goes wrong."""
+
+import math
+
+import pytest
+
+from simlib import SimulationError
+from tests.support.labs import codes, outcome_of, render
+
+# Each density's mean and variance.
+TYPED = {
+    "exp(-(x-1000)^2/2)": (1000, 1),
+    "x^2*(1-x)^3*(0<x<1)": (3 / 7, 3 / 98),
+    "x^2*exp(-x)*(x>0)": (3, 3),
+    "exp(-|x-500|)": (500, 2),
+    "(0 < x < 1)": (1 / 2, 1 / 12),
+}
+WAYS = [
+    ("envelope", {}),
+    *(("adaptive", {"method": method}) for method in ("tangents", "secants", "transformed")),
+    *(("ratio-of-uniforms", {"method": method}) for method in ("rectangle", "polygons")),
+]
+
+
+def run(lab, **values):
+    return outcome_of(f"rejection/{lab}", **values)
+
+
+@pytest.mark.parametrize(
+    ("lab", "values", "name", "exact"),
+    [
+        ("envelope", {}, "acceptance", 0.760173),
+        ("envelope", {}, "tries", 1.315489),
+        ("envelope", {"density": "x (1-x)^3 (0<x<1)"}, "tries", 2.109375),
+        ("envelope", {"proposal": "laplace", "scale": 2}, "tries", math.sqrt(8 / math.pi) * math.exp(1 / 8)),
+        ("tuning", {}, "best_rate", 1),
+        ("tuning", {"distribution": "gamma"}, "best_rate", 0.8),
+        ("tuning", {"distribution": "gamma"}, "best_c", 1.127215),
+        ("tuning", {"distribution": "gamma", "shape": 3, "rate": 1}, "best_c", 1),
+        ("posterior", {}, "tries", 6.02893),
+        ("posterior", {}, "mean", 0.653757),
+        ("posterior", {"logs": False}, "mean", 0.653757),
+        ("squeeze", {}, "evaluations_per_draw", (2 * math.exp(0.5) - 4 * math.sqrt(2) / 3) / math.sqrt(2 * math.pi)),
+        ("squeeze", {"proposal": "box"}, "evaluated", 1 / 6),
+        ("poisson", {"mean": 1000}, "acceptance", 0.76364),
+        ("ratio-of-uniforms", {}, "acceptance", 0.730571),
+        ("ratio-of-uniforms", {"density": "1/(1+x^2)"}, "acceptance", math.pi / 4),
+    ],
+)
+def test_known_values(lab, values, name, exact):
+    result = run(lab, **values).results[name]
+    assert result.exact == pytest.approx(exact, rel=2e-6)
+    assert abs(result.estimate - exact) < (4.5 * result.std_error if result.std_error > 0 else 1e-5)
+
+
+@pytest.mark.parametrize("density", TYPED)
+@pytest.mark.parametrize(("lab", "values"), WAYS)
+def test_typed_densities_need_no_tuning(lab, values, density):
+    outcome = run(lab, density=density, **values)
+    for name, exact in zip(("mean", "variance"), TYPED[density], strict=True):
+        assert outcome.results[name].exact == pytest.approx(exact, rel=1e-5)
+    assert not any(result.errors_off > 4.5 for result in outcome.results.values())
+    assert [finding.level for finding in outcome.findings] == ["good"]
+    render(outcome, "en")
+
+
+@pytest.mark.parametrize(("lab", "values"), [WAYS[0], *WAYS[3:]])
+def test_the_cauchy_is_drawn_and_has_no_mean(lab, values):
+    outcome = run(lab, density="1/(1+x^2)", **values)
+    assert codes(outcome)[1:] == ["law_without_mean"]
+    assert math.isnan(outcome.results["mean"].std_error)
+
+
+@pytest.mark.parametrize(
+    ("lab", "values", "code"),
+    [
+        ("envelope", {"c": 0.8}, "c_too_small"),
+        ("envelope", {"density": "1/(1+x^2)", "proposal": "laplace"}, "light_tails"),
+        ("envelope", {"density": "x^(-0.5) exp(-x) (x > 0)"}, "pole"),
+        ("envelope", {"density": "x^(-0.5) (0 < x < 1)", "proposal": "box"}, "pole"),
+        ("envelope", {"proposal": "box", "scale": 1.5}, "box_too_narrow"),
+        ("squeeze", {"squeeze": "wrong", "proposal": "box", "half_width": 3}, "not_a_bound"),
+    ],
+)
+def test_a_wrong_sampler_is_flagged_and_tends_to_the_limit_shown(lab, values, code):
+    outcome = run(lab, n=100_000, **values)
+    assert codes(outcome) == [code]
+    assert outcome.results["p_value"].estimate < 1e-4
+    assert all(outcome.results[name].errors_off < 4.5 for name in ("acceptance", "mean", "variance"))
+    render(outcome, "es")
+
+
+def test_without_logs_the_posterior_is_the_prior():
+    outcome = run("posterior", sample_size=1000, logs=False)
+    assert codes(outcome) == ["underflow"]
+    assert outcome.results["acceptance"].estimate == 1
+
+
+@pytest.mark.parametrize(
+    ("lab", "values", "code"),
+    [
+        ("envelope", {"location": 40, "proposal": "laplace"}, "rejection_hopeless"),
+        ("envelope", {"location": 400, "proposal": "box"}, "envelope_misses"),
+        ("posterior", {"sample_mean": 100, "sample_size": 1000}, "rejection_hopeless"),
+        ("adaptive", {"density": "1/(1+x^2)", "method": "secants"}, "only_root_concave"),
+        ("ratio-of-uniforms", {"density": "x^(-0.5) (0 < x < 1)"}, "ratio_pole"),
+        ("ratio-of-uniforms", {"density": "x^2 exp(-x^2)", "method": "polygons"}, "ratio_not_convex"),
+    ],
+)
+def test_what_cannot_run_is_explained(lab, values, code):
+    with pytest.raises(SimulationError) as raised:
+        codes(run(lab, **values))
+    assert raised.value.code == code
