@@ -38,7 +38,7 @@ def test_in_a_classroom_share_gives_the_printed_address_and_its_qr_code(visit):
     with serving([sys.executable, "-c", start, "--classroom", "--no-browser", "--port", "{port}"]) as room:
         page = visit(f"{room.url}{LINK}&scale=5&present=1")
         page.get_by_role("button", name="Share").click()
-        link = page.locator(".st-key-share-link code").inner_text().strip()
+        link = page.locator(".st-key-share-link pre code").inner_text().strip()
         assert f"http://192.0.2.7:{room.port}" in room.output()
         assert link.startswith(f"http://192.0.2.7:{room.port}{LINK}&")
         assert "scale=5" in link

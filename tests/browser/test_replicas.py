@@ -56,7 +56,7 @@ def test_a_class_is_spread_over_replicas_and_survives_the_loss_of_one(visit, tmp
         shows_mean(page, scale=3, n=2000)
         draws = download(page, "CSV", tmp_path)
         page.get_by_role("button", name="Share").click()
-        expect(page.locator(".st-key-share-link code")).to_contain_text(f"{url}/metropolis?")
+        expect(page.locator(".st-key-share-link pre code")).to_contain_text(f"{url}/metropolis?")
         page.keyboard.press("Escape")
         page.get_by_role("slider", name="Step size").press("ArrowRight")
         shows_mean(page, scale=4, n=2000)
