@@ -180,6 +180,8 @@ def scene(run: Run, target: str, density: str, h: float) -> Scene:
     chain = mcmc.Chain(chain.draws[:end], chain.start, chain.accepted[:end], steps=steps)
     values = {**langevin_values(chain), "x": chain.previous[:LONGEST], "y": chain.draws[:LONGEST]}
     show = ChainScene(chain, f, [Beat("drift", 1), Beat("noise", 2), Beat("move", 3)], values, kept_at="move")
+    if any(run.blew_up):  # room for the first jumps that overshoot
+        show.stage.x = Axis(show.stage.x.label, widened(*f.plot_range[0], 1))
     add_drift_and_noise(show, chain, h)
     return show.finish()
 

@@ -119,7 +119,7 @@ def add_ellipses(panel: Panel, chain: mcmc.Chain, memory: float) -> None:
     times = sorted({len(sigmas), *(int(np.argmax(sizes >= share * sizes[-1])) + 1 for share in (0.1, 0.45))})
     for t in times:
         centre, last = chain.draws[int(max(t - memory, 0)) : t].mean(axis=0), t == times[-1]
-        look = _LEARNT if last else _LEARNT.but(width=2.5, dash="dot")
+        look = _LEARNT if last else looks.INK.but(width=2)
         panel.ellipse(centre, sigmas[t - 1], "final_ellipse" if last else "early_ellipse", look, fit=False)
         outline = panel.layers[-1].data
         top = outline["y"].argmax()
