@@ -21,12 +21,21 @@ function axisLayout(axis, ticks, { palette, fontSize, family }, length) {
   };
 }
 
-function sceneLayout(panel, domain, { palette }) {
+function sceneLayout(panel, domain, width, height, { palette, fontSize }) {
   const eye = panel.layers[0].eye;
   const [x, y, z] = eye.map((part) => (1.9 * part) / Math.hypot(...eye));
-  const axis = ({ label, range }) => ({ title: { text: plain(label) }, range: [...range], gridcolor: palette.grid, showspikes: false, nticks: 4 });
+  const axis = (along) => {
+    // Only the outer ticks: the title sits at the middle.
+    const ticks = ticksOf(along, 200, () => 30).filter((_, i, all) => i === 0 || i === all.length - 1);
+    return {
+      title: { text: plain(along.label) }, range: [...along.range], gridcolor: palette.grid, showspikes: false,
+      tickvals: ticks.map(([value]) => value), ticktext: ticks.map(([, label]) => label), tickangle: 0,
+    };
+  };
+  // An orthographic view is two units high whatever its width, so the cube is sized to leave room for its labels.
+  const side = Math.max(0.3, Math.min(width - 7 * fontSize, height - 5 * fontSize) / (0.75 * height));
   const camera = { eye: { x, y, z }, projection: { type: "orthographic" } };
-  return { domain, camera, aspectmode: "cube", xaxis: axis(panel.x), yaxis: axis(panel.y), zaxis: axis(panel.z) };
+  return { domain, camera, aspectmode: "manual", aspectratio: { x: side, y: side, z: side }, xaxis: axis(panel.x), yaxis: axis(panel.y), zaxis: axis(panel.z) };
 }
 
 /** `style` has the palette, the font family, and the scale of type and lines. */
@@ -75,7 +84,8 @@ export function plotOf(figure, width, room, style) {
       layout[`yaxis${suffix}`] = { ...axisLayout(panel.y, yTicks, look, yLength), domain: domain.y, anchor: `x${suffix}` };
       if (panel.equal) Object.assign(layout[`yaxis${suffix}`], { scaleanchor: `x${suffix}`, constraintoward: "top" });
     } else {
-      layout[`scene${suffix}`] = sceneLayout(panel, domain, look);
+      const across = [cell.x / width, Math.min((cell.x + cell.width) / width, 1)];
+      layout[`scene${suffix}`] = sceneLayout(panel, { ...domain, x: across }, cell.width, bottom - top, look);
     }
     const place = flat ? { xaxis: `x${suffix}`, yaxis: `y${suffix}` } : { scene: `scene${suffix}` };
     panel.layers.forEach((layer, zorder) => {
