@@ -14,11 +14,6 @@ from simulario.scene import Beat, Scene
 GRID = looks.series(2).but(dash="solid", symbol="circle")
 
 
-def margin(sample: GridSample) -> np.ndarray:
-    """The probability of each point of the first axis."""
-    return sample.probabilities.reshape(sample.axes[0].size, -1).sum(axis=1)
-
-
 def aligned_edges(points: np.ndarray, law: Law, bins: int) -> np.ndarray:
     """About `bins` bins over the law's view that each hold equally many grid points, or the bars would be ragged."""
     (low, high), step = law.view, points[1] - points[0]
@@ -26,17 +21,6 @@ def aligned_edges(points: np.ndarray, law: Law, bins: int) -> np.ndarray:
         return bin_edges(law, bins)
     width, origin = step * max(round((high - low) / bins / step), 1), points[0] - step / 2
     return origin + width * np.arange(math.floor((low - origin) / width), math.ceil((high - origin) / width) + 1)
-
-
-def grid_distance(sample: GridSample, law: Law, interpolated: bool = False) -> float:
-    """The largest gap between the CDF that is drawn from and the exact one. It has no Monte Carlo error."""
-    x, p = sample.axes[0], margin(sample)
-    upto, half = np.cumsum(p), (x[1] - x[0]) / 2
-    if interpolated:
-        gaps = [upto - law.cdf(x + half), upto - p / 2 - law.cdf(x), upto - p - law.cdf(x - half)]
-    else:
-        gaps = [upto - law.cdf(x), upto - p - law.cdf(x - law.whole)]
-    return float(np.abs(gaps).max())
 
 
 def plane_scene(

@@ -55,8 +55,13 @@ def grid_target(target: str, density: str, covariance: Matrix) -> GridTarget:
     return GridTarget(law.logpmf if target == "poisson" else law.logpdf, (scipy_law(law),), (law.ppf,))
 
 
-def grid_axes(f: GridTarget, points: int, limits: tuple[float, ...] | None) -> tuple[list[np.ndarray], Box]:
-    """The points of each axis, between typed `limits` or over nearly all the mass, and the range that they cover."""
+def grid_axes(
+    f: GridTarget, points: int, limits: tuple[float, ...] | None, tail: float = 0.0
+) -> tuple[list[np.ndarray], Box]:
+    """The points of each axis, between typed `limits` or over nearly all the mass, and the range that they cover.
+
+    A heavy tail is cut near the view, unless `tail` says how much probability may be left beyond each end.
+    """
     d = len(f.laws)
     if limits is not None and len(limits) not in (2, 2 * d):
         raise SimulationError("grid_limits", "Give two limits, or two for each of two variables.")
@@ -67,6 +72,8 @@ def grid_axes(f: GridTarget, points: int, limits: tuple[float, ...] | None) -> t
         else:
             (left, right), (low, high), width = law.view, quantile([1e-5, 1 - 1e-5]), np.ptp(law.view)
             low, high = np.clip(low, left - width, left), np.clip(high, right, right + width)
+            if tail:
+                low, high = min(low, quantile(tail)), max(high, quantile(1 - tail))
         if not low < high:
             raise SimulationError(
                 "grid_ends", "The first end, {low}, must be below the last, {high}.", low=low, high=high

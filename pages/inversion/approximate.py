@@ -32,8 +32,10 @@ from simulario import (
     Panel,
     Plain,
     Scenario,
+    Switch,
     good,
     looks,
+    remark,
     warning,
 )
 from simulario.scene import Scene
@@ -44,11 +46,14 @@ SMALLEST = 1e-16
 
 @dataclass(frozen=True)
 class Run:
+    """`tolerance` is the one in x."""
+
     u: np.ndarray
     x: np.ndarray
     exact: np.ndarray
     law: Law
     roots: inversion.Roots | None = None
+    tolerance: float = math.nan
 
 
 def solved(u: np.ndarray, law: Law, method: str, tolerance: float) -> inversion.Roots:
@@ -56,17 +61,34 @@ def solved(u: np.ndarray, law: Law, method: str, tolerance: float) -> inversion.
     return inversion.find_roots(u, cdf=law.cdf, density=slope, bracket=law.view, tolerance=tolerance)
 
 
-def simulate(rng: np.random.Generator, method: str, density: str, tolerance: float, n: int) -> Run:
+def tolerance_in_x(target: Target, tolerance: float) -> float:
+    """Divided by the density's height, where that is over 1, so that the error in u is as small as the error in x."""
+    height = 0.01 / np.diff(target.marginal(0).quantile(np.linspace(0, 1, 101))).min()
+    return tolerance / float(np.clip(height, 1, 1e80))
+
+
+def t_and_ratio(u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    t = np.sqrt(-2 * np.log(np.minimum(u, 1 - u)))
+    return t, np.abs(inversion.odeh_evans(u)) - t
+
+
+def multiplied(u: np.ndarray) -> np.ndarray:
+    """Wrong: t × A/B in place of t + A/B."""
+    t, ratio = t_and_ratio(u)
+    return np.where(u <= 0.5, -t * ratio, t * ratio)
+
+
+def simulate(rng: np.random.Generator, method: str, density: str, tolerance: float, multiply: bool, n: int) -> Run:
     if method == "odeh-evans":
-        sample = inversion.draw(inversion.odeh_evans, n, rng=rng)
+        sample = inversion.draw(multiplied if multiply else inversion.odeh_evans, n, rng=rng)
         return Run(sample.u, sample.draws, special.ndtri(sample.u), target_law(targets.named("normal")))
     target = Target.from_text(density).check()
     if math.isnan(target.marginal(0).quantile(0.5)):
         raise SimulationError("no_accurate_cdf", "This density's CDF can't be computed accurately.")
     exact = inversion.draw(target.marginal(0).quantile, n, rng=rng)
-    law = target_law(target)
+    law, tolerance = target_law(target), tolerance_in_x(target, tolerance)
     roots = solved(exact.u, law, method, tolerance)
-    return Run(exact.u, roots.draws, exact.draws, law, roots)
+    return Run(exact.u, roots.draws, exact.draws, law, roots, tolerance)
 
 
 @lru_cache(maxsize=32)
@@ -78,40 +100,49 @@ def coarse_limit(method: str, density: str, tolerance: float) -> Law:
     return replace(law, mean=law.mean + np.mean(x - exact), variance=law.variance + x.var() - exact.var())
 
 
-def measure(run: Run, method: str, density: str, tolerance: float) -> dict[str, Estimate]:
-    coarse = run.roots is not None and tolerance > 1e-5 * np.ptp(run.law.view)
-    moments = moment_results(run.x, coarse_limit(method, density, tolerance) if coarse else run.law)
+def measure(run: Run, method: str, density: str) -> dict[str, Estimate]:
+    coarse = run.roots is not None and run.tolerance > 1e-5 * np.ptp(run.law.view)
+    moments = moment_results(run.x, coarse_limit(method, density, run.tolerance) if coarse else run.law)
     cost = {"evaluations": Estimate(round(run.roots.evaluations.mean(), 1))} if run.roots else {}
     error = {"largest_error": Estimate(np.abs(run.x - run.exact).max())}
     return {**error, **cost, **moments, **fit_results(run.x, run.law), "mean_bias": Estimate.of_mean(run.x - run.exact)}
 
 
-def verdict(run: Run, results: dict[str, Estimate], n: int) -> list[Finding]:
+def verdict(run: Run, results: dict[str, Estimate], tolerance: float, multiply: bool, n: int) -> list[Finding]:
     error, fit = results["largest_error"].estimate, fit_finding(results, n)
+    if multiply:
+        return [warning("multiplied", gap=np.abs(run.x).min(), variance=results["variance"].estimate)]
     if run.roots is None:
         return [good("rational", error=float(f"{error:.2g}")), fit]
     # What inverting exactly would have changed in u, as against what chance does to the CDF.
     if np.abs(run.law.cdf(run.x) - run.u).max() > 0.5 / math.sqrt(n):
         return [warning("loose", error=float(f"{error:.2g}"), distinct=np.unique(run.x).size, n=n)]
     cost = good("solved", error=float(f"{error:.2g}"), evaluations=results["evaluations"].estimate)
-    return [cost, *([fit] if fit.level == "warning" else tail_findings(run.law))]
+    narrow = [remark("narrow", tolerance=float(f"{run.tolerance:.2g}"))] * (run.tolerance < tolerance / 10)
+    return [cost, *narrow, *([fit] if fit.level == "warning" else tail_findings(run.law))]
 
 
-def cost_panel(run: Run, tolerance: float) -> Panel:
+def cost_panel(run: Run) -> Panel:
     """Both methods on this run's first uniforms."""
     panel = Panel("error_and_cost", Axis("evaluations", whole=True), Axis("median_error", log=True))
     for index, method in enumerate(ROOT_FINDERS):
-        roots = solved(run.u[:200], run.law, method, tolerance)
+        roots = solved(run.u[:200], run.law, method, run.tolerance)
         trials = roots.trials[:, : int(np.median(roots.steps)) + 1]
         errors = np.median(np.abs(trials - run.exact[:200, None]), axis=0)
         cost = (index + 1) * np.arange(errors.size)
-        panel.line(cost, np.maximum(errors, SMALLEST), f"option.method.{method}", looks.series(index + 1), markers=True)
-    return panel.rule("tolerance", looks.GUIDE, y=tolerance)
+        errors = np.maximum(errors, SMALLEST * min(np.ptp(run.law.view), 1, 1e12 * run.tolerance))
+        panel.line(cost, errors, f"option.method.{method}", looks.series(index + 1), markers=True)
+    return panel.rule("tolerance", looks.GUIDE, y=run.tolerance)
 
 
-def figure(run: Run, tolerance: float, bins: int) -> Figure:
+def figure(run: Run, multiply: bool, bins: int) -> Figure:
     if run.roots:
-        errors = cost_panel(run, tolerance)
+        errors = cost_panel(run)
+    elif multiply:
+        u = np.linspace(0.001, 0.999, 500)
+        errors = Panel("quantile", Plain("u"), "x").line(u, special.ndtri(u), "exact", looks.EXACT)
+        for half in np.split(u, 2):
+            errors.line(half, multiplied(half), Plain("t × A/B"), looks.series(1))
     else:
         u = np.geomspace(1e-20, 0.5, 500)
         errors = Panel("quantile_error", Plain("log₁₀ u"), "error_units")
@@ -121,15 +152,17 @@ def figure(run: Run, tolerance: float, bins: int) -> Figure:
     return Figure(errors, histogram_panel(run.x, run.law, bins), gap_panel(run.x, run.law), featured=True)
 
 
-def scene(run: Run, method: str, bins: int) -> Scene:
+def scene(run: Run, method: str, multiply: bool, bins: int) -> Scene:
     if run.roots:
         return root_scene(run.u, run.roots, run.law, method == "newton", bins)
-    t = np.sqrt(-2 * np.log(np.minimum(run.u, 1 - run.u)))
+    (t, ratio), name = t_and_ratio(run.u), "multiplied" if multiply else "rational"
     picture = run.u, run.x, smooth_curve(run.law), run.law, bins
-    return inversion_scene(*picture, across="rational", pseudocode="pseudocode_rational", t=t, ratio=np.abs(run.x) - t)
+    return inversion_scene(*picture, across=name, pseudocode=f"pseudocode_{name}", t=t, ratio=ratio)
 
 
-def formula(method: str, density: str) -> str:
+def formula(method: str, density: str, multiply: bool) -> str:
+    if multiply:
+        return r"X = \pm\, t \cdot A(t)/B(t)"
     return rf"f(x) \propto {Formula(density).latex}" if method in ROOT_FINDERS else r"|X| = t + A(t)/B(t)"
 
 
@@ -138,6 +171,7 @@ LAB = Lab(
         "method": Choice("bisection", (*ROOT_FINDERS, "odeh-evans")),
         "density": FormulaText("exp(-x^2/8) (2 + sin(2x))", when={"method": ROOT_FINDERS}),
         "tolerance": Number(1e-6, 1e-12, 1, log=True, when={"method": ROOT_FINDERS}),
+        "multiply": Switch(False, when={"method": "odeh-evans"}),
         **draw_params(n=3000, most=50_000),
     },
     simulate=simulate,
@@ -152,6 +186,7 @@ LAB = Lab(
         "newton": Scenario({"method": "newton"}, expect="solved"),
         "odeh-evans": Scenario({"method": "odeh-evans"}, expect="rational"),
         "loose": Scenario({"tolerance": 0.5}, expect="loose", fails=True),
+        "multiplied": Scenario({"method": "odeh-evans", "multiply": True}, expect="multiplied", fails=True),
     },
     questions={
         "digits": Scenario({"tolerance": 1e-12}, expect="solved"),

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import interpolate as splines
 from scipy import special, stats
 
-from pages.inversion._grid_charts import GRID, aligned_edges, grid_distance
+from pages.inversion._grid_charts import GRID, aligned_edges
+from pages.inversion._grid_fineness import grid_distance
 from pages.inversion._picture import inversion_scene, staircase
 from pages.shared.draws import (
     Law,
@@ -138,6 +139,12 @@ def verdict(
         if interpolate or left > 0.05:
             return [warning("wide_cells", step=step, distance=distance, left=left)]
         return [warning("staircase", step=step, distance=distance)]
+    if "target_variance" in results:
+        variance, target = results["variance"], results["target_variance"].estimate
+        if abs(variance.exact - target) > min(0.1 * target, 2 * variance.std_error):
+            if variance.exact > target:
+                return [warning("ripples", variance=variance.exact, target=target)]
+            return [warning("short_tails", variance=variance.exact, target=target)]
     return [fit_finding(results, n), *([remark("cut_tails")] * ("target_variance" not in results))]
 
 

@@ -80,8 +80,10 @@ def measure(run: Run, bits: str) -> dict[str, Estimate]:
     results = {**moment_results(x, law), "maximum": Estimate(x.max()), **fit_results(x, law)}
     if bits != "53":
         possible = possible_draws(run, bits)
-        results["mean"] = Estimate.of_mean(x, possible.mean())
-        results["variance"] = Estimate.of_variance(x, possible.var())
+        # A sample may miss the largest of them, so the errors come from the whole list.
+        squares, root = (possible - possible.mean()) ** 2, math.sqrt(x.size)
+        results["mean"] = Estimate(x.mean(), possible.std() / root, possible.mean())
+        results["variance"] = Estimate(x.var(ddof=1), squares.std() / root, possible.var())
         results["mean_bias"] = Estimate(possible.mean() - law.mean)
         results["variance_bias"] = Estimate(possible.var() - law.variance)
     return results

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pages.inversion._grid_charts import GRID, aligned_edges, grid_distance, margin, plane_scene
+from pages.inversion._grid_charts import GRID, aligned_edges, plane_scene
+from pages.inversion._grid_fineness import MOST_POINTS, fine_enough, grid_distance, margin
 from pages.inversion._grid_targets import Box, GridTarget, grid_axes, grid_target, restricted
 from pages.inversion._picture import inversion_scene, staircase
 from pages.shared.draws import chance_limit, draw_params, gap_panel, histogram_panel, with_law, xy
@@ -23,8 +24,11 @@ from simulario import (
     Numbers,
     Panel,
     Scenario,
+    Switch,
+    Text,
     good,
     looks,
+    remark,
     warning,
     widened,
 )
@@ -46,19 +50,30 @@ def simulate(
     density: str,
     covariance: tuple[tuple[float, ...], ...],
     points: int,
+    refine: bool,
     ends: str,
     limits: tuple[float, ...],
     n: int,
 ) -> Run:
-    f = grid_target(target, density, covariance)
-    axes, box = grid_axes(f, points, limits if ends == "typed" else None)
+    f, given, tail = grid_target(target, density, covariance), limits if ends == "typed" else None, 0.0
+    if target == "typed" and refine:
+        points, tail = fine_enough(f, points, given, n)
+    axes, box = grid_axes(f, points, given, tail)
     return Run(inversion.grid(f.log, axes, n, log=True, rng=rng), f, box)
+
+
+def grid_moments(sample: inversion.GridSample, axis: int) -> tuple[Estimate, Estimate]:
+    """A sample seldom sees the ends of a heavy-tailed grid, so the errors come from the grid's own moments."""
+    x, mean, variance = sample.draws[:, axis], sample.mean[axis], sample.covariance[axis, axis]
+    n, fourth = x.size, margin(sample, axis) @ (sample.axes[axis] - mean) ** 4
+    error = math.sqrt(max(fourth - variance**2 * (n - 3) / (n - 1), 0) / n)
+    return Estimate(x.mean(), math.sqrt(variance / n), mean), Estimate(x.var(ddof=1), error, variance)
 
 
 def measure(run: Run, target: str) -> dict[str, Estimate]:
     sample, law, x = run.sample, run.target.laws[0], run.sample.draws[:, 0]
     outside, inside_mean = restricted(run.target, run.box)
-    step, mean = sample.axes[0][1] - sample.axes[0][0], Estimate.of_mean(x, sample.mean[0])
+    mean, variance = grid_moments(sample, 0)
 
     def bias(value: float) -> Estimate:
         """What is below the accuracy of the quadrature is 0."""
@@ -72,59 +87,85 @@ def measure(run: Run, target: str) -> dict[str, Estimate]:
     }
     if target == "exponential":
         results["inverse_mean"] = Estimate(1 / x.mean(), mean.std_error / x.mean() ** 2, 1 / sample.mean[0])
-    results["variance_x"] = Estimate.of_variance(x, sample.covariance[0, 0])
+    results["variance_x"] = variance
     results["variance_bias"] = Estimate(sample.covariance[0, 0] - law.variance)
     if len(sample.axes) == 2:
         y = sample.draws[:, 1]
         products = (x - x.mean()) * (y - y.mean()) * x.size / (x.size - 1)
-        results["mean_y"] = Estimate.of_mean(y, sample.mean[1])
-        results["variance_y"] = Estimate.of_variance(y, sample.covariance[1, 1])
+        results["mean_y"], results["variance_y"] = grid_moments(sample, 1)
         results["covariance"] = Estimate.of_mean(products, sample.covariance[0, 1])
-    distance = grid_distance(sample, law)
-    return results | {"spacing": Estimate(step), "mass_outside": Estimate(outside), "grid_distance": Estimate(distance)}
+    distance = max(grid_distance(sample, each, axis=i) for i, each in enumerate(run.target.laws))
+    return results | {
+        "points": Estimate(sample.axes[0].size),
+        "spacing": Estimate(sample.axes[0][1] - sample.axes[0][0]),
+        "mass_outside": Estimate(outside),
+        "grid_distance": Estimate(distance),
+    }
 
 
-def verdict(run: Run, results: dict[str, Estimate], n: int) -> Finding:
+def verdict(run: Run, results: dict[str, Estimate], target: str, points: int, ends: str, n: int) -> list[Finding]:
     outside, step, distance = (results[name].estimate for name in ("mass_outside", "spacing", "grid_distance"))
-    bias, error = run.sample.mean[0] - run.target.laws[0].mean, results["mean_x"].std_error
-    if outside > MUCH_OUTSIDE:
-        return warning("misses_mass", outside=outside)
-    if not math.isfinite(bias):
-        return warning("invents_mean", outside=outside)
-    if abs(bias) > 2 * error > 0:
-        by_range = abs(results["range_bias"].estimate) > abs(results["spacing_bias"].estimate)
-        if by_range:
-            return warning("biased_by_range", bias=bias, errors=abs(bias) / error)
-        return warning("biased_by_spacing", bias=bias, errors=abs(bias) / error, step=step)
+    law, used = run.target.laws[0], run.sample.axes[0].size
+    bias, error = run.sample.mean[0] - law.mean, results["mean_x"].std_error
+    if outside > MUCH_OUTSIDE and (ends == "typed" or used == points):
+        return [warning("misses_mass", outside=outside)]
+    if ends != "typed" and used >= MOST_POINTS[len(run.box)] and distance > chance_limit(n):
+        return [warning("no_even_grid", points=used, distance=distance)]
+    if math.inf > abs(bias) > 2 * error > 0:
+        if abs(results["range_bias"].estimate) > abs(results["spacing_bias"].estimate):
+            return [warning("biased_by_range", bias=bias, errors=abs(bias) / error)]
+        return [warning("biased_by_spacing", bias=bias, errors=abs(bias) / error, step=step)]
     if distance > chance_limit(n):
-        return warning("lumpy", step=step, distance=distance)
-    return good("fine_grid", n=n, distance=distance, limit=chance_limit(n))
+        if outside > distance / 2:
+            return [warning("misses_mass", outside=outside)]
+        return [warning("lumpy", step=max(at[1] - at[0] for at in run.sample.axes), distance=distance)]
+    found = [good("fine_grid", n=n, distance=distance, limit=chance_limit(n))]
+    if target == "typed" and used > points:
+        found.append(remark("refined", points=used))
+    if law.tail_index <= 2:
+        found.append(remark("invents_mean" if law.tail_index <= 1 else "invents_variance"))
+    return found
 
 
 def plane_axes(run: Run) -> list[Axis]:
-    """Room for both the target and the grid."""
-    spans = zip("xy", run.target.laws, run.sample.axes, strict=False)
-    return [Axis(name, widened(min(law.view[0], at[0]), max(law.view[1], at[-1]), 0.03)) for name, law, at in spans]
+    """Room for the target, and for as much of the grid as leaves the target visible."""
+    axes = []
+    for name, law, at in zip("xy", run.target.laws, run.sample.axes, strict=False):
+        (left, right), room = law.view, np.ptp(law.view) * (0.5 if at.size > 200 else math.inf)
+        low, high = np.clip(at[0], left - room, left), np.clip(at[-1], right, right + room)
+        axes.append(Axis(name, widened(low, high, 0.03)))
+    return axes
+
+
+def in_view(points: np.ndarray, axis: Axis, most: int) -> np.ndarray:
+    """The indices of up to `most` equally spaced points within the axis."""
+    low, high = axis.range or (-math.inf, math.inf)
+    inside = np.flatnonzero((points >= low) & (points <= high))
+    return inside[:: inside.size // most + 1]
 
 
 def figure(run: Run, bins: int) -> Figure:
     sample, law, axes = run.sample, run.target.laws[0], plane_axes(run)
     at, x = sample.axes[0], sample.draws[:, 0]
     if len(axes) == 2:
-        grid, every = Panel("grid_over_target", *axes), at.size // 40 + 1
+        grid = Panel("grid_over_target", *axes)
         grid.boxes(at[0], sample.axes[1][0], at[-1], sample.axes[1][-1], "grid", GRID.but(width=1.5), fill=0.08)
-        if every == 1:
+        if at.size < 40:
             sizes = 2 + min(200 / at.size, 16) * np.sqrt(sample.probabilities / sample.probabilities.max())
             grid.points(at[:, None], sample.axes[1], "grid", GRID, sizes=sizes.ravel(), most=1600)
         else:
-            grid.heatmap(at[::every], sample.axes[1][::every], sample.probabilities[::every, ::every].T, GRID)
+            i, j = (in_view(ticks, axis, 40) for ticks, axis in zip(sample.axes, axes, strict=True))
+            if min(i.size, j.size) > 1:
+                grid.heatmap(at[i], sample.axes[1][j], sample.probabilities[np.ix_(i, j)].T, GRID)
         draws = Panel("draws_and_law", *axes).points(*xy(sample.draws), "draws", looks.DRAWS.but(opacity=0.35))
         for panel in (grid, draws):
             panel.density_contours(lambda points: run.target.log(*points.T), "exact", looks.EXACT.but(width=1.5))
         return Figure(draws, grid, gap_panel(x, law), featured=True)
-    grid, every = Panel("grid_over_target", axes[0], "probability" if law.whole else "density"), at.size // 300 + 1
-    kept, heights = at[::every], margin(sample)[::every] / (at[1] - at[0])
-    grid.segments(kept, 0, kept, heights, "grid", GRID.but(width=float(np.clip(150 / kept.size, 1, 5))))
+    grid, i = Panel("grid_over_target", axes[0], "probability" if law.whole else "density"), in_view(at, axes[0], 300)
+    look = GRID.but(width=float(np.clip(150 / max(i.size, 1), 1, 5)))
+    grid.segments(at[i], 0, at[i], margin(sample)[i] / (at[1] - at[0]), "grid", look)
+    if i.size < at.size:
+        grid.note(Text("part_of_grid", shown=i.size, points=at.size, low=at[0], high=at[-1]))
     return Figure(
         with_law(grid, law), histogram_panel(x, law, aligned_edges(at, law, bins)), gap_panel(x, law), featured=True
     )
@@ -154,6 +195,7 @@ LAB = Lab(
         "density": FormulaText("x^2 (1 - x)^5 (0 < x < 1)", ("x", "y"), selects=("target", "typed")),
         "covariance": Matrix(((25, 10), (10, 16)), -1e6, 1e6, least=2, most=2, when={"target": "normal"}),
         "points": Integer(100, 3, 1000, log=True, when={"target": ("exponential", "gamma", "normal", "typed")}),
+        "refine": Switch(True, when={"target": "typed"}),
         "ends": Choice("automatic", ("automatic", "typed")),
         "limits": Numbers((0, 3), -1e9, 1e9, least=2, most=4, selects=("ends", "typed")),
         **draw_params(n=2000, more=True),

@@ -60,6 +60,9 @@ def draw_params(n: int = 5000, most: int = 200_000, *, more: bool = False) -> di
 def moment_results(x: np.ndarray, law: Law) -> dict[str, Estimate]:
     """`mean` and `variance`, each with an error only if the tails allow one."""
     mean, variance = Estimate.of_mean(x, law.mean), Estimate.of_variance(x, law.variance)
+    # Var S² = (μ₄ − σ⁴)/n + 2σ⁴/(n(n − 1)); for a fair coin only the second term is left.
+    second = variance.estimate * math.sqrt(2 / max(x.size * (x.size - 1), 1))
+    variance = Estimate(variance.estimate, math.hypot(variance.std_error, second), law.variance)
     return {
         "mean": mean if law.tail_index > 2 else Estimate(mean.estimate, exact=law.mean),
         "variance": variance if law.tail_index > 4 else Estimate(variance.estimate, exact=law.variance),

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 from pages.inversion.characteristic import exact_law
 from pages.shared.draws import fit_results, scipy_law
@@ -44,6 +44,55 @@ def test_root_finding_needs_no_tuning(density, method):
     outcome = outcome_of("inversion/approximate", method=method, density=density, n=1000)
     assert codes(outcome) == ["solved"]
     assert outcome.draws()["x"] == pytest.approx(TYPED[density].ppf(outcome.draws()["u"]), abs=2e-6, rel=0)
+
+
+AWKWARD = {
+    "1/(1 + x^2)": stats.cauchy().cdf,
+    "(1 + x^2/3)^-2": stats.t(3).cdf,
+    "exp(-x^2/2) + exp(-(x - 1000)^2/2)": lambda x: (stats.norm.cdf(x) + stats.norm.cdf(x - 1000)) / 2,
+    "exp(-1e16 x^2/2)": stats.norm(0, 1e-8).cdf,
+    "x^-0.5 exp(-x) (x > 0)": stats.gamma(0.5).cdf,
+}
+
+
+@pytest.mark.parametrize("method", ["bisection", "newton"])
+@pytest.mark.parametrize("density", AWKWARD)
+def test_the_error_in_u_is_small_at_any_scale(density, method):
+    outcome = outcome_of("inversion/approximate", method=method, density=density, n=500)
+    assert [finding.code for finding in outcome.findings if finding.level == "warning"] == []
+    assert AWKWARD[density](outcome.draws()["x"]) == pytest.approx(outcome.draws()["u"], abs=1e-5, rel=0)
+
+
+@pytest.mark.parametrize("density", [*AWKWARD, *TYPED])
+def test_the_grid_needs_no_tuning(density):
+    outcome = outcome_of("inversion/grid", density=density)
+    assert codes(outcome)[0] == "fine_grid"
+    # A grid is discrete, so what it promises is a CDF within half of what chance allows 2000 draws.
+    sample = outcome.run.sample
+    exact, upto = (AWKWARD.get(density) or TYPED[density].cdf)(sample.axes[0]), np.cumsum(sample.probabilities)
+    assert np.abs([upto - exact, upto - sample.probabilities - exact]).max() < stats.kstwo(2000).isf(0.001) / 2
+
+
+def test_a_grid_that_is_not_or_cannot_be_refined_warns():
+    assert codes(outcome_of("inversion/grid", density="(1 + x^2/3)^-2", refine=False)) == ["lumpy"]
+    assert codes(outcome_of("inversion/grid", density="x^-1.3 (x > 1)")) == ["no_even_grid"]
+
+
+def test_a_grid_that_is_coarse_only_in_y_warns():
+    assert codes(outcome_of("inversion/grid", target="normal", limits=(-20, 24, -200, 200))) == ["lumpy"]
+
+
+def test_the_product_for_the_sum_is_no_normal():
+    outcome = outcome_of("inversion/approximate", method="odeh-evans", multiply=True)
+
+    def square(u):
+        t = math.sqrt(-2 * math.log(u))
+        return (t * (stats.norm.isf(u) - t)) ** 2
+
+    variance = outcome.results["variance"]
+    assert codes(outcome) == ["multiplied"]
+    assert np.abs(outcome.draws()["x"]).min() == pytest.approx(2 * math.log(2), abs=0.01)
+    assert variance.estimate == pytest.approx(2 * integrate.quad(square, 0, 0.5)[0], abs=4.5 * variance.std_error)
 
 
 def test_odeh_evans_reports_its_error():
@@ -103,3 +152,19 @@ def test_the_exact_stable_law_is_scipys(alpha):
 def test_stable_draws_at_the_two_known_indices(alpha, law):
     outcome = outcome_of("inversion/characteristic", distribution="stable", alpha=alpha, reach=1000, points=65_536)
     assert_continuous(outcome.draws()["x"], law)
+
+
+@pytest.mark.parametrize(("reach", "code"), [(5, "short_tails"), (12, "fits"), (50, "ripples")])
+def test_a_close_cdf_with_a_wrong_variance_warns(reach, code):
+    assert codes(outcome_of("inversion/characteristic", reach=reach)) == [code]
+
+
+def test_the_error_of_coarse_draws_allows_for_values_not_seen():
+    mean = outcome_of("inversion/continuous", distribution="pareto", shape=0.8, bits="12", n=100).results["mean"]
+    assert mean.std_error == pytest.approx(stats.pareto(0.8).ppf((np.arange(4096) + 0.5) / 4096).std() / 10)
+
+
+def test_the_variance_of_a_fair_coin_has_an_error():
+    for seed in range(1, 6):
+        outcome = outcome_of("inversion/discrete", seed, distribution="table", values=(0, 1), weights=(1, 1))
+        assert outcome.results["variance"].std_error > 0.99 * 0.25 * math.sqrt(2) / 5000
