@@ -10,10 +10,10 @@ from simulario import Choice, Integer, Param
 PRESETS = {"toy": generators.TOY, "randu": generators.RANDU, "minimal-standard": generators.MINIMAL_STANDARD}
 
 
-def generator_params() -> dict[str, Param]:
+def generator_params(default: str) -> dict[str, Param]:
     typed = {"generator": "typed"}
     return {
-        "generator": Choice("randu", (*PRESETS, "pcg64", "typed")),
+        "generator": Choice(default, (*PRESETS, "pcg64", "typed")),
         "a": Integer(137, 0, 2**64 - 1, field=True, when=typed),
         "c": Integer(187, 0, 2**64 - 1, field=True, when=typed),
         "m": Integer(2**16, 2, 2**64, field=True, when=typed),

@@ -51,11 +51,12 @@ def simulate(rng: np.random.Generator, generator: str, a: int, c: int, m: int, n
     return Run(stream.uniforms, states, generators.period(**constants, start=start), generators.planes(**constants))
 
 
-def measure(run: Run, n: int) -> dict[str, Estimate]:
+def measure(run: Run, n: int, generator: str, a: int, c: int, m: int) -> dict[str, Estimate]:
     if run.period is None or run.planes is None:
         return {"period": Estimate(PCG64_PERIOD), "mean": Estimate.of_mean(run.u, 0.5)}
-    # Only a small part of a whole cycle can pass for independent uniforms.
-    like_uniforms = run.period.length == run.period.longest >= 100 * n
+    # Only a small part of a whole cycle can pass for independent uniforms, and only if its pairs fill the square.
+    lines = generators.planes(**constants_of(generator, a, c, m), dimension=2).count
+    like_uniforms = run.period.length == run.period.longest >= 100 * n and lines > FEW_PLANES
     return {
         "period": Estimate(run.period.length),
         "planes": Estimate(run.planes.count),
@@ -78,6 +79,10 @@ def verdict(run: Run, n: int, generator: str, a: int, c: int, m: int) -> list[Fi
         found.append(warning("repeats", period=period.length, n=n))
     if planes.count <= FEW_PLANES:
         return [*found, warning("few_planes", planes=planes.count, spacing=planes.spacing)]
+    # M points in the cube can't have all their planes much closer than this.
+    possible = constants_of(generator, a, c, m)["m"] ** (-1 / 3)
+    if planes.spacing > 10 * possible:
+        return [*found, warning("wide_planes", spacing=planes.spacing, possible=possible)]
     return [*found, (remark if found else good)("many_planes", planes=planes.count, spacing=planes.spacing)]
 
 
@@ -99,6 +104,8 @@ def figure(run: Run) -> Figure:
     side.segments(*outline(view), look=looks.BACKDROP).points(*seen(tuples(u[:2502], 3), view), look=DOTS, most=2500)
     if run.u.size > 2001:
         pairs.note(Text("first_values", count=2000))
+    if run.planes and run.planes.count <= FEW_PLANES:
+        side.note(Text("plane_count", count=run.planes.count))
     return Figure(pairs, cloud, side, tables=[conditions(run.period)] if run.period else [])
 
 
@@ -110,7 +117,7 @@ _CONGRUENTIAL = {"generator": (*PRESETS, "typed")}
 
 LAB = Lab(
     params={
-        **generator_params(),
+        **generator_params("randu"),
         "n": Integer(3000, 20, 1_000_000, log=True),
         "starts": Choice("random", ("random", "typed"), when=_CONGRUENTIAL, more=True),
         "start": Integer(1, 0, 2**64 - 1, field=True, when=_CONGRUENTIAL, selects=("starts", "typed"), more=True),

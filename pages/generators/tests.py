@@ -78,7 +78,7 @@ def scene(run: PValues, n: int, repeats: int) -> Scene:
 
 LAB = Lab(
     params={
-        **generator_params(),
+        **generator_params("pcg64"),
         "n": Integer(30_000, 1000, 100_000, log=True),
         "repeats": Integer(100, 20, 300, log=True, more=True),
     },

@@ -73,12 +73,14 @@ def measure(run: Run) -> dict[str, Estimate]:
     }
 
 
-def verdict(results: dict[str, Estimate], generator: str, a: int) -> list[Finding]:
+def verdict(results: dict[str, Estimate], generator: str, a: int, swap: bool) -> list[Finding]:
     joint, margins = results["p_joint"].estimate, min(results["p_x"].estimate, results["p_y"].estimate)
     if margins < FIT_LEVEL / 2:
         found = warning("not_normal")
+    elif joint < FIT_LEVEL:
+        found = warning("dependent")
     else:
-        found = warning("dependent") if joint < FIT_LEVEL else good("independent", p=joint)
+        found = warning("swap_unseen") if swap else good("independent", p=joint)
     lines = generators.planes(a=a, c=0, m=MODULUS, dimension=2).count
     if generator == "congruential" and lines < 500:
         return [warning("spiral", lines=lines), *([found] if found.level == "warning" else [])]

@@ -90,13 +90,13 @@ def measure(
     return {**results, "p_direction": evenness(whitened), "p_radius": radii["p_value"]}
 
 
-def verdict(results: dict[str, Estimate], distribution: str, df: float) -> list[Finding]:
+def verdict(results: dict[str, Estimate], distribution: str, cube: bool, df: float) -> list[Finding]:
     direction, other = results["p_direction"].estimate, results.get("p_radius", results.get("p_coordinate"))
     assert other is not None
     if min(direction, other.estimate) < FIT_LEVEL / 2:
         return [warning("uneven" if distribution == "sphere" else "not_elliptical")]
     if distribution == "sphere":
-        return [good("even", p=direction)]
+        return [warning("cube_unseen") if cube else good("even", p=direction)]
     return [good("elliptical", p=direction, q=other.estimate), *tail_findings(radius_law(distribution, df)[0])]
 
 

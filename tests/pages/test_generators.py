@@ -46,3 +46,12 @@ def test_randu_fails_only_in_three_dimensions():
     rejected = estimates("tests", generator="randu")
     assert rejected.pop("rejected_serial_3") == 1
     assert max(rejected.values()) < 0.05 + 4.5 * np.sqrt(0.05 * 0.95 / 100)
+
+
+def test_a_counter_claims_no_error():
+    outcome = outcome_of("generators/congruential", generator="typed", a=1, c=1, m=2**64)
+    assert np.isnan(outcome.results["mean"].std_error)
+
+
+def test_a_small_multiplier_is_poor_for_a_large_modulus():
+    assert codes(outcome_of("generators/congruential", generator="typed", a=101, c=1, m=2**64)) == ["wide_planes"]

@@ -70,3 +70,10 @@ def test_own_data_is_smoothed_unless_it_is_constant():
 def test_the_variance_grows_by_the_factor_in_the_lesson(values, factor):
     results = outcome_of("transformations/compound", **values).results
     assert results["variance"].exact / results["fixed_variance"].estimate == pytest.approx(factor)
+
+
+@pytest.mark.parametrize("seed", range(1, 6))
+def test_a_wrong_method_is_not_praised_in_a_small_sample(seed):
+    swapped = outcome_of("transformations/box-muller", seed, swap=True, n=100)
+    cube = outcome_of("transformations/vectors", seed, distribution="sphere", cube=True, n=20)
+    assert {finding.level for finding in (*swapped.findings, *cube.findings)} == {"warning"}
