@@ -204,7 +204,7 @@ LAB = Lab(
         "epsilon": Number(0.02, 0.0001, 0.5, log=True),
         "precision": Choice("absolute", ("absolute", "relative")),
         "pilot": Integer(100, 2, 10_000, log=True),
-        "limit": Integer(100_000, 100, 1_000_000, log=True, more=True),
+        "limit": Integer(50_000, 100, 1_000_000, log=True, more=True),
         "confidence": confidence_param(),
         "runs": Integer(100, 10, 1000, log=True, more=True),
     },

@@ -128,7 +128,7 @@ def _student(name: str, df: float) -> Law:
     total = math.sqrt(df) * special.beta(1 / 2, df / 2)
     return Law(
         name,
-        lambda n, rng: rng.standard_t(df, n),
+        lambda n, rng: np.tan(np.pi * rng.random(n)) if df == 1 else rng.standard_t(df, n),
         lambda x: (1 + x * x / df) ** (-(df + 1) / 2) / total,
         lambda u: special.stdtrit(df, u),
         0.0 if df > 1 else math.nan,
