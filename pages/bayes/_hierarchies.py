@@ -1,0 +1,32 @@
+"""What the two hierarchical labs share: the picture of shrinkage, and the limits on a visitor's data."""
+
+import numpy as np
+
+from simlib import SimulationError
+from simulario import Panel, looks, widened
+
+RAW = looks.INK.but(symbol="ring", size=9)
+POSTERIOR = looks.series(4).but(dash="solid", symbol="circle", size=9)
+_MOST_GROUPS = 200
+
+
+def check_size(groups: int, sweeps: int, most: int) -> None:
+    """`most` limits the number of groups times the sweeps of all the chains."""
+    if groups > _MOST_GROUPS:
+        raise SimulationError("groups_beyond_lab", "There are {count} groups.", count=groups, most=_MOST_GROUPS)
+    if groups * sweeps > most:
+        raise SimulationError("sweeps_beyond_lab", "Too many sweeps.", count=groups, most=most // groups)
+
+
+def bulk_of(draws: np.ndarray, tail: float = 0.003, floor: float = -np.inf) -> tuple[float, float]:
+    low, high = widened(*np.quantile(draws, [tail, 1 - tail]), 0.1)
+    return max(low, floor), high
+
+
+def add_pull(panel: Panel, x: np.ndarray, raw: np.ndarray, draws: np.ndarray, size: float) -> Panel:
+    """An arrow from each group's own estimate to its posterior mean. `draws` is (chain, draw, group)."""
+    table = draws.reshape(-1, len(x))
+    mean, (low, high) = table.mean(axis=0), np.quantile(table[:: len(table) // 2000 + 1], [0.05, 0.95], axis=0)
+    panel.segments(x, low, x, high, "interval", POSTERIOR.but(width=0.7 * size, opacity=0.15))
+    panel.arrows(x, raw, x, mean, look=looks.INK.but(width=1.1))
+    return panel.points(x, raw, "raw", RAW.but(size=size)).points(x, mean, "posterior_mean", POSTERIOR.but(size=size))
