@@ -100,8 +100,8 @@ class Lab:
             object.__setattr__(self, "params", {**self.params, **READING_OPTIONS})
         if taken := set(self.params) & {*LINK_FIELDS, *_PROVIDED, "embed", "embed_options"}:
             raise ValueError(f"reserved parameter names: {sorted(taken)}")
-        offers = [(self.simulate, {"rng"}), (self.measure, {"run"})]
-        others = (self.verdict, self.figure, self.draws, self.code, self.scene, self.formula)
+        offers = [(self.simulate, {"rng"}), (self.measure, {"run"}), (self.draws, {"run", "results", "rng"})]
+        others = (self.verdict, self.figure, self.code, self.scene, self.formula)
         offers += [(function, {"run", "results"}) for function in others if callable(function)]
         known = {*self.params, *(["data_name"] if "data" in self.params else [])}
         for function, offered in offers:

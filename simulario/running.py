@@ -99,7 +99,9 @@ class Outcome:
         return self._shared("formula", formula, lambda: self._call(formula)) if formula else ""
 
     def draws(self) -> dict[str, np.ndarray]:
-        return {name: np.asarray(column) for name, column in self._call(self.lab.draws).items()}
+        """A lab whose run keeps only its first draws asks for `rng`, as `simulate` got it, and makes them all again."""
+        columns = self._call(self.lab.draws, rng=np.random.default_rng(self.settings.seed))
+        return {name: np.asarray(column) for name, column in columns.items()}
 
     def algorithms(self) -> Sequence[Callable[..., Any]]:
         return self._call(self.lab.code) if callable(self.lab.code) else self.lab.code
