@@ -86,7 +86,7 @@ def _text(param: Param, rng: random.Random) -> str:
         return rng.choice(FORMULAS)
     if isinstance(param, Numbers):
         size = rng.randint(param.least, param.most)
-        rows = [[_number(param, rng) for _ in range(size)] for _ in range(size)]
+        rows = [[_number(param, rng) for _ in range(size)] for _ in range(max(size, 1))]
         shares = [[value / (sum(row) or 1) for value in row] for row in rows]
         return param.show(rng.choice((rows, shares)) if isinstance(param, Matrix) else rng.choice((rows, shares))[0])
     return param.show(_number(param, rng)) if isinstance(param, Number) else ""
