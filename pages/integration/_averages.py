@@ -10,8 +10,13 @@ from simulario.scene import Scene
 MISS = 4.5
 
 
+def misses(result: Estimate) -> bool:
+    saw_nothing = result.estimate == result.std_error == 0 and abs(result.exact) > 0
+    return saw_nothing or result.errors_off > MISS
+
+
 def missed(result: Estimate) -> list[Finding]:
-    return [warning("missed", estimate=result.estimate, exact=result.exact)] if result.errors_off > MISS else []
+    return [warning("missed", estimate=result.estimate, exact=result.exact)] if misses(result) else []
 
 
 def _settled_range(means: np.ndarray, errors: np.ndarray, exact: float) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from pages.integration._averages import missed
+from pages.integration._averages import missed, misses
 from simlib import Estimate, Formula, integration
 from simulario import Axis, Choice, Finding, FormulaText, Integer, Panel, Param, Text, good, looks, remark, warning
 
@@ -21,7 +21,7 @@ def cube_params() -> dict[str, Param]:
     return {
         "shape": Choice("peak", (*shapes, "typed")),
         "integrand": FormulaText("exp(-200 (y - x^2)^2)", VARIABLES, selects=("shape", "typed")),
-        "dimension": Integer(2, 2, 4, when={"shape": ("peak", "two-peaks")}),
+        "dimension": Integer(2, 2, 4, when={"shape": ("peak", "two-peaks")}, more=True),
     }
 
 
@@ -62,7 +62,11 @@ def has_variance(truth: integration.Cubature) -> bool:
 
 
 def held_against(result: integration.Integral, truth: integration.Cubature) -> Estimate:
-    return result.against(truth.exact) if has_variance(truth) else Estimate(result.estimate, exact=truth.exact)
+    """Across a jump, a good method can be more accurate than quadrature, which is then no judge of it."""
+    if not has_variance(truth):
+        return Estimate(result.estimate, exact=truth.exact)
+    held = result.against(truth.exact)
+    return result.against() if misses(held) and abs(held.estimate - held.exact) < truth.error else held
 
 
 def variance_gain(result: integration.Integral, plain: integration.Integral, truth: integration.Cubature) -> float:
@@ -109,7 +113,11 @@ def cube_latex(h: Formula) -> str:
 
 def cube_formula(shape: str, integrand: str, dimension: int) -> str:
     h = cube_integrand(shape, integrand, dimension)
-    return cube_latex(h) if shape != "two-peaks" and (shape == "typed" or dimension == 2) else ""
+    if shape == "peak" and dimension > 2:
+        return rf"\int_{{[0,1]^{dimension}}} h,\quad h = e^{{-50\sum_j (x_j - 0.4)^2}}"
+    if shape == "two-peaks":
+        return rf"\int_{{[0,1]^{dimension}}} h,\quad h = e^{{-60\|x - a\|^2}} + e^{{-60\|x - b\|^2}}"
+    return cube_latex(h)
 
 
 def with_integrand(panel: AnyPanel, h: Formula) -> AnyPanel:

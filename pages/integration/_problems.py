@@ -24,8 +24,13 @@ class PlainRun:
     g: integration.UnitIntegrand | None
 
     @property
+    def may_diverge(self) -> bool:
+        """Quadrature failed on an infinite range, as it does when a slow tail is lost to rounding."""
+        return self.g is not None and math.isnan(self.g.exact) and any(math.isinf(end.at) for end in self.g.ends)
+
+    @property
     def finite_variance(self) -> bool:
-        return self.g is None or self.g.finite_variance
+        return self.g is None or (self.g.finite_variance and not self.may_diverge)
 
 
 @lru_cache(maxsize=32)

@@ -58,14 +58,16 @@ def by_contour(b: float, k: int, radius: float, nodes: int) -> float:
     return moment if abs(moment) > 1e-12 * math.factorial(k) * b**k else 0.0
 
 
-def simulate(rng: np.random.Generator, b: float, order: int, radius: float, n: int) -> Run:
+def by_draws(rng: np.random.Generator, b: float, order: int, n: int, keep: int) -> dict[int, integration.Average]:
     def moment(k: int) -> integration.Average:
-        return integration.plain(lambda u: laplace_quantile(u, b) ** k, 0, 1, n, rng=rng)
+        return integration.plain(lambda u: laplace_quantile(u, b) ** k, 0, 1, n, keep=keep * (k == order), rng=rng)
 
+    return {k: moment(k) for k in sorted({1, 2, 3, 4, order})}
+
+
+def simulate(rng: np.random.Generator, b: float, order: int, radius: float, n: int) -> Run:
     on_circle = integration.contour_integrand(psi_of(b), order, radius=radius / b)
-    return Run(
-        {k: moment(k) for k in sorted({1, 2, 3, 4, order})}, integration.plain(on_circle, 0, 2 * np.pi, n, rng=rng)
-    )
+    return Run(by_draws(rng, b, order, n, keep=0), integration.plain(on_circle, 0, 2 * np.pi, n, keep=0, rng=rng))
 
 
 def measure(run: Run, b: float, order: int, radius: float, nodes: int) -> dict[str, Estimate]:
@@ -156,8 +158,9 @@ def formula(order: int) -> str:
     return rf"E[X^{order}],\quad \psi(\omega) = 1/(1 + b^2\omega^2)"
 
 
-def draws(run: Run, b: float, order: int) -> dict[str, np.ndarray]:
-    return {"x": laplace_quantile(run.by_draws[order].points[:, 0], b), "term": run.by_draws[order].terms}
+def draws(rng: np.random.Generator, b: float, order: int, n: int) -> dict[str, np.ndarray]:
+    average = by_draws(rng, b, order, n, keep=n)[order]
+    return {"x": laplace_quantile(average.points[:, 0], b), "term": average.terms}
 
 
 LAB = Lab(

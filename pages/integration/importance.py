@@ -204,10 +204,11 @@ def formula(case: str, integrand: str, density: str, threshold: float, alpha: fl
     }[case]
 
 
-def draws(run: Run) -> dict[str, np.ndarray]:
-    points = run.result.points
-    names = ("x",) if points.shape[1] == 1 else ("x1", "y1", "x2", "y2")
-    return {**dict(zip(names, points.T, strict=True)), "weight": run.result.weights, "term": run.result.terms}
+def draws(rng: np.random.Generator, run: Run, normalise: bool, n: int) -> dict[str, np.ndarray]:
+    p = run.problem
+    result = integration.importance(p.h, p.log_f, p.draw, p.log_g, n, normalise=normalise, keep=n, rng=rng)
+    names = ("x",) if result.points.shape[1] == 1 else ("x1", "y1", "x2", "y2")
+    return {**dict(zip(names, result.points.T, strict=True)), "weight": result.weights, "term": result.terms}
 
 
 LAB = Lab(
@@ -221,11 +222,11 @@ LAB = Lab(
         "phi": Number(0.1, 0.01, 0.5, step=0.01, when={"case": "pairs"}),
         "reach": Number(0.02, 0.002, 0.2, log=True, when={"case": "pairs"}),
         "integrand": FormulaText("x^2", selects=("case", "typed")),
-        "density": FormulaText("exp(-x^2/2)", selects=("case", "typed")),
+        "density": FormulaText("exp(-x^2/2)", selects=("case", "typed"), more=True),
         "centre": Number(0, -1e6, 1e6, field=True, when={"case": "typed"}),
         "spread": Number(1, 0.01, 100, log=True, when={"case": ("tail", "typed")}),
         "tails": Choice("t", ("t", "normal"), when={"case": "typed"}, more=True),
-        "n": Integer(4000, 10, 2_000_000, log=True, more=True),
+        "n": Integer(4000, 10, 1_000_000, log=True, more=True),
         "normalise": Switch(False, more=True),
     },
     simulate=simulate,

@@ -104,8 +104,16 @@ def scene(run: Run, results: dict[str, Estimate]) -> Scene:
     return show
 
 
-def draws(run: Run) -> dict[str, np.ndarray]:
-    return point_columns(run.strata.points)
+def draws(
+    rng: np.random.Generator, run: Run, n: int, pilot: float, alpha: float, smallest: int, dither: float
+) -> dict[str, np.ndarray]:
+    """Every point that was averaged, with its box, and a term such that the terms' mean is the estimate."""
+    strata = integration.miser(
+        run.h, *unit_cube(run.h), n, pilot=pilot, alpha=alpha, smallest=smallest, dither=dither, keep=n, rng=rng
+    )
+    box = np.repeat(np.arange(len(strata.counts)), strata.counts)
+    weights = (strata.highs - strata.lows).prod(axis=1) * len(box) / strata.counts
+    return {**point_columns(strata.points), "box": box + 1, "term": weights[box] * run.h(*strata.points.T)}
 
 
 LAB = Lab(

@@ -11,8 +11,22 @@ from pages.integration._averages import missed
 from pages.integration._plain_pictures import plain_figure, plain_scene
 from pages.integration._problems import PlainRun, Solved, growth, growth_integral, quarter_circle, typed_integrand
 from simlib import Estimate, Formula, integration
+from simlib.integration.box import KEPT
 from simlib.progress import watched
-from simulario import Choice, Finding, FormulaText, Integer, Lab, Number, Scenario, Switch, good, remark, warning
+from simulario import (
+    Budget,
+    Choice,
+    Finding,
+    FormulaText,
+    Integer,
+    Lab,
+    Number,
+    Scenario,
+    Switch,
+    good,
+    remark,
+    warning,
+)
 
 
 def simulate(
@@ -25,16 +39,30 @@ def simulate(
     dimension: int,
     n: int,
 ) -> PlainRun:
+    return solve(rng, problem, integrand, lower, upper, tame, dimension, n, KEPT)
+
+
+def solve(
+    rng: np.random.Generator,
+    problem: str,
+    integrand: str,
+    lower: float,
+    upper: float,
+    tame: bool,
+    dimension: int,
+    n: int,
+    keep: int,
+) -> PlainRun:
     if problem == "integral":
         g = typed_integrand(integrand, lower, upper, tame)
-        return PlainRun(Solved(integration.plain(g, 0, 1, n, rng=rng), g.exact, *grids(g, 1, n)), {}, g)
+        return PlainRun(Solved(integration.plain(g, 0, 1, n, keep=keep, rng=rng), g.exact, *grids(g, 1, n)), {}, g)
     if problem == "pi":
-        darts = integration.hit_or_miss(quarter_circle, 0, 1, n, height=4, rng=rng)
+        darts = integration.hit_or_miss(quarter_circle, 0, 1, n, height=4, keep=keep, rng=rng)
         return PlainRun(Solved(darts, math.pi, *grids(lambda x, y: 4.0 * (x**2 + y**2 < 1), 2, n)), {}, None)
-    solved = {
-        d: Solved(integration.plain(growth, [0] * d, [1] * d, n, rng=rng), growth_integral(d), *grids(growth, d, n))
-        for d in watched(sorted({1, 2, 4, 8, 16, dimension}))
-    }
+    solved = {}
+    for d in watched(sorted({1, 2, 4, 8, 16, dimension})):
+        average = integration.plain(growth, [0] * d, [1] * d, n, keep=keep if d == dimension else 0, rng=rng)
+        solved[d] = Solved(average, growth_integral(d), *grids(growth, d, n))
     return PlainRun(solved[dimension], solved, None)
 
 
@@ -56,6 +84,8 @@ def measure(run: PlainRun) -> dict[str, Estimate]:
 
 def verdict(run: PlainRun, results: dict[str, Estimate]) -> list[Finding]:
     integral, grid_error = results["integral"], results["grid_error"].estimate
+    if run.may_diverge:
+        return [warning("unsettled")]
     if not run.finite_variance:
         return [warning("infinite_variance")]
     if miss := missed(integral):
@@ -84,9 +114,24 @@ def formula(problem: str, integrand: str, lower: float, upper: float) -> str:
     return rf"\int_{{{a}}}^{{{b}}} h,\quad h = {Formula(integrand).latex}"
 
 
-def draws(run: PlainRun) -> dict[str, np.ndarray]:
-    points = run.g.position(run.main.average.points)[0] if run.g else run.main.average.points
-    return {**{f"x{j + 1}": column for j, column in enumerate(points.T)}, "term": run.main.average.terms}
+def draws(
+    rng: np.random.Generator,
+    problem: str,
+    integrand: str,
+    lower: float,
+    upper: float,
+    tame: bool,
+    dimension: int,
+    n: int,
+) -> dict[str, np.ndarray]:
+    """In many dimensions, a point is given by the mean of its coordinates, which is all that h depends on."""
+    run = solve(rng, problem, integrand, lower, upper, tame, dimension, n, keep=n)
+    points, terms = run.main.average.points, run.main.average.terms
+    if problem == "dimension":
+        return {"coordinate_mean": points.mean(axis=1), "term": terms}
+    if run.g:
+        return {"x": run.g.position(points[:, 0])[0], "term": terms}
+    return {"x": points[:, 0], "y": points[:, 1], "term": terms}
 
 
 def code(problem: str) -> list[Callable[..., Any]]:
@@ -104,6 +149,7 @@ LAB = Lab(
         "n": Integer(10_000, 10, 1_000_000, log=True),
         "tame": Switch(True, when={"problem": "integral"}, more=True),
     },
+    budgets=[Budget(("n", "dimension"), 10_000_000)],
     simulate=simulate,
     measure=measure,
     verdict=verdict,

@@ -117,8 +117,14 @@ def scene(run: Run, n: int, rounds: int) -> Scene:
     return show
 
 
-def draws(run: Run) -> dict[str, np.ndarray]:
-    return {**point_columns(run.result.points), "term": run.result.terms}
+def draws(
+    rng: np.random.Generator, run: Run, n: int, leaves: int, floor: float, rounds: int, training: float
+) -> dict[str, np.ndarray]:
+    """The fresh points: those of the training never enter the estimate."""
+    result = integration.tree_importance(
+        run.h, *unit_cube(run.h), n, training=training, rounds=rounds, leaves=leaves, floor=floor, keep=n, rng=rng
+    )
+    return {**point_columns(result.points), "term": result.terms}
 
 
 LAB = Lab(

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pages.integration._averages import add_running_stage, log_axis, missed, running_means
+from pages.integration._averages import add_running_stage, log_axis, missed, misses, running_means
 from pages.integration._cube import (
     UNIT,
     VARIABLES,
@@ -70,6 +70,11 @@ def prepared(
 
 
 def simulate(rng: np.random.Generator, integrand: str, control: str, n: int) -> Run:
+    return compared(rng, integrand, control, n, whole="")
+
+
+def compared(rng: np.random.Generator, integrand: str, control: str, n: int, whole: str) -> Run:
+    """The method named `whole` keeps all its points."""
     h, truth, c, known = prepared(integrand, control)
     cube, sizes = unit_cube(on_its_variables(integrand, 1)), [2**k for k in range(n.bit_length() - 1, 5, -1)]
     methods: dict[str, Callable[..., integration.Integral]] = {
@@ -79,14 +84,22 @@ def simulate(rng: np.random.Generator, integrand: str, control: str, n: int) -> 
         "stratified": integration.stratified,
         "sobol": integration.sobol,
     }
-    return Run(truth, {name: [methods[name](h, *cube, size, rng=rng) for size in sizes] for name in watched(methods)})
+    by_size = {
+        name: [methods[name](h, *cube, size, keep=n if name == whole else SHOWN, rng=rng) for size in sizes]
+        for name in watched(methods)
+    }
+    return Run(truth, by_size)
 
 
 def measure(run: Run) -> dict[str, Estimate]:
     final = {name: results[0] for name, results in run.by_size.items()}
     gains = {name: variance_gain(final[name], final["plain"], run.truth) for name in METHODS[1:]}
+    held = {name: held_against(final[name], run.truth) for name in (*METHODS[1:], "plain")}
+    for name in METHODS[1:]:
+        if misses(held[name]):  # its points missed a jump or a spike, so its error and its gain are illusions
+            held[name], gains[name] = Estimate(held[name].estimate, exact=held[name].exact), math.nan
     return {
-        **{name: held_against(final[name], run.truth) for name in (*METHODS[1:], "plain")},
+        **held,
         **{f"gain_{name}": Estimate(float(f"{gain:.3g}")) for name, gain in gains.items()},
         "evaluations": Estimate(final["plain"].evaluations),
     }
@@ -97,6 +110,9 @@ def verdict(run: Run, results: dict[str, Estimate], integrand: str, control: str
         return trouble
     if results["plain"].std_error == 0:
         return [remark("no_spread")]
+    if fooled := next((name for name in METHODS[1:] if math.isnan(results[name].std_error)), None):
+        values = {"estimate": results[fooled].estimate, "exact": results[fooled].exact}
+        return [warning("understated", method=Text(f"option.method.{fooled}"), **values)]
     gains = {name: results[f"gain_{name}"].estimate if results[name].std_error else math.inf for name in METHODS[1:]}
     best, n = max(gains, key=lambda name: gains[name]), results["evaluations"].estimate
     method, rho = Text(f"option.method.{best}"), run.by_size["antithetic"][0].correlation
@@ -187,8 +203,10 @@ def formula(integrand: str) -> str:
     return cube_latex(on_its_variables(integrand, 1))
 
 
-def draws(run: Run, method: str) -> dict[str, np.ndarray]:
-    return {**point_columns(run.by_size[method][0].points), "term": run.by_size[method][0].terms}
+def draws(rng: np.random.Generator, integrand: str, control: str, n: int, method: str) -> dict[str, np.ndarray]:
+    result, h = compared(rng, integrand, control, n, whole=method).by_size[method][0], prepared(integrand, control)[0]
+    points = h.position(result.points)[0] if isinstance(h, integration.UnitIntegrand) else result.points
+    return {**point_columns(points), "term": result.terms}
 
 
 def code(method: str) -> list[Callable[..., Any]]:

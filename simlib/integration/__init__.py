@@ -2,6 +2,7 @@
 
 An integrand takes one argument per coordinate, `h(x)` or `h(x, y)`, and is fastest if it accepts arrays. Every method
 takes a budget of `n` evaluations of h, pilot and training points included, and returns an `Integral`.
+It holds on to `keep` of its points, 4096 by default, which changes nothing else.
 """
 
 from simlib.integration.averages import Average, Weighted, hit_or_miss, importance, midpoint_grid, plain

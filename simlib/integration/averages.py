@@ -7,7 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib.errors import SimulationError
-from simlib.integration.box import Array, Function, Integral, call, checked, corners, evaluate, require_budget, written
+from simlib.integration.box import (
+    KEPT,
+    Array,
+    Function,
+    Integral,
+    call,
+    checked,
+    corners,
+    evaluate,
+    require_budget,
+    written,
+)
 from simlib.integration.tally import BATCH, Tally, WeightTally, batches
 from simlib.progress import watched
 
@@ -16,7 +27,7 @@ from simlib.progress import watched
 class Average(Integral):
     """A mean of independent terms. After `counts` of them the estimate was `means`, with `errors`.
 
-    `points` (k, d) and `terms` (k,) are the first few thousand.
+    `points` (k, d) and `terms` (k,) are the first `keep` of them.
     """
 
     points: Array
@@ -41,7 +52,9 @@ class Weighted(Average):
     largest_at: int
 
 
-def plain(h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, rng: np.random.Generator) -> Average:
+def plain(
+    h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, keep: int = KEPT, rng: np.random.Generator
+) -> Average:
     """The integral of h over a box, as its volume times the mean of h at n uniform points.
 
     For an infinite range, or an h that blows up at an end, see `on_unit_interval`.
@@ -52,7 +65,7 @@ def plain(h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, rng: np.ra
     """
     a, b = corners(lower, upper)
     volume = np.prod(b - a)
-    tally = Tally(n)
+    tally = Tally(n, keep)
     for size in batches(n):
         x = a + (b - a) * rng.random((size, len(a)))
         tally.add(x, volume * evaluate(h, x))
@@ -60,7 +73,14 @@ def plain(h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, rng: np.ra
 
 
 def hit_or_miss(
-    h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, height: float, rng: np.random.Generator
+    h: Function,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    n: int,
+    *,
+    height: float,
+    keep: int = KEPT,
+    rng: np.random.Generator,
 ) -> Average:
     """The integral of 0 ≤ h ≤ height, from the share of n darts that land under it. A dart's last coordinate is up.
 
@@ -71,7 +91,7 @@ def hit_or_miss(
     a, b = corners(lower, upper)
     a, b = corners(np.append(a, 0), np.append(b, height))
     volume = np.prod(b - a)
-    tally = Tally(n)
+    tally = Tally(n, keep)
     for size in batches(n):
         darts = a + (b - a) * rng.random((size, len(a)))
         x, up = darts[:, :-1], darts[:, -1]
@@ -119,6 +139,7 @@ def importance(
     n: int,
     *,
     normalise: bool = False,
+    keep: int = KEPT,
     rng: np.random.Generator,
 ) -> Weighted:
     """The mean of h under the density f, from n draws of another density g, each weighted by w = f/g.
@@ -132,7 +153,7 @@ def importance(
     >>> f"{tail.estimate:.0e}"
     '3e-05'
     """
-    tally, spread = Tally(n), WeightTally()
+    tally, spread = Tally(n, keep), WeightTally(min(keep, n))
     log_unit = None if normalise else 0.0
     for size in batches(n):
         x = np.asarray(draw(size, rng), dtype=float).reshape(size, -1)

@@ -14,7 +14,7 @@ from simlib.estimate import Estimate
 Array = NDArray[np.float64]
 Function = Callable[..., Any]
 
-KEPT = 4096  # points that a result keeps for pictures
+KEPT = 4096  # points that a result keeps, unless `keep` asks for another number
 LARGEST = 1e140  # squares, and sums of them, must still be numbers
 
 

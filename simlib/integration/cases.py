@@ -187,6 +187,7 @@ def typed_case(
 
     mean = integral(lambda y: y, log_f)
     variance = second(np.square, log_ratio) - mean**2
+    normalised, plain = (second(lambda y: (y - mean) ** 2, log_weight) for log_weight in (log_ratio, log_f))
     return Case(
         h,
         log_f,
@@ -194,6 +195,6 @@ def typed_case(
         log_g,
         mean,
         0.0 if variance < 1e-8 * mean**2 else variance,
-        second(lambda y: (y - mean) ** 2, log_ratio),
-        second(lambda y: (y - mean) ** 2, log_f),
+        0.0 if normalised < 1e-20 * mean**2 else normalised,
+        0.0 if plain < 1e-20 * mean**2 else plain,
     )

@@ -16,7 +16,8 @@ from simlib.integration.quadrature import Cells, refine, rule
 
 _FAR = 1e12
 _MILD = 0.2  # a singularity t^(−p) up to this p has four moments, and is left alone
-_FLAT = 0.003  # a mass that shrinks by less than 10 to this power in a decade has no finite sum
+_FLAT = 0.003  # a mass that shrinks by less than 10 to this power in a decade is too slow to sum
+_LEVEL = 2e-5  # and by less than this, it doesn't shrink at all
 
 
 @dataclass(frozen=True)
@@ -146,18 +147,30 @@ def _cut(h: Function, end: float, inward: int, width: float, size: float) -> flo
         y = np.abs(call(h, x[:, None]))
         if y[0] >= LARGEST and y[2] < LARGEST and width <= 10:
             _diverges(end)
+        if _roughness(h, end, cut) > 1e-2:  # a formula such as 1/(eˣ − 1) − 1/x is all rounding error this close
+            further = end + inward * min(width, 1) * np.array([1e-6, 1e-5, 1e-4])
+            return float(next((x for x in further if _roughness(h, end, x) < 1e-4), cut))
         return cut
-    x = -inward * (size + np.geomspace(1e-3, _FAR * max(size, 1), 1000))
+    x = -inward * (size + np.geomspace(1e-3, _FAR * max(size, 1), 1002))
     y = np.abs(call(h, x[:, None]))
     usable = y < LARGEST
     first = int(usable.argmin())
     if usable.all() or first == 0:
         return float(x[-1])
-    if y[first - 1] <= 1e-30 * y[:first].max():
+    if y[first - 1] <= 1e-30 * y[:first].max() and (y[first] >= LARGEST or y[first - 1] < 1e-250):
         return float(x[first - 1])  # h has died away, and what follows is ∞/∞ in its formula
     if y[first] >= LARGEST:
         _diverges(end)
     return float(x[-1])
+
+
+def _roughness(h: Function, end: float, x: float) -> float:
+    """How far h is from a smooth curve, as a share of its size, over a short stretch at x."""
+    t = np.sqrt(np.arange(16) / 15)  # uneven, or rounding errors could pass for a slope
+    y = call(h, (end + (x - end) * (1 + t / 10))[:, None])
+    if not 0 < np.abs(y).max() < LARGEST:
+        return math.nan
+    return float(np.abs(y - np.polyval(np.polyfit(t, y, 3), t)).max() / np.abs(y).max())
 
 
 def _mesh(a: float, b: float, left: float, right: float) -> Array:
@@ -186,11 +199,11 @@ def _end(h: Function, at: float, cut: float, mass: float) -> End:
     if masses.min() == 0 or masses[0] < 1e-13 * mass:
         return End(at, cut)
     shrink = np.diff(np.log10(masses))
-    if shrink[0] < _FLAT:
+    if shrink[0] < _LEVEL:
         _diverges(at)
     tail, other = 1 / (10 ** np.maximum(shrink, _FLAT) - 1)
     doubt = float(masses[0] * abs(tail - other))
-    if doubt > 1e-4 * mass and shrink[0] < 0.5:
+    if shrink[0] < _FLAT or (doubt > 1e-4 * mass and shrink[0] < 0.5):
         raise SimulationError(
             "integral_too_slow",
             "Near {point} the integral of |h| diverges, or converges too slowly to be computed.",

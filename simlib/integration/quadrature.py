@@ -33,12 +33,13 @@ class Cells:
 class Cubature:
     """The integral of h, and the `variance` of one term of plain Monte Carlo; nan where quadrature doesn't settle.
 
-    `bounded` is False if h grows without limit somewhere in the box.
+    `bounded` is False if h grows without limit somewhere in the box. `error` is a generous bound on that of `exact`.
     """
 
     exact: float
     variance: float
     bounded: bool
+    error: float = 0.0
 
 
 def rule(d: int, order: int, *, closed: bool) -> tuple[Array, Array]:
@@ -120,18 +121,20 @@ def cubature(h: Function, lower: ArrayLike, upper: ArrayLike) -> Cubature:
     top = np.argmax(np.abs(rough.value) / rough.width.prod(axis=1))
     bounded = _bounded(lambda u: call(h, a + (b - a) * u), rough.low[top] + rough.width[top] / 2)
 
-    def settled(integrand: Callable[[Array], Array], enough: float) -> float:
+    def settled(integrand: Callable[[Array], Array], enough: float) -> tuple[float, float]:
         cells = refine(integrand, low, width, *rule(d, order, closed=bounded), budget=400_000 * d, tolerance=1e-8)
         # Along a jump there are many small errors, which mostly cancel.
         error = max(cells.error.sum() / (20 if bounded else 1), np.linalg.norm(cells.error))
-        return float(cells.value.sum()) if error <= enough * np.abs(cells.value).sum() else math.nan
+        total, mass = float(cells.value.sum()), np.abs(cells.value).sum()
+        value = math.nan if not error <= enough * mass else total if abs(total) > 1e-13 * mass else 0.0
+        return value, 3 * float(cells.error.sum())
 
-    mean, variance = settled(g, 1e-4), math.nan
+    (mean, error), variance = settled(g, 1e-4), math.nan
     if not math.isnan(mean):
-        variance = settled(lambda u: (g(u) - mean) ** 2, 1e-3)
+        variance = settled(lambda u: (g(u) - mean) ** 2, 1e-3)[0]
     elif not bounded:
-        mean = settled(lambda u: g(_toward_faces(u)) * _slope(u).prod(axis=-1), 1e-4)
-    return Cubature(volume * mean, volume**2 * variance, bounded)
+        mean, error = settled(lambda u: g(_toward_faces(u)) * _slope(u).prod(axis=-1), 1e-4)
+    return Cubature(volume * mean, volume**2 * variance, bounded, abs(volume) * error)
 
 
 def _toward_faces(u: Array) -> Array:

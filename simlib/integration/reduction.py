@@ -24,7 +24,9 @@ class Reduced(Integral):
     correlation: float = math.nan
 
 
-def antithetic(h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, rng: np.random.Generator) -> Reduced:
+def antithetic(
+    h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, keep: int = KEPT, rng: np.random.Generator
+) -> Reduced:
     """The integral of h over a box from n/2 uniform points and their mirror images through its centre.
 
     It helps when h is monotone, and doubles the variance when h is symmetric.
@@ -38,7 +40,7 @@ def antithetic(h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, rng: 
     x = a + (b - a) * np.stack([u, 1 - u], axis=1)
     y = np.prod(b - a) * evaluate(h, x)
     pairs = Estimate.of_mean(y.mean(axis=1))  # the pairs are independent; the points are not
-    return Reduced(pairs.estimate, pairs.std_error, y.size, *_first(x, y), _correlation(y[:, 0], y[:, 1]))
+    return Reduced(pairs.estimate, pairs.std_error, y.size, *_first(x, y, keep), _correlation(y[:, 0], y[:, 1]))
 
 
 def control_variate(
@@ -50,6 +52,7 @@ def control_variate(
     control: Function,
     known: float,
     pilot: float = 0.05,
+    keep: int = KEPT,
     rng: np.random.Generator,
 ) -> Reduced:
     """The integral of h as that of h − β·control, plus β times the control's `known` integral.
@@ -70,10 +73,12 @@ def control_variate(
     beta = covariance[0, 1] / covariance[1, 1] if np.ptp(c[:m]) > 0 and covariance[1, 1] > 0 else 0.0
     terms = np.where(np.arange(n) < m, np.nan, y - beta * (c - known))
     mean = Estimate.of_mean(terms[m:])
-    return Reduced(mean.estimate, mean.std_error, n, *_first(x, terms), _correlation(y, c))
+    return Reduced(mean.estimate, mean.std_error, n, *_first(x, terms, keep), _correlation(y, c))
 
 
-def stratified(h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, rng: np.random.Generator) -> Reduced:
+def stratified(
+    h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, keep: int = KEPT, rng: np.random.Generator
+) -> Reduced:
     """The integral of h from a grid of equal cells, with at least two of the n points in each to measure its variance.
 
     >>> simlib.integration.stratified(np.exp, 0, 1, 1000, rng=rng).std_error < 1e-4
@@ -90,11 +95,18 @@ def stratified(h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, rng: 
     counts = np.bincount(cell)
     parts = np.bincount(cell, y) / counts
     variances = np.bincount(cell, (y - parts[cell]) ** 2) / (counts - 1) / counts
-    return Reduced(float(parts.sum()), math.sqrt(variances.sum()), n, *_first(x, n * y / counts[cell]))
+    return Reduced(float(parts.sum()), math.sqrt(variances.sum()), n, *_first(x, n * y / counts[cell], keep))
 
 
 def sobol(
-    h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, scrambles: int = 16, rng: np.random.Generator
+    h: Function,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    n: int,
+    *,
+    scrambles: int = 16,
+    keep: int = KEPT,
+    rng: np.random.Generator,
 ) -> Reduced:
     """The integral of h from Sobol points, scrambled several times: the spread of those estimates gives the error.
 
@@ -122,11 +134,11 @@ def sobol(
         points.append(x)
         terms.append(np.prod(b - a) * evaluate(h, x))
     mean = Estimate.of_mean(np.mean(terms, axis=1))
-    return Reduced(mean.estimate, mean.std_error, scrambles * 2**m, *_first(np.array(points), np.array(terms)))
+    return Reduced(mean.estimate, mean.std_error, scrambles * 2**m, *_first(np.array(points), np.array(terms), keep))
 
 
-def _first(x: Array, terms: Array) -> tuple[Array, Array]:
-    return x.reshape(-1, x.shape[-1])[:KEPT].copy(), terms.ravel()[:KEPT].copy()
+def _first(x: Array, terms: Array, keep: int) -> tuple[Array, Array]:
+    return x.reshape(-1, x.shape[-1])[:keep].copy(), terms.ravel()[:keep].copy()
 
 
 def _correlation(y: Array, c: Array) -> float:

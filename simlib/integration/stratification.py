@@ -34,7 +34,7 @@ class Bisection:
 class Strata(Integral):
     """A sum over the boxes from `lows` to `highs`, which had `counts` points and gave `parts` with `variances`.
 
-    `bisections` made the boxes, largest first. `points` is an even selection of the points that were averaged.
+    `bisections` made the boxes, largest first. `points` is an even selection of the points averaged, box by box.
     """
 
     lows: Array
@@ -56,6 +56,7 @@ def miser(
     alpha: float = 2.0,
     smallest: int = 128,
     dither: float = 0.1,
+    keep: int = KEPT,
     rng: np.random.Generator,
 ) -> Strata:
     """The integral of h over a box that is halved again and again, the wilder half getting more of the n points.
@@ -97,7 +98,7 @@ def miser(
         waiting.append((np.where(across, middle, low), high, second, x[~side], y[~side]))
         left, right = np.sqrt(variances[:, axis]).tolist()
         bisections.append(Bisection(low, high, axis, middle[axis], (left, right), (first, second), x[:200].copy()))
-    return _sum_over(h, boxes, float(np.prod(np.sign(b - a))), n, tuple(bisections), rng)
+    return _sum_over(h, boxes, float(np.prod(np.sign(b - a))), n, tuple(bisections), keep, rng)
 
 
 def _check(n: int, pilot: float, alpha: float, dither: float) -> None:
@@ -121,6 +122,7 @@ def _sum_over(
     sign: float,
     n: int,
     bisections: tuple[Bisection, ...],
+    keep: int,
     rng: np.random.Generator,
 ) -> Strata:
     """Plain Monte Carlo on fresh points in each box. The estimates add, and so do their variances."""
@@ -130,7 +132,7 @@ def _sum_over(
     y = sign * (highs - lows).prod(axis=1)[box] * evaluate(h, x)
     parts = np.bincount(box, y) / counts
     variances = np.bincount(box, (y - parts[box]) ** 2) / (counts - 1) / counts
-    shown = x[:: math.ceil(len(x) / KEPT)].copy()
+    shown = x[:: math.ceil(len(x) / max(keep, 1))].copy()
     return Strata(
         float(parts.sum()), math.sqrt(variances.sum()), n, lows, highs, counts, parts, variances, bisections, shown
     )

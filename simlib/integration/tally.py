@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from simlib.integration.box import KEPT, Array, require_budget
+from simlib.integration.box import Array, require_budget
 from simlib.progress import watched
 
 BATCH = 2**14
@@ -17,11 +17,26 @@ def batches(n: int) -> Iterable[int]:
     return watched([min(BATCH, n - done) for done in range(0, n, BATCH)])
 
 
+class First:
+    """The first `count` rows of the batches that it is given."""
+
+    def __init__(self, count: int) -> None:
+        self.rows, self.filled = np.empty(max(count, 0)), 0
+
+    def add(self, batch: Array) -> None:
+        if self.filled == 0:
+            self.rows = np.empty((len(self.rows), *batch.shape[1:]))
+        batch = batch[: len(self.rows) - self.filled]
+        self.rows[self.filled : self.filled + len(batch)] = batch
+        self.filled += len(batch)
+
+
 class Tally:
     """Σy/Σw and its error at a few hundred checkpoints. Without weights, w = 1 and this is the mean with S/√n."""
 
-    def __init__(self, n: int) -> None:
+    def __init__(self, n: int, keep: int) -> None:
         require_budget(n, 2)
+        self.points, self.terms = First(min(keep, n)), First(min(keep, n))
         spaced = np.concatenate([np.geomspace(2, n, _CHECKPOINTS), np.linspace(2, n, _CHECKPOINTS)])
         self.counts = np.unique(np.rint(spaced).astype(int))
         self.sums = np.zeros((5, len(self.counts)))  # of z, z², w, w², zw between checkpoints
@@ -30,8 +45,10 @@ class Tally:
 
     def add(self, x: Array, y: Array, w: Array | None = None) -> None:
         """Count the terms y, found at the points x."""
+        self.points.add(x)
+        self.terms.add(y)
         if self.done == 0:
-            self.points, self.terms, self.weighted = x[:KEPT].copy(), y[:KEPT].copy(), w is not None
+            self.weighted = w is not None
             # Sums are of z = (y − centre·w)/unit, so that squares neither cancel nor underflow.
             self.centre = float(y.sum() / ((y.size if w is None else w.sum()) or 1.0))
             largest = float(np.abs(y).max())
@@ -60,8 +77,8 @@ class Tally:
             "estimate": float(means[-1]),
             "std_error": float(errors[-1]),
             "evaluations": self.done,
-            "points": self.points,
-            "terms": self.terms,
+            "points": self.points.rows,
+            "terms": self.terms.rows,
             "counts": n[w > 0],
             "means": means[w > 0],
             "errors": errors[w > 0],
@@ -71,13 +88,12 @@ class Tally:
 class WeightTally:
     """How unevenly importance weights w, and the terms y = h·w, are spread."""
 
-    def __init__(self) -> None:
-        self.sums = np.zeros(4)
+    def __init__(self, keep: int) -> None:
+        self.sums, self.weights = np.zeros(4), First(keep)
         self.done, self.largest, self.largest_at = 0, 0.0, 0
 
     def add(self, y: Array, w: Array) -> None:
-        if self.done == 0:
-            self.weights = w[:KEPT].copy()
+        self.weights.add(w)
         size = np.abs(y)
         self.sums += w.sum(), w @ w, size.sum(), size @ size
         top = int(size.argmax())
@@ -89,7 +105,7 @@ class WeightTally:
         """The fields that `Weighted` adds to an `Average`."""
         w, ww, y, yy = self.sums.tolist()
         return {
-            "weights": self.weights,
+            "weights": self.weights.rows,
             "effective_size": w / ww * w if ww else 0.0,
             "effective_terms": y / yy * y if yy else 0.0,
             "largest_share": self.largest / y if y else 0.0,

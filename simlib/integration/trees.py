@@ -101,6 +101,7 @@ def tree_importance(
     rounds: int = 3,
     leaves: int = 128,
     floor: float = 0.2,
+    keep: int = KEPT,
     rng: np.random.Generator,
 ) -> TreeIntegral:
     """The integral of h over a box, by importance sampling from a regression tree fitted to |h|.
@@ -125,7 +126,7 @@ def tree_importance(
         ys.append(np.abs(evaluate(h, x)))
         tree = fit_tree(np.concatenate(xs), np.concatenate(ys), low, high, leaves=leaves)
         trees.append(tree)
-    tally = Tally(n - rounds * each)
+    tally = Tally(n - rounds * each, keep)
     for size in batches(n - rounds * each):
         x, g = tree.draw(size, floor=floor, rng=rng)
         tally.add(x, sign * evaluate(h, x) / g)

@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 
 from simlib import SimulationError
@@ -23,6 +24,9 @@ def run(lab, **values):
         ("x^(-1.5)", "inf", "1", -2),
         ("sen(x)", "0", "pi", 2),
         ("3", "0", "2", 6),
+        ("1/(exp(x) - 1) - 1/x", "0", "1", math.log(1 - math.exp(-1))),
+        ("(exp(x) - 1 - x)/x^2", "0", "1", sum(1 / (math.factorial(k) * (k - 1)) for k in range(2, 20))),
+        ("exp(x)/(1 + exp(x))^2", "-inf", "inf", 1),
     ],
 )
 def test_a_typed_integral_just_works(integrand, lower, upper, exact):
@@ -38,6 +42,9 @@ def test_a_typed_integral_just_works(integrand, lower, upper, exact):
         ("plain", {"integrand": "ln(x)", "lower": -1}, "integrand_undefined"),
         ("plain", {"integrand": "1/x"}, "integral_diverges"),
         ("plain", {"integrand": "1", "upper": "inf"}, "integral_diverges"),
+        ("plain", {"integrand": "exp(-x) sqrt(100 - x)", "upper": "inf"}, "integrand_undefined"),
+        ("plain", {"integrand": "(1/(exp(x) - 1) - 1/x)/x"}, "integral_diverges"),
+        ("plain", {"integrand": "x^(-0.999)"}, "integral_too_slow"),
         ("plain", {"lower": 1}, "range_has_no_length"),
         ("importance", {"integrand": "x", "density": "1/(1 + x^2)"}, "integral_diverges"),
         ("importance", {"integrand": "sqrt(x)"}, "integrand_undefined"),
@@ -56,6 +63,7 @@ def test_an_impossible_integral_is_refused(lab, values, code):
     [
         ("plain", {"integrand": "1/sqrt(x)", "tame": False}, "infinite_variance"),
         ("importance", {"case": "gamma", "alpha": 0.5, "shape": 1}, "infinite_weights"),
+        ("plain", {"integrand": "sqrt(x^2 + 1) - x", "upper": "inf"}, "unsettled"),
         ("importance", {"spread": 0.7}, "infinite_weights"),
         ("miser", {"integrand": "1/sqrt(x)"}, "unbounded"),
         ("trees", {"integrand": "1/(x^2 + y^2)"}, "may_diverge"),
@@ -75,6 +83,7 @@ def test_no_error_is_claimed_without_a_variance(lab, values, code):
         ("variance-reduction", {"integrand": "x + 2y"}, "exact_method"),
         ("variance-reduction", {"integrand": "1/sqrt(x)"}, "substituted"),
         ("miser", {"integrand": "2"}, "no_spread"),
+        ("plain", {"integrand": "exp(-x^2)", "lower": 6, "upper": 1e7}, "missed"),
     ],
 )
 def test_other_verdicts(lab, values, code):
@@ -99,3 +108,37 @@ def test_the_four_ways_to_a_moment_agree(order, exact):
     results = run("characteristic-moments", b=2.5, order=order).results
     assert [results[way].estimate for way in ("cauchy", "closed_form", "quadrature")] == pytest.approx([exact] * 3)
     assert abs(results["monte_carlo"].estimate - exact) < 4.5 * results["monte_carlo"].std_error
+
+
+def test_strata_that_miss_a_jump_are_not_called_exact():
+    outcomes = [run("variance-reduction", seed=seed, integrand="x < 0.3") for seed in range(1, 9)]
+    assert any(codes(outcome) == ["understated"] for outcome in outcomes)
+    for outcome in outcomes:
+        assert "exact_method" not in codes(outcome)
+        assert outcome.results["stratified"].std_error != 0
+
+
+def test_a_method_that_beats_quadrature_is_not_called_wrong():
+    outcome = run("miser", integrand="x < 0.3")
+    assert outcome.results["integral"].estimate == pytest.approx(0.3, abs=1e-6)
+    assert "missed" not in codes(outcome) and not outcome.results["integral"].errors_off > 4.5
+
+
+@pytest.mark.parametrize(
+    ("lab", "values", "result", "unused"),
+    [
+        ("plain", {}, "integral", None),
+        ("plain", {"problem": "pi"}, "integral", None),
+        ("plain", {"problem": "dimension"}, "integral", None),
+        ("importance", {"case": "pairs"}, "integral", None),
+        ("miser", {}, "integral", "pilot_points"),
+        ("trees", {}, "integral", "training_points"),
+        ("characteristic-moments", {}, "monte_carlo", None),
+        *[("variance-reduction", {"method": name}, name, None) for name in ("control", "stratified", "sobol")],
+    ],
+)
+def test_the_csv_holds_every_term_of_the_estimate(lab, values, result, unused):
+    outcome = outcome_of(f"integration/{lab}", n=2**15, **values)
+    terms = outcome.draws()["term"]
+    assert len(terms) == 2**15 - (outcome.results[unused].estimate if unused else 0)
+    assert np.nanmean(terms) == pytest.approx(outcome.results[result].estimate, rel=1e-10)
