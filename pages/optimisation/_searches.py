@@ -31,6 +31,10 @@ AnyPanel = TypeVar("AnyPanel", bound=Panel)
 FIRST_RUN = looks.series(0)
 BEST = looks.series(2).but(size=13, symbol="diamond", dash="solid")
 UNIFORM = looks.EXACT
+COMPACT = {
+    "rastrigin": r"20 + x^2 + y^2 - 10(\cos 2\pi x + \cos 2\pi y)",
+    "ackley": r"20 + e - 20e^{-0.2\sqrt{(x^2 + y^2)/2}} - e^{(\cos 2\pi x + \cos 2\pi y)/2}",
+}
 
 
 def objective_params(default: str) -> dict[str, Param]:
@@ -54,11 +58,10 @@ def chosen_objective(objective: str, function: str, lower: float, upper: float) 
 
 
 def objective_formula(objective: str, function: str, lower: float, upper: float) -> str:
-    too_long = objective in ("ackley", "rastrigin")
-    return "" if too_long else f"h = {chosen_objective(objective, function, lower, upper).h.latex}"
+    return f"h = {COMPACT.get(objective) or chosen_objective(objective, function, lower, upper).h.latex}"
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=128)
 def share_within(f: Objective, tolerance: float) -> float:
     return f.share_below(f.minimum + tolerance)
 
@@ -68,22 +71,39 @@ def uniform_success(f: Objective, tolerance: float, n: float | np.ndarray) -> np
     return 1 - (1 - share_within(f, tolerance)) ** np.asarray(n)
 
 
+def undercuts(search: Search, f: Objective, tolerance: float) -> bool:
+    """Whether a run went below the supposed minimum, which is then no measure of success."""
+    return bool(search.values.min() < f.minimum - tolerance / 10 - 1e-9 * abs(f.minimum))
+
+
+def minimum_of(f: Objective) -> Estimate:
+    """A result of its own, since a run on a fixed budget isn't expected to reach it. Polishing leaves dust at zero."""
+    return Estimate(f.minimum if abs(f.minimum) > 1e-15 else 0.0)
+
+
 def search_results(search: Search, f: Objective, tolerance: float, *, uniform: bool = False) -> dict[str, Estimate]:
     level, chance = f.minimum + tolerance, float(uniform_success(f, tolerance, search.evaluations[-1]))
     needed = float(np.median(search.evaluations_to(level)))
-    return {
+    results = {
         "success_rate": search.success_rate(level, chance if uniform else math.nan),
         **({} if uniform else {"uniform_success_rate": Estimate(float(f"{chance:.2g}"))}),
-        "best_value": Estimate(float(search.values[0]), exact=f.minimum),
+        "best_value": Estimate(float(search.values[0])),
+        "minimum": minimum_of(f),
         "median_best": Estimate(float(np.median(search.values))),
         "evaluations_needed": Estimate(round(needed) if math.isfinite(needed) else math.nan),
         "best_x": Estimate(float(search.best[0, 0])),
         "best_y": Estimate(float(search.best[0, 1])),
     }
+    unknown = ("success_rate", "uniform_success_rate", "minimum", "evaluations_needed")
+    if undercuts(search, f, tolerance):
+        results |= {name: Estimate(math.nan) for name in unknown if name in results}
+    return results
 
 
 def success_finding(results: dict[str, Estimate], runs: int, tolerance: float) -> Finding:
     rate = results["success_rate"].estimate
+    if math.isnan(rate):
+        return warning("minimum_unknown")
     if rate >= 0.75:
         return good("reliable", count=round(rate * runs), runs=runs, tolerance=tolerance)
     if rate >= 0.3:

@@ -101,7 +101,7 @@ def verdict(results: dict[str, Estimate], rule: str, runs: int, tolerance: float
     early, late = results["uphill_early"].estimate, results["uphill_late"].estimate
     if rule == "swapped":
         return [warning("swapped"), found]
-    if math.isnan(early + late):
+    if math.isnan(early + late) or found.code == "minimum_unknown":
         return [found]
     if early < 0.1 and found.code != "reliable":
         return [found, warning("frozen", early=early)]

@@ -79,6 +79,8 @@ def measure(run: Run, method: str, tolerance: float) -> dict[str, Estimate]:
 
 def verdict(run: Run, results: dict[str, Estimate], method: str, runs: int, tolerance: float) -> list[Finding]:
     found, share = success_finding(results, runs, tolerance), share_within(run.f, tolerance)
+    if found.code == "minimum_unknown":
+        return [found]
     if method == "uniform":
         if not 0 < share < 1:
             return [found]

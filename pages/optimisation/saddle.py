@@ -1,5 +1,6 @@
 """Gradient descent stops at a saddle; a small random jump gets it off."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,13 @@ from pages.optimisation._searches import (
     first_run_table,
     gap_axis,
     gaps_of,
+    minimum_of,
     objective_formula,
     objective_params,
     square,
     success_axes,
     success_params,
+    undercuts,
     with_minima,
     with_terrain,
 )  # fmt: skip
@@ -76,19 +79,23 @@ def simulate(
 def measure(run: Run, scatter: float, tolerance: float) -> dict[str, Estimate]:
     f, plain, perturbed = run
     plain_rate = plain.success_rate(f.minimum + tolerance)
-    return {
+    results = {
         "success_rate": perturbed.success_rate(f.minimum + tolerance),
         "plain_success_rate": plain_rate if scatter else Estimate(plain_rate.estimate),
-        "best_value": Estimate(float(perturbed.values[0]), exact=f.minimum),
+        "best_value": Estimate(round(float(perturbed.values[0]), 12)),
         "plain_value": Estimate(round(float(plain.values[0]), 12)),
+        "minimum": minimum_of(f),
         "jumps": Estimate(int(perturbed.steps["jump"][:-1].any(axis=1).sum())),
     }
+    if undercuts(plain, f, tolerance) or undercuts(perturbed, f, tolerance):
+        results |= dict.fromkeys(("success_rate", "plain_success_rate", "minimum"), Estimate(math.nan))
+    return results
 
 
-def least_curvature(f: optimisation.Objective, x: np.ndarray) -> float:
-    """The smallest eigenvalue of the Hessian at x."""
+def curvatures(f: optimisation.Objective, x: np.ndarray) -> np.ndarray:
+    """The eigenvalues of the Hessian at x, the smaller first."""
     hessian = np.array([np.subtract(f.h.gradient(*(x + e)), f.h.gradient(*(x - e))) for e in 1e-5 * np.eye(2)]) / 2e-5
-    return float(np.linalg.eigvalsh(np.nan_to_num(hessian))[0])
+    return np.linalg.eigvalsh(np.nan_to_num(hessian))
 
 
 def verdict(run: Run, results: dict[str, Estimate], step: float, threshold: float) -> list[Finding]:
@@ -96,6 +103,8 @@ def verdict(run: Run, results: dict[str, Estimate], step: float, threshold: floa
     rate, plain_rate = results["success_rate"].estimate, results["plain_success_rate"].estimate
     if plain.diverged.any() or perturbed.diverged.any():
         return [warning("diverged", step=step, share=np.mean(plain.diverged | perturbed.diverged))]
+    if math.isnan(rate):
+        return [warning("lower_ground", value=min(plain.values.min(), perturbed.values.min()), lowest=f.minimum)]
     if plain_rate >= 0.75:
         return [good("no_trap", rate=plain_rate)]
     if np.any(np.diff(plain.steps["value"][len(plain.evaluations) // 2 :]) > 1e-9):
@@ -103,9 +112,11 @@ def verdict(run: Run, results: dict[str, Estimate], step: float, threshold: floa
     slope, (x, y) = plain.steps["slope"][-1], plain.last[0].round(3) + 0.0
     if not slope <= threshold:
         return [warning("unfinished", slope=slope)]
-    if least_curvature(f, plain.last[0]) >= -1e-6:
+    least, most = curvatures(f, plain.last[0])
+    if least >= -1e-6:
         return [warning("local_minimum", x=x, y=y, rate=rate)]
-    return [remark("on_saddle", x=x, y=y), good("escapes", rate=rate) if rate >= 0.75 else warning("stays", rate=rate)]
+    stuck = remark("on_summit", x=x, y=y) if most < -1e-6 else remark("on_saddle", x=x, y=y)
+    return [stuck, good("escapes", rate=rate) if rate >= 0.75 else warning("stays", rate=rate)]
 
 
 def figure(run: Run, tolerance: float) -> Figure:
@@ -173,6 +184,7 @@ LAB = Lab(
     formula=objective_formula,
     draws=draws,
     code=[optimisation.descend],
+    headlines=5,
     scenarios={
         "random-starts": Scenario({"scatter": 0.1}, expect="no_trap"),
         "local-minimum": Scenario(

@@ -191,6 +191,10 @@ def scene(run: Run, method: str, batch: int, block: int, coefficients: int, obse
     return show
 
 
+def formula() -> str:
+    return r"L(\beta) = \tfrac{1}{2n}\textstyle\sum_i (a_i^\top\beta - y_i)^2"
+
+
 def draws(run: Run, method: str) -> dict[str, np.ndarray]:
     search = run.searches[method]
     betas = {f"beta{j + 1}": column for j, column in enumerate(search.steps["point"].T)}
@@ -217,6 +221,7 @@ LAB = Lab(
     verdict=verdict,
     figure=figure,
     scene=scene,
+    formula=formula,
     draws=draws,
     code=[optimisation.stochastic_gradient, optimisation.robbins_monro],
     scenarios={

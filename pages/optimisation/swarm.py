@@ -66,7 +66,7 @@ def verdict(
     run: Run, results: dict[str, Estimate], inertia: float, c1: float, c2: float, runs: int, tolerance: float
 ) -> list[Finding]:
     found, history = success_finding(results, runs, tolerance), run.search.history
-    if found.code == "reliable":
+    if found.code in ("reliable", "minimum_unknown"):
         return [found]
     if c2 == 0:
         return [found, warning("no_leader")]

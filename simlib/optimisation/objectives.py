@@ -91,16 +91,26 @@ def _grid(a: Array, b: Array) -> Array:
     return a + (b - a) * np.moveaxis(np.indices((_GRID + 1, _GRID + 1)), 0, -1) / _GRID
 
 
-def _minima(h: "Formula", a: Array, b: Array) -> tuple[float, Array]:
+def _valleys(h: "Formula", a: Array, b: Array, most: int) -> tuple[Array, Array]:
+    """h on a grid, and the lowest of the points that have no lower neighbour."""
     from scipy.ndimage import minimum_filter
-    from scipy.optimize import minimize
 
-    points, cell = _grid(a, b), (b - a) / _GRID
+    points = _grid(a, b)
     z = evaluate(h, points)
     valleys = z == minimum_filter(z, size=3, mode="nearest")
+    return z, points[valleys][np.argsort(z[valleys])[:most]]
+
+
+def _minima(h: "Formula", a: Array, b: Array) -> tuple[float, Array]:
+    from scipy.optimize import minimize
+
+    cell = (b - a) / _GRID
+    z, coarse = _valleys(h, a, b, 12)
+    # Pits narrower than a cell show on a second grid, around the lowest point of the first.
+    _, fine = _valleys(h, np.maximum(coarse[0] - 6 * cell, a), np.minimum(coarse[0] + 6 * cell, b), 3)
     found = []
-    for start in points[valleys][np.argsort(z[valleys])[:12]]:
-        inward = np.diag(np.where(start < (a + b) / 2, cell, -cell))
+    for start, size in [*((start, cell) for start in coarse), *((start, cell / 20) for start in fine)]:
+        inward = np.diag(np.where(start < (a + b) / 2, size, -size))
         options = {"initial_simplex": [start, *(start + inward)], "xatol": 1e-10 * cell[0], "fatol": np.inf}
         fit = minimize(
             lambda x: float(evaluate(h, x[None])[0]),
