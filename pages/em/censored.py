@@ -35,10 +35,11 @@ MOST_VALUES, MOST_DRAWS = 10_000, 40_000_000
 
 @dataclass(frozen=True)
 class Run:
-    """`fits` begins with the chosen method's."""
+    """`fits` begins with the chosen method's. `complete_mean` is from before the censoring, if that was done here."""
 
     sample: em.Censored
     fits: dict[str, em.CensoredFit]
+    complete_mean: float
 
 
 def own_sample(
@@ -82,8 +83,10 @@ def fit_by(
 def simulate(
     rng: np.random.Generator,
     data: dict[str, np.ndarray],
+    data_name: str,
     column: str,
     flag: str,
+    minutes: float,
     limit: float,
     cutoff: tuple[float, ...],
     sigma: tuple[float, ...],
@@ -94,11 +97,11 @@ def simulate(
     decay: float,
     iterations: int,
 ) -> Run:
-    if data:
-        sample = own_sample(data[column], data.get(flag), cutoff, sigma)
+    if data_name == "own":
+        sample, complete_mean = own_sample(data[column], data.get(flag), cutoff, sigma), math.nan
     else:
-        x = rng.normal(4, 1, 100)
-        sample = em.Censored.of(np.minimum(x, limit), x > limit, sigma=1)
+        x, c, known = (data[column], minutes, float(data[column].std())) if data else (rng.normal(4, 1, 100), limit, 1)
+        sample, complete_mean = em.Censored.of(np.minimum(x, c), x > c, sigma=known), float(x.mean())
     methods = list(dict.fromkeys((method, *compare)))
     growth = {"mcem": 1, "saem": 1, "mh-rm": 1, "mcem-growing": (iterations + 1) / 2, "newton": (iterations + 1) / 2}
     count = round(sample.limits.size * m * iterations * sum(growth.get(name, 0) for name in methods))
@@ -107,7 +110,8 @@ def simulate(
             "em_too_many_draws", "{count} draws exceed the limit, {most}.", count=count, most=MOST_DRAWS
         )
     streams = dict(zip(METHODS, rng.spawn(len(METHODS)), strict=True))
-    return Run(sample, {name: fit_by(name, sample, m, fraction, decay, iterations, streams[name]) for name in methods})
+    fits = {name: fit_by(name, sample, m, fraction, decay, iterations, streams[name]) for name in methods}
+    return Run(sample, fits, complete_mean)
 
 
 def measure(run: Run, method: str) -> dict[str, Estimate]:
@@ -115,8 +119,9 @@ def measure(run: Run, method: str) -> dict[str, Estimate]:
     return {
         "mean": Estimate(fit.estimate, fit.std_error, top),
         "naive_mean": Estimate(sample.naive_mean),
-        "log_likelihood": Estimate(fit.log_likelihood, exact=sample.log_likelihood(top)),
+        **({} if math.isnan(run.complete_mean) else {"complete_mean": Estimate(run.complete_mean)}),
         "draws": Estimate(sum(fit.sizes) * sample.limits.size),
+        "log_likelihood": Estimate(fit.log_likelihood, exact=sample.log_likelihood(top)),
         "censored": Estimate(sample.limits.size),
         "missing_information": Estimate(sample.missing_information(top)),
         "sigma": Estimate(sample.sigma),
@@ -168,9 +173,10 @@ OWN = {"data": "own"}
 
 LAB = Lab(
     params={
-        "data": Data({"simulated": Sample()}),
+        "data": Data({"long-waits": Sample("long_waits.csv", {"column": "waiting"}), "simulated": Sample()}),
         "flag": Column(optional=True, prefers=("censored", "censurado", "censura"), when=OWN),
-        "column": Column(when=OWN),
+        "column": Column(when={"data": ("long-waits", "own")}),
+        "minutes": Number(79.5, 65.5, 95.5, step=1, when={"data": "long-waits"}),
         "limit": Number(4, 1, 7, step=0.1, when={"data": "simulated"}),
         "cutoff": Numbers((), -1e100, 1e100, least=0, most=1, when=OWN),
         "method": Choice("mcem-growing", METHODS),
@@ -189,9 +195,9 @@ LAB = Lab(
     draws=draws,
     code=code,
     scenarios={
-        "exact": Scenario({"method": "em", "compare": ("gem",), "limit": 3.3}, expect="converged"),
+        "exact": Scenario({"method": "em", "compare": ("gem",), "minutes": 75.5}, expect="converged"),
         "newton": Scenario(
-            {"method": "newton", "compare": ("em",), "limit": 2.7, "m": 40, "iterations": 15}, expect="settled"
+            {"method": "newton", "compare": ("em",), "minutes": 72.5, "m": 40, "iterations": 15}, expect="settled"
         ),
         "fixed-m": Scenario({"method": "mcem", "compare": ("saem", "mh-rm")}, expect="jitter", fails=True),
         "wrong-step": Scenario({"method": "wrong", "compare": ("em",)}, expect="fell", fails=True),

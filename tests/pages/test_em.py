@@ -83,6 +83,15 @@ def test_censoring_is_read_from_flags_a_cutoff_or_a_repeated_maximum():
         assert estimates(outcome, "mean", "sigma") == pytest.approx([mean, sigma], abs=1e-3)
 
 
+def test_the_long_waits_are_old_faithfuls_censored_at_the_chosen_point():
+    faithful = outcome_of("em/student-t").arguments["data"]
+    x = faithful["waiting"][faithful["eruptions"] > 3]
+    outcome = outcome_of("em/censored", method="em", compare="em", minutes=75.5)
+    mean, _ = stats.norm.fit(stats.CensoredData.right_censored(np.minimum(x, 75.5), x > 75.5), fscale=x.std())
+    assert np.array_equal(outcome.arguments["data"]["waiting"], x)
+    assert estimates(outcome, "mean", "complete_mean", "censored") == pytest.approx([mean, x.mean(), 138], abs=1e-3)
+
+
 def test_a_growing_m_and_saem_settle_and_a_fixed_m_does_not():
     fits = outcome_of("em/censored").run.fits
     jitter = {name: np.diff(fit.path[-30:]).std() for name, fit in fits.items()}
