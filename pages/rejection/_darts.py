@@ -12,10 +12,10 @@ from simulario import Axis, Label, Panel, Text, looks
 from simulario.scene import Beat, Scene, Stage
 
 ENVELOPE = looks.PROPOSAL
-SQUEEZE = looks.series(2).but(dash="dashdot")
+SQUEEZE = looks.series(4).but(dash="dashdot")
 KEPT = looks.ACCEPTED.but(size=5, opacity=0.7)
 LOST = looks.REJECTED.but(size=5, opacity=0.7)
-FREE = looks.series(2).but(size=5, opacity=0.7)
+FREE = looks.series(4).but(symbol="diamond", size=5, opacity=0.6)
 DRAWN = looks.WRONG.but(width=3)
 SHOWN = 1200
 SCENE_TRIES = 4000
@@ -94,11 +94,11 @@ def law_panel(x: np.ndarray, law: Law, bins: int, drawn: Law | None = None) -> P
 
 
 def decision(
-    steps: Mapping[str, np.ndarray], count: int, lines: Sequence[int], accept_caption: str | None = None
+    steps: Mapping[str, np.ndarray], count: int, lines: Sequence[int], captions: Mapping[str, str] | None = None
 ) -> Beat:
     """The beat that settles a try, with a variant and a line of pseudocode for each fate."""
     fates = zip(kinds(steps, count), lines, strict=True)
-    captions = {"accept": accept_caption}
+    captions = captions or {}
     variants = [Beat(beat, line, when=which, caption=captions.get(beat)) for (beat, which, _, _), line in fates]
     return Beat("decide", variants=variants)
 
@@ -132,7 +132,7 @@ def darts_scene(
     drawn: Law | None = None,
     position: str = "x",
     values: Mapping[str, np.ndarray] | None = None,
-    accept_caption: str | None = None,
+    captions: Mapping[str, str] | None = None,
 ) -> Scene:
     steps, count = sample.steps, min(sample.steps["x"].size, SCENE_TRIES)
     x, u = steps[position][:count], steps["u"][:count]
@@ -141,7 +141,7 @@ def darts_scene(
     shown = {"x": x, "u": u, "top": top, "height": height, "f": board.f(x), **counters(steps, count)}
     shown |= {name: column[:count] for name, column in (values or {}).items()}
     lines = (3, 4, 5) if "evaluated" in steps else (3, 4)
-    beats = [Beat("propose", 1), Beat("throw", 2), decision(steps, count, lines, accept_caption)]
+    beats = [Beat("propose", 1), Beat("throw", 2), decision(steps, count, lines, captions)]
     scene = Scene(count, beats, shown, draws=sample.draws, total=int(sample.tries.sum()))
     stage = scene.panel("darts_so_far", *board.axes)
     stage.at("propose").segments(x, 0, x, top, None, ENVELOPE.but(width=2), fit=False)

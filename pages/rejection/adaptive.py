@@ -86,7 +86,7 @@ def figure(run: rejection.Adapted, density: str, method: str, bins: int) -> Figu
     x = curves.x
     lines = Panel("first_hull", curves.along, curves.scale_axis)
     closing = Panel("closing", curves.along, curves.density_axis)
-    stages = [ENVELOPE, looks.series(3).but(dash="solid"), looks.series(4)]
+    stages = [ENVELOPE, looks.series(3).but(dash="solid"), looks.DRAWS]
     for i, look in zip(sorted({0, min(3, len(run.hulls) - 1), len(run.hulls) - 1}), stages, strict=False):
         hull, label = run.hulls[i], Text("hull_of", points=run.hulls[i].points.size)
         closing.band(x, hull.squeeze(x), hull.envelope(x), None, look).line(x, hull.envelope(x), label, look)
@@ -94,13 +94,8 @@ def figure(run: rejection.Adapted, density: str, method: str, bins: int) -> Figu
     lines.line(x, first.upper(x), Text("hull_of", points=first.points.size), ENVELOPE)
     lines.line(x, curves.lower(first), "squeeze", SQUEEZE).line(x, curves.y, "exact", looks.EXACT)
     lines.points(first.points, first.lower(first.points), "points", POINTS)
-
-    total = int(run.tries.sum())
-    growth = Panel("growth", Axis("tries_so_far", log=True), Axis("hull_points", log=True))
-    sizes = [hull.points.size for hull in (*run.hulls, last)]
-    growth.stairs(np.r_[1, run.refined_at + 1, total], sizes, "this_run")
-    growth.line([1, total], [3, 3 * total ** (1 / 3)], "cube_root", looks.GUIDE)
-    return Figure(closing, lines, histogram_panel(run.draws, target_law(Target.from_text(density)), bins), growth)
+    histogram = histogram_panel(run.draws, target_law(Target.from_text(density)), bins)
+    return Figure(closing, lines, histogram, featured=True)
 
 
 def scene(run: rejection.Adapted, density: str, method: str, bins: int) -> Scene:

@@ -21,7 +21,7 @@ COSTLY = 100
 class Run:
     sample: rejection.Sample
     log_maximum: float
-    underflow: bool
+    spoilt: bool  # the test ran on numbers that the computer can't hold
 
 
 def simulate(
@@ -70,15 +70,17 @@ def measure(
     lower, upper = map(Estimate, np.quantile(x, [p, 1 - p]), errors, ends)
     moments, costs = moment_results(x, law), cost_results(run.sample, 1 / float(exact_tries(*model)))
     results = {"tries": costs["tries"], "mean": moments["mean"], "lower": lower, "upper": upper} | moments | costs
-    if run.underflow:  # these draws don't tend to the posterior
+    if run.spoilt:  # these draws don't tend to the posterior
         results = {name: Estimate(result.estimate) for name, result in results.items()}
     return results | fit_results(x, law)
 
 
 def verdict(run: Run, results: dict[str, Estimate], level: float, n: int) -> list[Finding]:
     tries = results["tries"].estimate
-    if run.underflow:
-        return [warning("underflow" if run.log_maximum < 0 else "overflow", log_maximum=round(run.log_maximum))]
+    if run.spoilt:
+        if np.exp(run.log_maximum) == 0:
+            return [warning("underflow", log_maximum=round(run.log_maximum))]
+        return [warning("out_of_range", log_maximum=round(run.log_maximum))]
     if tries > COSTLY:
         return with_fit(warning("costly", tries=round(tries)), results, n)
     interval = {name: results[name].estimate for name in ("lower", "upper")}
@@ -124,8 +126,8 @@ def scene(run: Run, sample_size: int, sample_mean: float, variance: float, prior
     model = sample_size, sample_mean, variance, prior_scale
     law, steps = target_law(exact_posterior(*model)), run.sample.steps
     logs = {"log_u": np.log(steps["u"]), "log_ratio": -sample_size * (steps["x"] - sample_mean) ** 2 / (2 * variance)}
-    captions = "lost" if run.underflow else None
-    return darts_scene(run.sample, board(law, *model), law, bins, values=logs, accept_caption=captions)
+    captions = {"accept": "blindly_kept", "reject": "blindly_discarded"} if run.spoilt else None
+    return darts_scene(run.sample, board(law, *model), law, bins, values=logs, captions=captions)
 
 
 LAB = Lab(

@@ -103,9 +103,11 @@ def verdict(run: Run, results: dict[str, Estimate], density: str, method: str, c
 
 
 def axes(run: Run, method: str) -> tuple[Axis, Axis]:
-    u, v = run.around.outer.T if run.around and method == "polygons" else ([], [])
+    u, v = run.around.outer.T if run.around else np.zeros((2, 1))
+    if method == "rectangle":  # a far corner of the unused polygon is left out of view
+        u, v = np.minimum(u, 1.2), np.clip(v, *widened((run.box.v_low, run.box.v_high), 0.2))
     across = widened((min(run.box.v_low, *v, 0), max(run.box.v_high, *v, 0)), 0.06)
-    return Axis("v", across), Axis("u", (-0.03, 1.1 * max(1, 1, *u)))
+    return Axis("v", across), Axis("u", (-0.03, 1.1 * max(1, *u)))
 
 
 def outline(panel: Panel, run: Run, density: str, method: str) -> Panel:

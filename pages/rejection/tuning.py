@@ -98,7 +98,9 @@ def figure(run: Run, results: dict[str, Estimate], distribution: str, shape: flo
         curve.span("no_envelope", looks.WRONG, x=(1, rates[-1]))
     curve.points(best, least, "best", BEST).points(rate, tries, "this_run", looks.DRAWS.but(size=13))
     darts = darts_panel(run.sample, board(run, distribution, shape, rate))
-    darts.curve(lambda x: least * np.exp(proposal_at(distribution, shape, best).log_density(x)), "best", BEST)
+    tuned = density_board(run.law, proposal_at(distribution, shape, best), least)
+    darts.y = max(darts.y, tuned.axes[1], key=lambda axis: axis.range or ())
+    darts.line(tuned.grid, tuned.envelope(tuned.grid), "best", BEST)
     return Figure(curve, darts, histogram_panel(run.sample.draws, run.law, bins))
 
 
@@ -108,8 +110,8 @@ def scene(run: Run, distribution: str, shape: float, rate: float, bins: int) -> 
 
 def formula(distribution: str) -> str:
     if distribution == "normal":
-        return r"f = N(0, 1),\quad g(x) = \tfrac{b}{2}e^{-b|x|}"
-    return r"f = \mathrm{Gamma}(\alpha, 1),\quad g = \mathrm{Gamma}(\lfloor\alpha\rfloor, b)"
+        return r"g(x) = \tfrac{b}{2}e^{-b|x|}"
+    return r"g = \mathrm{Gamma}(\lfloor\alpha\rfloor, b)"
 
 
 LAB = Lab(

@@ -27,14 +27,14 @@ def bound(log_f: LogDensity, g: Proposal) -> Bound:
 
 @quiet
 def partial_bound(log_f: LogDensity, g: Proposal) -> float:
-    """Where no c covers f, the log of a c that looks right: c·g covers 90% of f's mass, or all that g can reach."""
+    """Where no c covers f, the log of a c that looks right: c·g covers 80% of f's mass, or all that g can reach."""
     target = on_line(log_f)
     bulk = landscape(target).bulk
     log_ratio = target.log_densities(bulk) - g.log_density(bulk)
     if not np.isfinite(log_ratio).any():
         raise SimulationError("envelope_misses", "The proposal puts no probability where the density is.")
     reached = supremum(landscape(target), lambda x: np.nan_to_num(-g.log_density(x), posinf=-np.inf))
-    return float(np.quantile(log_ratio[np.isfinite(log_ratio)], 0.9)) if reached.cause else reached.log_c
+    return float(np.quantile(log_ratio[np.isfinite(log_ratio)], 0.8)) if reached.cause else reached.log_c
 
 
 def finite(least: Bound) -> float:
@@ -55,7 +55,7 @@ def best_proposal(log_f: LogDensity, family: str = "automatic") -> Proposal:
     """The "uniform", "laplace", "normal" or "cauchy" proposal whose location and scale make c least.
 
     "automatic" takes a box if the support is bounded and the box needs under ten tries a draw; otherwise the better
-    of Laplace and Cauchy. If no member of the family covers f, the result fits its central 90%, and `bound` says so.
+    of Laplace and Cauchy. If no member of the family covers f, the result fits its central 80%, and `bound` says so.
 
     >>> simlib.rejection.best_proposal(simlib.Target.from_text("exp(-(x - 1000)^2/2)"))
     Proposal(family='laplace', location=1000.0, scale=1.0, tail_index=inf)
@@ -79,7 +79,7 @@ def best_proposal(log_f: LogDensity, family: str = "automatic") -> Proposal:
             options=", ".join(["automatic", "uniform", *_FAMILIES]),
         )
     g = _fitted(land, _FAMILIES[family], land.x, np.max)
-    return _fitted(land, _FAMILIES[family], land.bulk[19:-19], np.mean) if bound(target, g).cause else g
+    return _fitted(land, _FAMILIES[family], land.bulk[39:-39], np.mean) if bound(target, g).cause else g
 
 
 def _fitted(
@@ -153,5 +153,13 @@ def clipped_law(log_f: LogDensity, g: Proposal, log_c: float) -> tuple[float, Ma
     tail_index = max(target.marginal(0).tail_index, g.tail_index)
     mean = float((mass * x).sum()) if tail_index > 1 else math.nan
     variance = float((mass * (x - mean) ** 2).sum()) if tail_index > 2 else math.inf if tail_index > 1 else math.nan
-    functions = lambda t: kept(t) / acceptance, lambda t: np.interp(t, edges, upto), lambda p: np.interp(p, upto, edges)
-    return min(acceptance, 1.0), Marginal(*functions, mean, variance, target.support[0], tail_index)
+    law = Marginal(
+        lambda t: kept(t) / acceptance,
+        lambda t: np.interp(t, edges, upto),
+        lambda p: np.interp(p, upto, edges),
+        mean,
+        variance,
+        target.support[0],
+        tail_index,
+    )
+    return min(acceptance, 1.0), law

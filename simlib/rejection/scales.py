@@ -1,5 +1,7 @@
 """The scales T on which a density may be concave, and the check that it is."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from simlib.errors import SimulationError
@@ -72,9 +74,15 @@ class RootScale(LogScale):
 Scale = type[LogScale]
 
 
-@quiet
 def dip(land: Landscape, scale: Scale) -> float | None:
     """An x at which T(f) lies clearly under one of its chords, or None if it is concave wherever it has mass."""
+    return _dip(land, scale is RootScale)
+
+
+@lru_cache(maxsize=16)
+@quiet
+def _dip(land: Landscape, root: bool) -> float | None:
+    scale = RootScale if root else LogScale
     if np.any(land.log_f == np.inf):
         return float(land.x[land.log_f.argmax()])
     top = land.log_f.max()
