@@ -1,8 +1,9 @@
 """A visitor's state, which is the query of the address. Controls edit it, and each rerun writes it back."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
+from zlib import crc32
 
 import streamlit as st
 
@@ -77,12 +78,12 @@ def visit() -> Visit:
     return st.session_state["visit"]
 
 
-def bound(name: str, value: T, apply: Callable[[T], None], options: Iterable[Hashable] = ()) -> dict[str, Any]:
+def bound(name: str, value: T, apply: Callable[[T], None], options: Iterable[object] = ()) -> dict[str, Any]:
     """The arguments that make a widget show `value` and call `apply` with the visitor's new one.
 
     Streamlit starts a widget afresh on another page or with other `options`, so those are part of its key.
     """
-    key = f"{name}-{visit().language}-{abs(hash((visit().page, *options))):x}"
+    key = f"{name}-{visit().language}-{crc32(repr((visit().page, *options)).encode()):x}"
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
     return {"key": key, "on_change": lambda: apply(st.session_state[key])}

@@ -19,6 +19,13 @@ http {{
     {site}
 }}"""
 
+RECORD_CONNECTION = """() => {
+    const app = document.querySelector('.stApp');
+    window.states = [];
+    new MutationObserver(() => states.push(app.dataset.testConnectionState))
+        .observe(app, { attributeFilter: ['data-test-connection-state'] });
+}"""
+
 
 @contextmanager
 def faculty(folder, base):
@@ -61,10 +68,13 @@ def test_a_class_is_spread_over_replicas_and_survives_the_loss_of_one(visit, tmp
         page.get_by_role("slider", name="Step size").press("ArrowRight")
         shows_mean(page, scale=4, n=2000)
 
-        (port,) = replicas_that_served(tmp_path, ".csv")
+        (port,) = set(replicas_that_served(tmp_path, ".csv"))
+        page.evaluate(RECORD_CONNECTION)
         next(replica for replica in replicas if replica.port == port).process.kill()
-        page.wait_for_timeout(1000)
-        page.get_by_role("button", name="New sample").click(timeout=60_000)
+        page.wait_for_function("window.states.includes('PINGING_SERVER') && window.states.at(-1) === 'CONNECTED'")
+        page.wait_for_timeout(500)
+        shows_mean(page, scale=4, n=2000)
+        page.get_by_role("button", name="New sample").click()
         shows_mean(page, seed=2, scale=4, n=2000)
         page.get_by_role("radio", name="Step by step").click()
         expect(page.get_by_test_id("player-caption")).to_be_visible()
