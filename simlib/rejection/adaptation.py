@@ -35,7 +35,7 @@ def _opening(land: Landscape, method: str) -> Hull:
 
 @quiet
 def adaptive(
-    log_f: LogDensity, n: int, *, method: str = "tangents", most_points: int = 40, rng: np.random.Generator
+    log_f: LogDensity, n: int, *, method: str = "tangents", most_points: int = 32, rng: np.random.Generator
 ) -> Adapted:
     """n draws by rejection under a hull that gains a point wherever f has to be evaluated, up to `most_points`.
 

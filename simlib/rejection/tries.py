@@ -13,7 +13,7 @@ from simlib.progress import watched
 Batch = dict[str, np.ndarray]
 
 RECORDED = 5000
-_LARGEST_BATCH = 32_768
+_LARGEST_BATCH = 65_536
 
 
 @dataclass(frozen=True)

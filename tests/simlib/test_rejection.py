@@ -312,7 +312,7 @@ def test_other_bad_input(rng):
 
 def test_the_record_is_of_the_same_draws_and_memory_does_not_grow_with_the_tries(rng):
     tracemalloc.start()
-    sample = rejection.accept_reject(lambda x: -(x**2) / 2, rejection.laplace(), 2000, log_c=8, rng=rng)
+    sample = rejection.accept_reject(lambda x: -(x**2) / 2, rejection.laplace(), 6000, log_c=8, rng=rng)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 2 * sample.tries.sum(), "under two bytes a try"
