@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pages.diagnostics._report import FEWEST_DRAWS, Chains, listed, short
+from pages.diagnostics._report import FEWEST_DRAWS, Chains, listed, numbered, short
 from simlib import SimulationError
 
 Columns = Mapping[str, np.ndarray]
@@ -20,7 +20,10 @@ _MOST_VARIABLES = 300
 
 @dataclass(frozen=True)
 class Reading:
-    """The chains, and what became of the rest of the table. `by_column` means that each column was a chain."""
+    """The chains, and what became of the rest of the table. `by_column` means that each column was a chain.
+
+    `step_sizes` counts the stretches of rows with one step size, in Stan's output with no chain column.
+    """
 
     chains: Chains
     by_column: bool = False
@@ -35,6 +38,7 @@ class Reading:
     sorted_by: str = ""
     uneven_index: str = ""
     divergences: int = 0
+    step_sizes: int = 0
 
 
 def _has_numbers(cells: np.ndarray) -> bool:
@@ -45,10 +49,20 @@ def _is_whole(cells: np.ndarray) -> bool:
     return bool((np.nan_to_num(cells) % 1 == 0).all())
 
 
+def _stretches(columns: Columns) -> np.ndarray:
+    """Each row's stretch of equal step sizes, from 0. After warm-up, each of Stan's chains keeps a step of its own."""
+    sizes = columns.get("stepsize__")
+    if sizes is None or sizes.dtype.kind != "f":
+        return np.zeros(len(next(iter(columns.values()))), dtype=int)
+    return np.r_[0, np.cumsum(np.abs(np.diff(sizes)) > 0)]
+
+
 def _chain_numbers(columns: Columns, chain_column: str) -> tuple[np.ndarray, list[str]]:
     """Each row's chain, from 0 (−1 if it has no label), and the labels: numbers in order, or text as it comes."""
     if chain_column not in columns:
-        return np.zeros(len(next(iter(columns.values()))), dtype=int), ["1"]
+        stretch = _stretches(columns)
+        stretch *= np.bincount(stretch).min() >= FEWEST_DRAWS  # a step that keeps changing is warm-up, not a new chain
+        return stretch, list(numbered(int(stretch[-1]) + 1))
     cells = columns[chain_column]
     if cells.dtype.kind == "f":
         labels, number = np.unique(cells, return_inverse=True)
@@ -170,4 +184,5 @@ def read_chains(columns: Columns, chain_column: str, column: str) -> Reading:
         sorted_by=index * reordered,
         uneven_index=index * skips,
         divergences=int(np.nansum(columns["divergent__"])) if "divergent__" in values else 0,
+        step_sizes=int(_stretches(columns)[-1]) + 1 if column and chain_column not in columns else 0,
     )

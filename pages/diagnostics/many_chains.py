@@ -7,7 +7,7 @@ import numpy as np
 
 from pages.diagnostics._pictures import report_figure, report_scene
 from pages.diagnostics._report import ALGORITHMS, Chains, numbered, report_findings, report_params, report_results
-from pages.shared.chains import chain_table
+from pages.shared.chains import any_frozen, chain_table
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, SimulationError, Target, mcmc
 from simlib.progress import watched
@@ -48,7 +48,7 @@ def measure(run: Walks, variable: str, burn_in: int, thin: int, groups: int) -> 
     chains, axis = run.chains(variable), "xy".index(variable)
     results = report_results(chains, burn_in, thin, groups, run.f.mean[axis], run.f.variance[axis])
     for name, order in (("mean", 2), ("mean_by_groups", 2), ("variance", 4)):
-        if not run.f.has_moment(order, axis):
+        if not run.f.has_moment(order, axis) or any_frozen(chains.kept(burn_in, thin)):
             results[name] = replace(results[name], std_error=math.nan)
     return results | {name: Estimate(float(np.round(results[name].estimate))) for name in ("ess_bulk", "ess_tail")}
 

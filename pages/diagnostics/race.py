@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pages.shared.chain_charts import target_axes
-from pages.shared.chains import LEAST_ESS_PER_CHAIN, MOST_RHAT, mixing
+from pages.shared.chains import HOPELESS_RHAT, LEAST_ESS_PER_CHAIN, MOST_RHAT, any_frozen, mixing, without_error
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, Target, diagnostics, mcmc
 from simulario import (
@@ -55,6 +55,12 @@ def key(result: str, sampler: str) -> str:
     return f"{result}_{sampler.replace('-', '_')}"
 
 
+def diverged(entry: mcmc.Entry, f: Target) -> bool:
+    """Whether a leapfrog path diverged. Where the support has an edge, a path that crosses it is only a rejection."""
+    paths = (chain.steps["divergent"] for chain in entry.chains if "divergent" in chain.steps)
+    return not np.isfinite(f.support).any() and any(each.any() for each in paths)
+
+
 def measure(run: Race, target: str, density: str) -> dict[str, Estimate]:
     f, scores, others = chosen_target(target, density), {}, dict[str, Estimate]()
     for name, entry in run.items():
@@ -62,7 +68,10 @@ def measure(run: Race, target: str, density: str) -> dict[str, Estimate]:
         if entry.chains:
             ess, rhat = mixing(entry.draws).values()
             mean = diagnostics.mean_estimate(entry.draws[:, :, 0], f.mean[0] if mcmc.SAMPLERS[name].exact else math.nan)
-            mean = mean if f.has_moment(2) else Estimate(mean.estimate, exact=mean.exact)
+            if frozen := any_frozen(entry.draws[:, :, 0]):
+                ess = Estimate(math.nan)
+            if frozen or diverged(entry, f) or not f.has_moment(2):
+                mean = without_error(mean)
         scores[key("efficiency", name)] = Estimate(float(np.round(1000 * ess.estimate / entry.evaluations, 1)))
         others |= {key("mean", name): mean, key("rhat", name): rhat}
     return dict(sorted(scores.items(), key=lambda item: -np.nan_to_num(item[1].estimate, nan=-1))) | others
@@ -76,27 +85,32 @@ def look(name: str) -> Look:
     return looks.series(list(mcmc.SAMPLERS).index(name))
 
 
-def verdict(run: Race, results: dict[str, Estimate], chains: int) -> list[Finding]:
+def verdict(run: Race, results: dict[str, Estimate], target: str, density: str, chains: int) -> list[Finding]:
+    f, rhat = chosen_target(target, density), {name: results[key("rhat", name)].estimate for name in run}
     score = {name: results[key("efficiency", name)].estimate for name in run}
     exact = [name for name, entry in run.items() if entry.chains and mcmc.SAMPLERS[name].exact]
     sound = [
         name
         for name in exact
-        if results[key("rhat", name)].estimate <= MOST_RHAT
+        if rhat[name] <= MOST_RHAT
+        and not diverged(run[name], f)
         and score[name] * run[name].evaluations / 1000 >= LEAST_ESS_PER_CHAIN * chains
         and not results[key("mean", name)].errors_off > 4
     ]
     findings = [warning("nobody")] if exact and not sound else []
     if sound:
-        best, last = max(sound, key=score.__getitem__), min(exact, key=lambda name: np.nan_to_num(score[name]))
-        if score[best] > 1.5 * score[last] > 0:
+        scored = [name for name in exact if rhat[name] <= HOPELESS_RHAT and score[name] > 0]
+        best, last = max(sound, key=score.__getitem__), min(scored, key=score.__getitem__)
+        if score[best] > 1.5 * score[last]:
             findings = [
                 good("winner", name=label(best), score=score[best], last=label(last), times=score[best] / score[last])
             ]
         else:
             findings = [good("leader", name=label(best), score=score[best])]
-        if doubtful := [label(name) for name in exact if name not in sound]:
+        if doubtful := [label(name) for name in exact if name not in sound and not diverged(run[name], f)]:
             findings.append(warning("doubtful", names=doubtful))
+    if divergent := [label(name) for name in exact if diverged(run[name], f)]:
+        findings.append(warning("divergent", names=divergent))
     for name in (name for name in run if name not in exact):
         findings.append(warning("inexact" if run[name].chains else "blew_up", name=label(name)))
     return findings
@@ -136,7 +150,8 @@ def figure(run: Race, results: dict[str, Estimate], target: str, density: str, b
     names = sorted(run, key=lambda name: -list(results).index(key("efficiency", name)))
     places = Axis(None, (-0.5, len(names) - 0.3))
     scores = Panel("efficiency", "ess_per_cost", places)
-    means = Panel("estimates", Text("mean_of", name=Plain(f.names[0])), places).rule("exact", x=f.mean[0])
+    rows = Axis(Plain(""), places.range, ticks={i - 0.1: label(name) for i, name in enumerate(names)})
+    means = Panel("estimates", Text("mean_of", name=Plain(f.names[0])), rows).rule("exact", x=f.mean[0])
     for i, name in enumerate(names):
         score, mean = results[key("efficiency", name)], results[key("mean", name)]
         scores.labels(0, i + 0.33, [label(name)], place="right")
@@ -195,7 +210,7 @@ LAB = Lab(
     params={
         **target_params("correlated-normal"),
         "samplers": Choices(("random-walk", "independence", "hmc"), tuple(mcmc.SAMPLERS)),
-        "budget": Integer(12_000, 1000, 25_000, log=True),
+        "budget": Integer(8000, 1000, 25_000, log=True),
         "stretch": Number(1, 0.1, 10, log=True),
         "chains": Integer(4, 2, 8, more=True),
         **start_params(),
@@ -210,17 +225,17 @@ LAB = Lab(
     draws=draws,
     code=[mcmc.race],
     scenarios={
-        "everyone": Scenario({"samplers": tuple(mcmc.SAMPLERS), "budget": 4000}, expect="winner"),
+        "everyone": Scenario({"samplers": tuple(mcmc.SAMPLERS), "budget": 3000}, expect="winner"),
         "ring": Scenario(
-            {"target": "ring", "samplers": ("random-walk", "mala", "hmc"), "budget": 20_000}, expect="winner"
+            {"target": "ring", "samplers": ("random-walk", "mala", "hmc"), "budget": 15_000}, expect="winner"
         ),
         "mistuned": Scenario(
-            {"samplers": ("random-walk", "ula", "mala", "hmc"), "stretch": 3, "budget": 6000},
+            {"samplers": ("random-walk", "ula", "mala", "hmc"), "stretch": 3, "budget": 4000},
             expect="blew_up",
             fails=True,
         ),
         "funnel": Scenario(
-            {"target": "funnel", "samplers": ("random-walk", "mala", "hmc", "nuts"), "budget": 6000},
+            {"target": "funnel", "samplers": ("random-walk", "mala", "hmc", "nuts"), "budget": 4000},
             expect="nobody",
             fails=True,
         ),
@@ -228,7 +243,7 @@ LAB = Lab(
     questions={
         "gradient": Scenario({"samplers": ("random-walk", "adaptive", "mala")}, expect="winner"),
         "modes": Scenario(
-            {"target": "separated-modes", "samplers": ("mala", "hmc", "nuts"), "budget": 6000},
+            {"target": "separated-modes", "samplers": ("mala", "hmc", "nuts"), "budget": 2000},
             expect="nobody",
             fails=True,
         ),

@@ -68,6 +68,8 @@ def _account(run: Reading, burn_in: int, thin: int) -> list[Finding]:
     chains, (count, length) = run.chains, run.chains.x.shape
     others, ignored = list(chains.variables)[1:], run.indices + run.sampler_columns
     cases = [
+        (run.step_sizes > 1 and count > 1, remark("stan_files", count=count)),
+        (run.step_sizes > 1 and count == 1, warning("stan_warm_up")),
         (run.cut, warning("unequal_lengths", shortest=length, longest=run.longest, count=run.cut)),
         (run.gaps, warning("gaps", count=run.gaps)),
         (run.unlabelled, warning("unlabelled", count=run.unlabelled)),

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pages.gibbs._staircase import Conditional, first_sweeps, staircase_panel, staircase_scene
-from pages.shared.chain_charts import histogram_panel, trace_panel
+from pages.shared.chain_charts import chain_label, histogram_panel, trace_panel
 from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing
 from simlib import Estimate, SimulationError, diagnostics, gibbs
 from simlib.mcmc import Chain
@@ -112,10 +112,14 @@ def figure(run: Run, burn_in: int, thin: int, bins: int) -> Figure:
     plane = staircase_panel(chains[0], kept, _AXES, _log_pair(model))
     if model.cut < math.inf:
         plane.boxes([0, model.cut], [0, model.cut], [model.cut, 4], [model.cut, 4], fill=0.15)
+    trace = trace_panel(np.array([chain.draws[:, 0] for chain in chains]), Plain("y₁"), first_kept(chains, burn_in))
+    numbered = [chain_label(i) for i in range(len(chains))]
+    for panel in (plane, trace):  # the traces carry their numbers, which spares the legend
+        panel.layers = [replace(layer, label=None) if layer.label in numbered else layer for layer in panel.layers]
     return Figure(
         plane,
         histogram_panel(kept[:, :, 0], Plain("y₁"), bins, model.pdf, _AXES[0].range),
-        trace_panel(np.array([chain.draws[:, 0] for chain in chains]), Plain("y₁"), first_kept(chains, burn_in)),
+        trace,
         _rebuilt_panel(model),
         _ratio_panel(chains[0], model),
         featured=True,

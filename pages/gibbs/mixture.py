@@ -11,7 +11,7 @@ from pages.shared.chains import chain_finding, chain_params, chain_table, first_
 from simlib import Estimate, diagnostics, gibbs
 from simlib.mcmc import Chain
 from simlib.progress import watched
-from simulario import Budget, Choice, Figure, Finding, Integer, Lab, Number, Scenario, remark, warning
+from simulario import Choice, Figure, Finding, Integer, Lab, Number, Scenario, remark, warning
 from simulario.scene import Scene
 
 
@@ -121,9 +121,8 @@ LAB = Lab(
         "starts": Choice("ordered", ("ordered", "swapped", "both")),
         "weight": Number(0.7, 0.05, 0.95, step=0.05, more=True),
         "size": Integer(200, 10, 400, step=10, more=True),
-        **chain_params(n=1500, most=10_000),
+        **chain_params(n=1000, most=5000),
     },
-    budgets=[Budget(("n", "chains"), 40_000)],
     simulate=simulate,
     measure=measure,
     verdict=verdict,

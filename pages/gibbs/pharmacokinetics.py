@@ -14,7 +14,6 @@ from simlib.mcmc import Chain
 from simlib.progress import watched
 from simulario import (
     Axis,
-    Budget,
     Choice,
     Figure,
     Finding,
@@ -202,9 +201,9 @@ LAB = Lab(
         "patient": Integer(2, 1, 20),
         "nu": Number(3.0, 1, 100, log=True, when={"errors": "t"}, more=True),
         "patients": Integer(10, 3, 20, more=True),
-        **{name: param for name, param in chain_params(n=4000, chains=1, most=10_000).items() if name != "bins"},
+        **{name: param for name, param in chain_params(n=3000, most=8000).items() if name != "bins"},
+        "chains": Integer(1, 1, 4, more=True),
     },
-    budgets=[Budget(("n", "chains"), 32_000)],
     simulate=simulate,
     measure=measure,
     verdict=verdict,
@@ -215,8 +214,8 @@ LAB = Lab(
     code=[gibbs.pharmacokinetics, gibbs.log_concentration],
     headlines=5,
     scenarios={
-        "clean": Scenario({"outliers": 0, "errors": "normal"}, expect="close"),
-        "normal-errors": Scenario({"errors": "normal"}, expect="dragged", fails=True),
+        "clean": Scenario({"outliers": 0, "errors": "normal", "n": 2000}, expect="close"),
+        "normal-errors": Scenario({"errors": "normal", "n": 2000}, expect="dragged", fails=True),
         "long-step": Scenario({"scale": 15, "n": 1000}, expect="long_step", fails=True),
     },
     questions={

@@ -79,7 +79,7 @@ def verdict(run: Run, results: dict[str, Estimate], redraw_data: bool, chains: i
     beta = run.exact.mean[-1]
     if redraw_data:
         return [warning("prior_sampled", found=results["mean_beta"].estimate, beta=beta)]
-    newest = int(run.times.argmin())
+    newest = int(_by_time(run)[0][-1])
     pull = remark("pull", pump=newest + 1, share=beta / (beta + run.times[newest]), common=1 / beta)
     return [chain_finding(results, chains), pull]
 

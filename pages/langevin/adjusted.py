@@ -92,7 +92,8 @@ def measure(
     limit, without = mcmc.langevin_limit(f, h).variance, Estimate(math.nan)
     if run.unadjusted and limit != math.inf:
         without = diagnostics.variance_estimate(kept_draws([run.unadjusted], burn_in, thin)[:, :, 0], limit)
-        without = without if f.has_moment(4) else Estimate(without.estimate)
+        if not (f.has_moment(4) and np.isfinite(f.log_densities(run.unadjusted.draws)).all()):
+            without = Estimate(without.estimate)  # its tails are too heavy, or it left the support
     variance, jump = f"variance_{f.names[0]}", diagnostics.mean_estimate(jumps**2, float(exact.squared_jump))
     headlines = {variance: results[variance], "unadjusted_variance": without, "acceptance": results["acceptance"]}
     return {**headlines, "ess": results["ess"], **results, "squared_jump": jump}
@@ -224,10 +225,10 @@ LAB = Lab(
         "method": Choice("mala", ("mala", "malta")),
         "h": Number(2.0, 0.001, 10, log=True),
         "truncate": Number(2.0, 0.1, 100, log=True, when={"method": "malta"}),
-        **chain_params(n=4000, most=100_000, n_under_more=True),
+        **chain_params(n=2500, most=40_000, n_under_more=True),
         **start_params(),
     },
-    budgets=[Budget(("n", "chains"), 400_000), Budget(("n", "chains", "dimension"), 2_000_000)],
+    budgets=[Budget(("n", "chains", "dimension"), 2_000_000)],
     simulate=simulate,
     measure=measure,
     verdict=verdict,
@@ -239,13 +240,17 @@ LAB = Lab(
     scenarios={
         "stuck": Scenario({"target": "light-tails", "h": 1, "start": (5,)}, expect="overshoots", fails=True),
         "truncated": Scenario({"target": "light-tails", "h": 1, "start": (5,), "method": "malta"}, expect="returned"),
-        "heavy-tails": Scenario({"target": "heavy-tails", "h": 1, "start": (60,)}, expect="slow_return", fails=True),
-        "fifty": Scenario({"dimension": 50, "h": 0.75, "n": 2500}, expect="many_dimensions"),
+        "heavy-tails": Scenario(
+            {"target": "heavy-tails", "h": 1, "start": (60,), "n": 4000}, expect="slow_return", fails=True
+        ),
+        "fifty": Scenario({"dimension": 50, "h": 0.75}, expect="many_dimensions"),
     },
     questions={
         "beyond-four": Scenario({"dimension": 1, "h": 5}, expect="would_blow_up"),
         "heavy-malta": Scenario(
-            {"target": "heavy-tails", "h": 1, "start": (60,), "method": "malta"}, expect="slow_return", fails=True
+            {"target": "heavy-tails", "h": 1, "start": (60,), "n": 4000, "method": "malta"},
+            expect="slow_return",
+            fails=True,
         ),
     },
 )

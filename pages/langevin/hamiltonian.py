@@ -1,6 +1,7 @@
 """Hamiltonian Monte Carlo: leapfrog paths of a fixed length, or stopped by the no-U-turn rule."""
 
 from collections.abc import Callable
+from itertools import starmap
 
 import numpy as np
 
@@ -14,11 +15,13 @@ from pages.shared.chains import (
     chain_table,
     first_kept,
     kept_draws,
+    without_error,
 )
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, Target, diagnostics, mcmc
 from simlib.mcmc.hamiltonian import leapfrog
 from simlib.progress import watched
+from simlib.target import on_floats
 from simulario import (
     Axis,
     Budget,
@@ -82,8 +85,11 @@ def measure(
         rate = acceptance(run, burn_in)
     else:
         rate = diagnostics.mean_estimate(after_burn_in(run, "accept_probability", burn_in))
-    results = list(chain_results(kept_draws(run, burn_in, thin), chosen_target(target, density), rate).items())
-    divergences = Estimate(float(after_burn_in(run, "divergent", burn_in).sum()))
+    f, divergences = chosen_target(target, density), Estimate(float(after_burn_in(run, "divergent", burn_in).sum()))
+    found = chain_results(kept_draws(run, burn_in, thin), f, rate)
+    if divergences.estimate:  # the chains may be missing a region, which no standard error allows for
+        found = {name: result if name == "acceptance" else without_error(result) for name, result in found.items()}
+    results = list(found.items())
     leaps = Estimate(float(after_burn_in(run, "leaps", burn_in).mean()))
     return dict([*results[:2], ("divergences", divergences), *results[2:], ("leaps", leaps)])
 
@@ -95,7 +101,7 @@ def verdict(
     cut = [warning("cut_short", steps=len(run[0].draws), most=MOST_EVALUATIONS)] if len(run[0].draws) < n else []
     if count := round(results["divergences"].estimate):
         code = "hits_edge" if np.isfinite(f.support).any() else "divergent"
-        return [warning(code, count=count), *([finding] if finding.level == "warning" else []), *cut]
+        return [warning(code, count=count), *([finding] if finding.code != "no_error_bar" else []), *cut]
     if rate < 0.5:
         return [finding, warning("long_step", rate=rate), *cut]
     if finding.code != "mixed" and method == "hmc":
@@ -111,7 +117,8 @@ def along(path: np.ndarray, f: Target, epsilon: float, start: np.ndarray) -> tup
     x = path[np.isfinite(path).all(axis=1) & (np.abs(path) < 1e50).all(axis=1)]
     if len(x) < 2:
         return x, np.full(x.shape, np.nan), np.zeros(len(x))
-    half_kicks, moves = epsilon / 2 * np.array([f.gradient(point) for point in x]), np.diff(x, axis=0) / epsilon
+    slopes = np.array([*starmap(on_floats(f.gradient), x.tolist())])
+    half_kicks, moves = epsilon / 2 * slopes, np.diff(x, axis=0) / epsilon
     p = np.vstack([moves[:1] - half_kicks[:1], moves + half_kicks[1:]])
     energy = (p**2).sum(axis=1) / 2 - f.log_densities(x)
     return x, p, energy - energy[np.argmax((x == start).all(axis=1))]
@@ -203,8 +210,8 @@ LAB = Lab(
         "method": Choice("hmc", ("hmc", "nuts")),
         "epsilon": Number(0.25, 0.01, 10, log=True),
         "leaps": Integer(20, 1, 100, log=True, when={"method": "hmc"}),
-        **chain_params(n=1000, most=10_000, n_under_more=True),
-        "max_depth": Integer(8, 1, 10, more=True, when={"method": "nuts", "epsilon": 0.4}),
+        **chain_params(n=600, most=5000, n_under_more=True),
+        "max_depth": Integer(8, 1, 10, more=True, when={"method": "nuts"}),
         **start_params(),
     },
     budgets=[Budget(("n", "chains", "leaps"), 2_000_000)],
@@ -225,7 +232,7 @@ LAB = Lab(
         ),
     },
     questions={
-        "longer-path": Scenario({"leaps": 80, "n": 500}, expect="cost"),
-        "circle": Scenario({"target": "normal", "epsilon": 0.31, "method": "nuts", "n": 2000}, expect="mixed"),
+        "longer-path": Scenario({"leaps": 80, "n": 300}, expect="cost"),
+        "circle": Scenario({"target": "normal", "epsilon": 0.31, "method": "nuts", "n": 1200}, expect="mixed"),
     },
 )

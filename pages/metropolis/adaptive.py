@@ -6,7 +6,16 @@ import numpy as np
 
 from pages.shared.chain_charts import chain_figure, chain_label, fade, with_panel
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
-from pages.shared.chains import acceptance, bias_of, chain_finding, chain_params, chain_results, chain_table, kept_draws
+from pages.shared.chains import (
+    acceptance,
+    bias_of,
+    chain_finding,
+    chain_params,
+    chain_results,
+    chain_table,
+    kept_draws,
+    without_error,
+)
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, Target, mcmc
 from simlib.progress import watched
@@ -68,7 +77,7 @@ def measure(
     if adaptation == "forgetful":  # its limit isn't the target, and isn't known
         results = {name: Estimate(result.estimate, result.std_error) for name, result in results.items()}
     if any(map(is_singular, run)):  # a trapped chain's errors and ESS would look sound, and mean nothing
-        results = {name: Estimate(result.estimate, exact=result.exact) for name, result in results.items()}
+        results = {name: without_error(result) for name, result in results.items()}
         results["ess"] = Estimate(math.nan)
     mean, variance = f"mean_{f.names[0]}", f"variance_{f.names[0]}"
     return {mean: results[mean], "variance_bias": bias_of(results[variance], f.variance[0]), **results}
@@ -172,7 +181,7 @@ LAB = Lab(
         "method": Choice("haario", ("bare", "haario", "mixed")),
         "adaptation": Choice("diminishing", ("diminishing", "forgetful")),
         "scale": Number(0.1, 0.001, 100, log=True),
-        **chain_params(n=4000, most=40_000, n_under_more=True),
+        **chain_params(n=2500, most=25_000, n_under_more=True),
         "wait": Integer(20, 1, 5000, log=True, more=True),
         "epsilon": Number(0.0001, 1e-10, 1, log=True, more=True, when={"method": "haario"}),
         "beta": Number(0.05, 0.01, 0.9, step=0.01, more=True, when={"method": "mixed"}),
@@ -190,7 +199,7 @@ LAB = Lab(
     scenarios={
         "needle": Scenario({"density": "exp(-x^2/200 - 2(y - x)^2)", "method": "mixed"}, expect="learnt_shape"),
         "singular": Scenario({"method": "bare", "wait": 1}, expect="singular", fails=True),
-        "forgetful": Scenario({"target": "banana", "adaptation": "forgetful"}, expect="biased", fails=True),
+        "forgetful": Scenario({"target": "banana", "adaptation": "forgetful", "n": 4000}, expect="biased", fails=True),
         "modes": Scenario({"target": "separated-modes", "starts": "scattered"}, expect="only_past", fails=True),
     },
     questions={

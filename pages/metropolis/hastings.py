@@ -8,11 +8,22 @@ from scipy.special import ndtr, ndtri
 
 from pages.shared.chain_charts import add_own_limit, chain_figure
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
-from pages.shared.chains import acceptance, bias_of, chain_finding, chain_params, chain_table, kept_draws, mixing
+from pages.shared.chains import (
+    acceptance,
+    any_frozen,
+    bias_of,
+    chain_finding,
+    chain_params,
+    chain_table,
+    kept_draws,
+    mixing,
+    without_error,
+)
+from pages.shared.targets import chosen_target, target_formula, target_params
 from simlib import Estimate, SimulationError, Target, diagnostics, mcmc
 from simlib.progress import watched
 from simlib.target import on_floats
-from simulario import Budget, Choice, Figure, Finding, FormulaText, Lab, Number, Scenario, Switch, looks, warning
+from simulario import Budget, Choice, Figure, Finding, Lab, Number, Scenario, Switch, looks, remark, warning
 from simulario.scene import Beat, Scene
 
 _CURVES = 60
@@ -30,36 +41,60 @@ def kernel(proposal: str, scale: float, limit: float) -> tuple[Callable[..., flo
             lambda x, rng: x - scale * float(ndtri((1 - rng.random()) * ndtr(x / scale))),
             lambda y, x: -(((y - x) / scale) ** 2) / 2 - math.log(1 + math.erf(x / scale / math.sqrt(2))),
         )
+    if proposal == "leaning":
+        return lambda x, rng: x + scale * rng.normal(0.5), lambda y, x: -(((y - x) / scale - 0.5) ** 2) / 2
     return lambda x, rng: limit * (1 - rng.random()), lambda y, x: 0.0
 
 
-def reachable(density: str, proposal: str, limit: float) -> Target:
+def in_the_plane(
+    propose: Callable[..., float], log_q: Callable[..., float], scale: float
+) -> tuple[Callable[..., tuple[float, float]], Callable[..., float]]:
+    """The kernel for the first coordinate. The second takes a symmetric normal step, which cancels in the ratio."""
+    return (
+        lambda x, rng: (propose(float(x[0]), rng), float(x[1]) + scale * rng.standard_normal()),
+        lambda y, x: log_q(y[0], x[0]),
+    )
+
+
+def reach(proposal: str, limit: float) -> tuple[float, float]:
+    return -math.inf if proposal == "leaning" else 0.0, limit if proposal == "bounded" else math.inf
+
+
+def times(f: Target, factors: str) -> Target:
+    assert f.formula
+    return Target.from_text(f"({f.formula.text}) {factors}")
+
+
+def reachable(f: Target, proposal: str, limit: float) -> Target:
     """The part of the target that the proposal can reach."""
-    f = Target.from_text(density).check()
-    (low, high), end = f.support[0], limit if proposal == "bounded" else math.inf
-    if low >= 0 and high <= end:
+    (low, high), (begin, end) = f.support[0], reach(proposal, limit)
+    if low >= begin and high <= end:
         return f
-    if not f.marginal().cdf(end) - f.marginal().cdf(0) > 1e-6:
+    if not f.marginal(0).cdf(end) - f.marginal(0).cdf(0) > 1e-6:
         raise SimulationError("nothing_in_reach", "The target has no mass where the proposal can go.")
-    return Target.from_text(f"({density}) * (0 < x < {min(end, 1e300)!r})" if end < high else f"({density}) * (x > 0)")
+    return times(f, f"* (0 < x < {end!r})" if end < high else "* (x > 0)")
 
 
-def own_limit(density: str, proposal: str, correction: bool, scale: float, limit: float) -> Target | None:
-    """The law that the chain settles on, by detailed balance; None if that isn't integrable."""
-    f = reachable(density, proposal, limit)
+def own_limit(f: Target, proposal: str, correction: bool, scale: float, limit: float) -> Target | None:
+    """The distribution that the chain settles on, by detailed balance; None if that isn't integrable."""
     if correction or proposal == "bounded":
-        return f
-    factor = "/ x" if proposal == "log-normal" else f"* pnorm(x / {scale!r})"
+        return reachable(f, proposal, limit)
+    factors = {
+        "log-normal": "* (x > 0) / x",
+        "redrawn": f"* (x > 0) * pnorm(x / {scale!r})",
+        "leaning": f"* exp(x / {scale!r})",
+    }
     try:
-        return Target.from_text(f"({density}) * (x > 0) {factor}").check()
+        return times(f, factors[proposal]).check()
     except SimulationError as error:
-        if error.code != "density_pole":
+        if error.code not in ("density_pole", "density_tail"):
             raise
         return None
 
 
 def simulate(
     rng: np.random.Generator,
+    target: str,
     density: str,
     proposal: str,
     correction: bool,
@@ -68,16 +103,20 @@ def simulate(
     n: int,
     chains: int,
 ) -> list[mcmc.Chain]:
-    log_f, (propose, log_q) = on_floats(Target.from_text(density).log_density), kernel(proposal, scale, limit)
-    starts = reachable(density, proposal, limit).draw(chains, rng=rng)[:, 0]
+    f = chosen_target(target, density)
+    starts = reachable(f, proposal, limit).draw(chains, rng=rng)
+    log_f, (propose, log_q) = on_floats(f.log_density), kernel(proposal, scale, limit)
+    if f.dimension == 2:
+        log_f, (propose, log_q) = f.log_density, in_the_plane(propose, log_q, scale)
     return [
-        mcmc.metropolis_hastings(log_f, x, n, propose=propose, log_q=log_q if correction else None, rng=rng)
+        mcmc.metropolis_hastings(log_f, x.squeeze(), n, propose=propose, log_q=log_q if correction else None, rng=rng)
         for x in watched(starts)
     ]
 
 
 def measure(
     run: list[mcmc.Chain],
+    target: str,
     density: str,
     proposal: str,
     correction: bool,
@@ -86,32 +125,41 @@ def measure(
     burn_in: int,
     thin: int,
 ) -> dict[str, Estimate]:
-    kept, law = kept_draws(run, burn_in, thin), own_limit(density, proposal, correction, scale, limit)
+    f, kept = chosen_target(target, density), kept_draws(run, burn_in, thin)
+    law = own_limit(f, proposal, correction, scale, limit)
     mean = diagnostics.mean_estimate(kept[:, :, 0], law.mean[0] if law else math.nan)
-    if not (law and law.has_moment(2)):
-        mean = Estimate(mean.estimate, exact=mean.exact)
-    bias = bias_of(mean, Target.from_text(density).mean[0])
-    return {"mean_x": mean, "bias": bias, "acceptance": acceptance(run, burn_in), **mixing(kept)}
+    if not (law and law.has_moment(2)) or any_frozen(kept[:, :, 0]):
+        mean = without_error(mean)
+    return {"mean_x": mean, "bias": bias_of(mean, f.mean[0]), "acceptance": acceptance(run, burn_in), **mixing(kept)}
 
 
 def verdict(
-    results: dict[str, Estimate], density: str, proposal: str, correction: bool, scale: float, limit: float, chains: int
+    results: dict[str, Estimate],
+    target: str,
+    density: str,
+    proposal: str,
+    correction: bool,
+    scale: float,
+    limit: float,
+    chains: int,
 ) -> list[Finding]:
-    f, law = Target.from_text(density), own_limit(density, proposal, correction, scale, limit)
+    f, (begin, end) = chosen_target(target, density), reach(proposal, limit)
+    law = own_limit(f, proposal, correction, scale, limit)
     if law is None:
-        return [warning("no_limit")]
+        return [warning("runs_off" if proposal == "leaning" else "no_limit")]
     finding, means = chain_finding(results, chains), {"found": law.mean[0], "truth": f.mean[0]}
-    missed = f.marginal().cdf(0) + (1 - f.marginal().cdf(limit) if proposal == "bounded" else 0)
+    below, above = f.marginal(0).cdf(begin), 1 - f.marginal(0).cdf(end)
     faults = [warning("uncorrected", **means)] if not correction and proposal != "bounded" else []
-    faults += [warning("out_of_reach", missed=missed)] if missed > 1e-4 else []
+    faults += [warning("out_of_reach", missed=below + above)] if below + above > 1e-4 else []
     if faults and finding.code == "mixed":
-        return [*faults, warning("unnoticed", rhat=results["rhat"].estimate)]
-    return [*faults, finding]
+        finding = warning("unnoticed", rhat=results["rhat"].estimate)
+    return [*faults, finding, *([remark("try_leaning")] if below > 1e-4 else [])]
 
 
 def figure(
     run: list[mcmc.Chain],
     results: dict[str, Estimate],
+    target: str,
     density: str,
     proposal: str,
     correction: bool,
@@ -121,10 +169,11 @@ def figure(
     thin: int,
     bins: int,
 ) -> Figure:
-    f, law, mean = Target.from_text(density), own_limit(density, proposal, correction, scale, limit), results["mean_x"]
+    f, mean = chosen_target(target, density), results["mean_x"]
+    law = own_limit(f, proposal, correction, scale, limit)
     picture = chain_figure(run, f, Estimate(mean.estimate, mean.std_error, f.mean[0]), burn_in, thin, bins)
     if law and law is not f:
-        add_own_limit(picture, law.marginal().pdf, law.mean[0])
+        add_own_limit(picture, law.marginal(0).pdf, law.mean[0])
     return Figure(*picture.panels, featured=True)
 
 
@@ -133,48 +182,48 @@ def proposal_curves(x: np.ndarray, grid: np.ndarray, proposal: str, scale: float
     x = x[:, None]
     if proposal == "bounded":
         return np.where(grid < limit, 1 / limit, 0 * x)
+    if proposal == "leaning":
+        return np.exp(-(((grid - x) / scale - 0.5) ** 2) / 2) / (math.sqrt(2 * math.pi) * scale)
     z, stretch = (np.log(grid / x) / scale, grid) if proposal == "log-normal" else ((grid - x) / scale, ndtr(x / scale))
     return np.exp(-(z**2) / 2) / (math.sqrt(2 * math.pi) * scale * stretch)
 
 
-def scene(run: list[mcmc.Chain], density: str, proposal: str, correction: bool, scale: float, limit: float) -> Scene:
-    chain, f = run[0], Target.from_text(density)
+def scene(
+    run: list[mcmc.Chain], target: str, density: str, proposal: str, correction: bool, scale: float, limit: float
+) -> Scene:
+    chain, f = run[0], chosen_target(target, density)
     values = metropolis_values(chain)
-    x, y = values["x"][:, 0], values["y"][:, 0]
+    x, y = values["x"], values["y"]
     values["plain"] = np.exp(np.minimum(f.log_densities(y) - f.log_densities(x), 700))
     values["correction"] = np.exp(np.clip(chain.steps["log_correction"][:LONGEST], -700, 700))
     weigh = Beat("weigh", 3, caption="correct" if correction else "omit")
     show = ChainScene(chain, f, [Beat("propose", 1), Beat("ratio", 2), weigh, decision(chain.accepted, 4, 5)], values)
-    end = f.plot_range[0][1]
-    grid, first = np.linspace(end / 400, end, 120), np.arange(_CURVES)
+    (low, high), first = f.plot_range[0], np.arange(_CURVES)
+    grid = np.linspace(low if proposal == "leaning" else high / 400, high, 120)
+    panel = show.stage if f.dimension == 1 else show.scene.panels[1]  # in the plane, over the histogram of x
     for beat, start, label, look in (("propose", x, "forth", looks.PROPOSAL), ("weigh", y, "back", looks.series(4))):
-        curves = proposal_curves(start[first], grid, proposal, scale, limit)
-        show.stage.at(beat, steps=first).line(grid, curves, label, look.but(width=2, dash="solid"), fit=False)
+        curves = proposal_curves(start[first, 0], grid, proposal, scale, limit)
+        panel.at(beat, steps=first).line(grid, curves, label, look.but(width=2, dash="solid"), fit=False)
     show.add_proposal(chain.steps["proposal"])
     return show.finish()
 
 
-def formula(density: str) -> str:
-    f = Target.from_text(density)
-    return rf"f(x) \propto {f.formula.latex}" if f.formula else ""
-
-
 LAB = Lab(
     params={
-        "density": FormulaText("x^2 * exp(-x) * (x > 0)"),
-        "proposal": Choice("log-normal", ("log-normal", "redrawn", "bounded")),
+        **target_params("typed"),
+        "proposal": Choice("log-normal", ("log-normal", "redrawn", "leaning", "bounded")),
         "correction": Switch(True),
-        "scale": Number(1.2, 0.01, 10, log=True, when={"proposal": ("log-normal", "redrawn")}),
+        "scale": Number(1.2, 0.01, 10, log=True, when={"proposal": ("log-normal", "redrawn", "leaning")}),
         "limit": Number(4, 0.1, 100, log=True, when={"proposal": "bounded"}),
-        **chain_params(n=5000, most=100_000),
+        **chain_params(n=5000, most=50_000, n_under_more=True),
     },
-    budgets=[Budget(("n", "chains"), 400_000)],
+    budgets=[Budget(("n", "chains"), 200_000)],
     simulate=simulate,
     measure=measure,
     verdict=verdict,
     figure=figure,
     scene=scene,
-    formula=formula,
+    formula=target_formula,
     draws=chain_table,
     code=[mcmc.metropolis_hastings],
     scenarios={

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 from pages.shared.chain_charts import trace_panel, xy
 from pages.shared.chain_scene import ChainScene, decision, metropolis_values
 from pages.shared.chains import (
+    HOPELESS_RHAT,
     acceptance,
     chain_finding,
     chain_params,
@@ -109,7 +110,8 @@ def verdict(
         return [*findings, warning("unequal", cost=cost)]
     trust = chain_finding(results, chains, "mean_x")
     if trust.code.startswith(("high_rhat", "low_ess")) and share > 0.9:
-        return [*findings, remark("slow", steps=round(4 * dimension / most))]
+        say = warning if results["rhat"].estimate > HOPELESS_RHAT else remark
+        return [*findings, say("slow", steps=round(4 * dimension / most))]
     return findings if trust.code == "mixed" else [*findings, trust]
 
 

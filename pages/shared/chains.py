@@ -10,6 +10,7 @@ from simlib.mcmc import Chain
 from simulario import Finding, Integer, Param, good, warning
 
 MOST_RHAT = 1.01
+HOPELESS_RHAT = 1.1  # past this, even the ESS means nothing
 LEAST_ESS_PER_CHAIN = 100
 _FEWEST_KEPT = 8
 
@@ -52,14 +53,24 @@ def mixing(kept: np.ndarray) -> dict[str, Estimate]:
     }
 
 
+def without_error(result: Estimate) -> Estimate:
+    return Estimate(result.estimate, exact=result.exact)
+
+
+def any_frozen(x: np.ndarray) -> bool:
+    """Whether one of the chains, shaped (chain, draw), never moves."""
+    return bool((x == x[:, :1]).all(axis=1).any())
+
+
 def moments(kept: np.ndarray, f: Target) -> dict[str, Estimate]:
-    """Each coordinate's mean and variance. No error is claimed where the moment that it needs is infinite."""
+    """Each coordinate's mean and variance. No error is claimed on an infinite moment, or if a chain never moves."""
     results = {}
     for i, name in enumerate(f.names):
         mean = diagnostics.mean_estimate(kept[:, :, i], f.mean[i])
         variance = diagnostics.variance_estimate(kept[:, :, i], f.variance[i])
         for label, result, order in ((f"mean_{name}", mean, 2), (f"variance_{name}", variance, 4)):
-            results[label] = result if f.has_moment(order, i) else Estimate(result.estimate, exact=result.exact)
+            trusted = f.has_moment(order, i) and not any_frozen(kept[:, :, i])
+            results[label] = result if trusted else without_error(result)
     return results
 
 
@@ -70,9 +81,9 @@ def chain_results(kept: np.ndarray, f: Target, accepted: Estimate) -> dict[str, 
 
 
 def chain_finding(results: Mapping[str, Estimate], chains: int, name: str = "") -> Finding:
-    """Whether the chains can be trusted: by `rhat`, `ess`, and the error of result `name`, or of the first."""
+    """Whether the chains can be trusted: by `rhat`, `ess`, result `name` (or the first), and the other moments."""
     rhat, ess, mean = results["rhat"].estimate, results["ess"].estimate, results[name or next(iter(results))]
-    if math.isnan(rhat) or math.isnan(ess):
+    if not math.isfinite(rhat) or math.isnan(ess):
         return warning("stuck")
     if rhat > MOST_RHAT:
         return warning("high_rhat" if chains > 1 else "high_rhat_alone", rhat=rhat, chains=chains)
@@ -82,6 +93,9 @@ def chain_finding(results: Mapping[str, Estimate], chains: int, name: str = "") 
         return warning("no_error_bar")
     if mean.errors_off > 4:
         return warning("passes_but_wrong", errors=mean.errors_off)
+    for label, other in results.items():
+        if label.startswith(("mean_", "variance_")) and other.errors_off > 5:
+            return warning("passes_but_wrong", errors=other.errors_off)
     return good("mixed", rhat=rhat, ess=round(ess))
 
 

@@ -21,7 +21,12 @@ def start_params(default: str = "scattered") -> dict[str, Param]:
 
 
 def chosen_target(target: str, density: str) -> Target:
-    return Target.from_text(density).check() if target == "typed" else targets.named(target)
+    if target != "typed":
+        return targets.named(target)
+    f = Target.from_text(density)
+    if "x" not in f.names:
+        raise SimulationError("density_without_x", "The density has y but no x, so it isn't integrable in x.")
+    return f.check()
 
 
 def target_formula(target: str, density: str) -> str:

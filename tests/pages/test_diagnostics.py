@@ -93,6 +93,25 @@ def test_stans_csv_is_one_chain_with_its_divergences_counted():
     assert_reports_on(yours(text, column="theta.1"), X[1:2])
 
 
+def stan_files(step_sizes):
+    files = [
+        csv("lp__,stepsize__,mu", zip(-(x**2), sizes, x, strict=True)) for x, sizes in zip(X, step_sizes, strict=True)
+    ]
+    return "\n".join(f"# model = m\n{text}\n# Elapsed" for text in files)
+
+
+def test_stans_files_one_after_another_are_split():
+    outcome = yours(stan_files(np.repeat([[0.4], [0.5], [0.4], [0.3]], 200, axis=1)))
+    assert_reports_on(outcome, X)
+    assert said(outcome, "stan_files") == {"count": 4}
+
+
+def test_stans_warm_up_is_not_taken_for_chains():
+    outcome = yours(stan_files([np.maximum(1 - np.arange(200) / 100, 0.5)] * 4))
+    assert_reports_on(outcome, X.reshape(1, -1))
+    assert "stan_warm_up" in codes(outcome)
+
+
 @pytest.mark.parametrize(
     ("lab_id", "values", "mean", "rhat"),
     [

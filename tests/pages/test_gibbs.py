@@ -95,3 +95,8 @@ def test_unusable_data_are_explained(lab, text, values, code):
     with pytest.raises(SimulationError) as caught:
         render(own(lab, text, **values), "en")
     assert caught.value.code == code
+
+
+def test_the_verdict_and_the_scene_name_the_same_least_watched_pump():
+    outcome = outcome_of("gibbs/pumps", n=200)
+    assert outcome.findings[-1].values["pump"] == outcome.scene().values["pump"] == 8

@@ -76,3 +76,13 @@ def test_long_paths_stop_at_the_limit_and_say_so(monkeypatch):
     assert "cut_short" in codes(outcome)
     assert len({len(chain.draws) for chain in outcome.run}) == 1
     assert render(outcome, "es")["steps"] > 0
+
+
+def test_the_most_doublings_apply_at_any_step():
+    outcome = outcome_of("langevin/hamiltonian", method="nuts", epsilon=0.1, max_depth=2, n=100)
+    assert max(chain.steps["leaps"].max() for chain in outcome.run) == 3
+
+
+def test_an_unadjusted_chain_that_leaves_the_support_claims_no_error():
+    results = outcome_of("langevin/adjusted", density="(0 < x < 1)", h=0.1, n=500).results
+    assert math.isnan(results["unadjusted_variance"].std_error)

@@ -40,6 +40,8 @@ def tilted_mean(weight, end=np.inf):
         ({"correction": False}, 2, "uncorrected"),
         ({"proposal": "redrawn", "scale": 3}, 3, "mixed"),
         ({"proposal": "redrawn", "scale": 3, "correction": False}, tilted_mean(stats.norm(0, 3).cdf), "uncorrected"),
+        ({"proposal": "leaning", "scale": 2}, 3, "mixed"),
+        ({"proposal": "leaning", "scale": 4, "correction": False}, 3 / (1 - 1 / 4), "uncorrected"),
         ({"proposal": "bounded"}, tilted_mean(np.ones_like, 4), "out_of_reach"),
     ],
 )
@@ -55,6 +57,7 @@ def test_hastings_tends_to_its_own_limit(settings, mean, code):
     [
         ("log-normal", lambda x: stats.lognorm(1.5, scale=x)),
         ("redrawn", lambda x: stats.truncnorm(-x / 1.5, np.inf, x, 1.5)),
+        ("leaning", lambda x: stats.norm(x + 0.75, 1.5)),
         ("bounded", lambda x: stats.uniform(0, 4)),
     ],
 )
@@ -63,6 +66,27 @@ def test_each_proposal_its_correction_and_its_picture_are_one_law(proposal, law)
     assert stats.kstest([propose(0.5, rng) for _ in range(3000)], law(0.5).cdf).pvalue > 1e-4
     assert log_q(0.5, 2) - log_q(2, 0.5) == pytest.approx(law(2).logpdf(0.5) - law(0.5).logpdf(2))
     np.testing.assert_allclose(proposal_curves(np.array([0.5]), grid, proposal, 1.5, 4)[0], law(0.5).pdf(grid))
+
+
+@pytest.mark.parametrize(
+    ("settings", "mean"),
+    [
+        ({"target": "correlated-normal", "proposal": "leaning"}, 0),
+        ({"target": "correlated-normal", "proposal": "leaning", "correction": False}, 1 / 1.2),
+        ({"target": "banana"}, math.sqrt(2 / math.pi)),
+        ({"density": "x^2 * exp(-x - (y - x)^2/8) * (x > 0)", "correction": False}, 2),
+    ],
+)
+def test_hastings_takes_targets_in_the_plane(settings, mean):
+    outcome = outcome_of("metropolis/hastings", **settings)
+    assert agrees(outcome.results["mean_x"], mean)
+    assert render(outcome, "en")["steps"] > 0
+
+
+def test_an_uncorrected_lean_has_no_limit_on_heavy_tails():
+    outcome = outcome_of("metropolis/hastings", target="heavy-tails", proposal="leaning", correction=False, n=500)
+    assert codes(outcome) == ["runs_off"]
+    assert math.isnan(outcome.results["mean_x"].std_error)
 
 
 def test_steps_by_a_factor_cannot_cross_zero():

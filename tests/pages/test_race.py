@@ -45,3 +45,13 @@ def test_the_samplers_are_a_set(text):
 def test_an_unknown_sampler_or_none_is_refused(text):
     with pytest.raises(SimulationError, match="not one of"):
         outcome_of(RACE, samplers=text)
+
+
+def test_a_sampler_that_hardly_moves_is_not_the_winner_s_yardstick():
+    outcome = outcome_of(RACE, samplers="independence,mala", stretch=10, budget=2000)
+    assert codes(outcome) == ["leader", "doubtful"]
+
+
+def test_a_sampler_that_diverges_cannot_win():
+    outcome = outcome_of(RACE, target="banana", samplers="hmc", stretch=1.3, budget=4000)
+    assert codes(outcome) == ["nobody", "divergent"]

@@ -52,6 +52,7 @@ KERNELS = {
     "mala": (mcmc.mala, partial(guided, n=6, h=0.6)),
     "malta": (mcmc.mala, partial(guided, n=6, h=0.6, truncate=1.0)),
     "hmc": (mcmc.hmc, partial(guided, epsilon=0.4, leaps=4)),
+    "hmc, one long leap": (mcmc.hmc, partial(guided, n=6, epsilon=1.2, leaps=1)),
     "nuts": (mcmc.nuts, partial(guided, epsilon=0.45, max_depth=4)),
 }
 TARGETS = {name: targets.named(name) for name in targets.NAMES} | {"typed": Target.from_text("x * exp(-x) * (x > 0)")}
@@ -89,6 +90,7 @@ def test_every_sampler_takes_every_target(name):
         ("malta", "math.sqrt(h) * rng.standard_normal((n, len(x)))", "h * h * rng.standard_normal((n, len(x)))"),
         ("hmc", "energy(log_fx, p) - energy(log_fy, p_end)", "log_fy - log_fx"),
         ("hmc", "x, log_fx, g = y, log_fy, g_end", "x, g = y, g_end"),
+        ("hmc, one long leap", "x, log_fx, g = y, log_fy, g_end", "x, log_fx = y, log_fy"),
         ("nuts", "math.exp(min(-state[4], 700))", "1.0"),
     ],
 )
