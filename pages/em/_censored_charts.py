@@ -29,6 +29,9 @@ def add_sample(panel: Panel, sample: em.Censored, top: float, name: str) -> np.n
     seen, limits, sigma = sample.seen, sample.limits, sample.sigma
     low, high = min(seen.min(), top - 3 * sigma), max(seen.max(), top + 3.3 * sigma, *(np.sort(limits)[-1:] + sigma))
     edges = np.linspace(low, max(seen.max(), *np.sort(limits)[:1], low + sigma), 4 + round(seen.size ** (1 / 3) * 1.5))
+    if 1 < np.ptp(seen) < 1000 and np.all(seen % 1 == 0):  # each bar must hold equally many whole numbers
+        width = math.ceil(edges[1] - edges[0])
+        edges = np.arange(seen.max() + 0.5, seen.min() - width, -width)[::-1]
     heights = np.histogram(seen, edges)[0] / (sample.n * np.diff(edges))
     peak = max(heights.max(), 0.4 / sigma)
     panel.x, panel.y = Axis(Plain(name), widened(low, high, 0.02)), Axis("density", (-0.14 * peak, 1.08 * peak))

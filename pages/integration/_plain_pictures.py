@@ -37,7 +37,11 @@ def _error_panel(run: PlainRun) -> Panel:
     late = average.counts >= min(10, average.evaluations / 5)
     n, errors, actual = average.counts[late], average.errors[late], np.abs(average.means[late] - exact)
     grid = np.abs(run.main.grid_values - exact)
-    y = log_axis("error", np.r_[errors, errors / 300, actual.max(), grid[run.main.grid_costs >= n[0]]], 5)
+    y = log_axis(
+        "error",
+        np.r_[errors, errors / (300 if run.finite_variance else 3), actual.max(), grid[run.main.grid_costs >= n[0]]],
+        5,
+    )
     panel = Panel("error_against_cost", Axis("evaluations", (n[0], n[-1]), log=True), y)
     for d, other in run.by_dimension.items():
         if d in (1, 4, 16):

@@ -24,7 +24,6 @@ from pages.optimisation._searches import (
 from simlib import Estimate, optimisation
 from simulario import (
     Axis,
-    Budget,
     Choice,
     Figure,
     Finding,
@@ -155,11 +154,10 @@ LAB = Lab(
         "scale": Number(0.2, 0.001, 100, log=True),
         "neighbours": Integer(1, 1, 20, more=True),
         "cold": Number(0.02, 1e-4, 100, log=True, when={"schedule": ("geometric", "linear", "quench")}, more=True),
-        "n": Integer(1000, 100, 10_000, log=True, more=True),
+        "n": Integer(1000, 100, 3000, log=True, more=True),
         "rule": Choice("metropolis", ("metropolis", "swapped"), more=True),
         **success_params(100, 0.5),
     },
-    budgets=[Budget(("n", "runs"), 3_000_000)],
     simulate=simulate,
     measure=measure,
     verdict=verdict,

@@ -24,7 +24,6 @@ from pages.optimisation._searches import (
 from simlib import Estimate, optimisation
 from simulario import (
     Axis,
-    Budget,
     Figure,
     Finding,
     Integer,
@@ -172,10 +171,9 @@ LAB = Lab(
         "scatter": Number(0, 0, 2, step=0.01, more=True),
         "threshold": Number(0.001, 1e-8, 1, log=True, more=True),
         "wait": Integer(50, 0, 500, more=True),
-        "n": Integer(120, 10, 3000, log=True, more=True),
+        "n": Integer(120, 10, 1000, log=True, more=True),
         **success_params(100, 0.01),
     },
-    budgets=[Budget(("n", "runs"), 1_000_000)],
     simulate=simulate,
     measure=measure,
     verdict=verdict,

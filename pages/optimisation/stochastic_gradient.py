@@ -206,7 +206,7 @@ LAB = Lab(
         "method": Choice("minibatch", METHODS),
         "schedule": Choice("robbins-monro", ("constant", "robbins-monro")),
         "step": Number(0.2, 0.001, 10, log=True),
-        "passes": Integer(10, 1, 100, log=True),
+        "passes": Integer(10, 1, 50, log=True),
         "batch": Integer(10, 2, 50),
         "delay": Integer(20, 1, 1000, log=True, when={"schedule": "robbins-monro"}, more=True),
         "block": Integer(1, 1, 10, more=True),
