@@ -97,7 +97,7 @@ def figure(run: Run) -> Figure:
     pairs = Panel("pairs", Axis(first, UNIT), Axis(second, UNIT), equal=True)
     pairs.points(*xy(tuples(u[:2001], 2)), look=DOTS, most=2000)
     eye = camera(run.planes, FIRST_ANGLE)[2]
-    eye = eye * np.copysign(1, eye[2]) + [0, 0, 0.3]  # from above
+    eye = np.r_[eye[:2] * np.copysign(1, eye[2]), 0.4 * np.hypot(*eye[:2])]  # from a little above
     cloud = Panel("triples", first, second, z=third).cloud(tuples(u, 3), look=DOTS.but(size=2.5), eye=eye).note("drag")
     view = camera(run.planes, 0)
     side = Panel("edge_on" if run.planes else "randu_side", "across_planes", "along_planes", equal=True)
