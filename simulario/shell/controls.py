@@ -70,7 +70,7 @@ def _control(settings: Settings, name: str, words: Words, exact: bool = False) -
     elif isinstance(param, Choice):
         names = {option: words(f"option.{name}.{option}") for option in param.options}
         st.selectbox(options=list(names), format_func=names.get, filter_mode=None, **common, **bound(key, value, apply))
-    elif isinstance(param, Number) and not (param.typed or exact):
+    elif isinstance(param, Number) and name in settings.active and not (param.typed or exact):
         # A value from a link stays among the stops, so that moving off it doesn't rebuild the slider under the hand.
         odd = visit().odd_stops
         if value not in stops(param, param.default):

@@ -1,5 +1,7 @@
 """The real Streamlit script, without a browser."""
 
+from urllib.parse import parse_qs
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -54,7 +56,8 @@ def test_the_home_page_links_every_lab(language):
     app.session_state["glossary"] = True
     app.run()
     assert not app.exception
-    assert len(app.get("page_link")) == len(lab_ids()) + 1
+    links = [link.proto for link in app.get("page_link") if "lab=" in link.proto.query_string]
+    assert {f"{link.page}/{parse_qs(link.query_string)['lab'][0]}" for link in links} == set(lab_ids())
     assert 'data-testid="glossary"' in html_of(app)
 
 
