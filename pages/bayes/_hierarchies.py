@@ -19,14 +19,16 @@ def check_size(groups: int, sweeps: int, most: int) -> None:
 
 
 def bulk_of(draws: np.ndarray, tail: float = 0.003, floor: float = -np.inf) -> tuple[float, float]:
-    low, high = widened(*np.quantile(draws, [tail, 1 - tail]), 0.1)
+    first, last = np.quantile(draws, [tail, 1 - tail])
+    low, high = widened(first, last, 0.1)
     return max(low, floor), high
 
 
 def add_pull(panel: Panel, x: np.ndarray, raw: np.ndarray, draws: np.ndarray, size: float) -> Panel:
-    """An arrow from each group's own estimate to its posterior mean. `draws` is (chain, draw, group)."""
+    """A stroke from each group's own estimate to its posterior mean. `draws` is (chain, draw, group)."""
     table = draws.reshape(-1, len(x))
     mean, (low, high) = table.mean(axis=0), np.quantile(table[:: len(table) // 2000 + 1], [0.05, 0.95], axis=0)
     panel.segments(x, low, x, high, "interval", POSTERIOR.but(width=0.7 * size, opacity=0.15))
-    panel.arrows(x, raw, x, mean, look=looks.INK.but(width=1.1))
+    pull = panel.arrows if len(x) < 20 else panel.segments  # among many groups, arrowheads would hide the dots
+    pull(x, raw, x, mean, look=looks.INK.but(width=1.1))
     return panel.points(x, raw, "raw", RAW.but(size=size)).points(x, mean, "posterior_mean", POSTERIOR.but(size=size))

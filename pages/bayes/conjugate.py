@@ -136,7 +136,7 @@ def _top(law: Any) -> float:
 
 def _predictive_panel(run: Run, model: str, bins: int) -> Panel:
     law, comparable = run.updating.predictive, run.y.size >= 10 and np.ptp(run.trials) == 0
-    low, high = widened(*np.quantile(run.predicted, [0.002, 0.998]), 0.1)
+    low, high = widened(np.quantile(run.predicted, 0.002), np.quantile(run.predicted, 0.998), 0.1)
     if comparable:
         low, high = min(low, np.quantile(run.y, 0.02)), max(high, np.quantile(run.y, 0.98))
     counts = not model.startswith("normal")
@@ -183,7 +183,7 @@ def scene(run: Run, data_name: str, model: str) -> Scene:
     path, top = updating.after(seen), 1.2 * max(_top(updating.after(i)) for i in (steps // 2 + 1, steps))
     log_pdf = updating.after(seen[:, None]).logpdf(x)
     gain = np.diff(log_pdf, axis=0)  # each observation's log-likelihood, up to a constant
-    values = {"y": run.y[:steps], "a": updating.a[1 : steps + 1], "b": updating.b[1 : steps + 1]}
+    values: dict[str, Any] = {"y": run.y[:steps], "a": updating.a[1 : steps + 1], "b": updating.b[1 : steps + 1]}
     values |= {"mean": path.mean()[1:], "sd": path.std()[1:], "family": Text(f"beat.{model}")}
     scene = Scene(steps, [Beat("observe", (2, 3)), Beat("update", 4)], values, total=run.y.size, featured=True)
 

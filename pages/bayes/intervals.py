@@ -140,7 +140,7 @@ def _top(law: bayes.BetaMixture) -> float:
 
 def _outline(law: bayes.BetaMixture, region: bayes.Region, top: float, points: int) -> np.ndarray:
     """The x and y of the area under the density over each piece."""
-    x = np.linspace(*region.pieces.T, points, axis=1)
+    x = np.linspace(region.pieces[:, 0], region.pieces[:, 1], points, axis=1)
     y = np.pad(np.minimum(law.pdf(x), top), ((0, 0), (1, 1)))
     both = np.array([np.pad(x, ((0, 0), (1, 1)), "edge"), y])
     return np.pad(both, ((0, 0), (0, 0), (0, 1)), constant_values=np.nan).reshape(2, -1)
@@ -148,11 +148,12 @@ def _outline(law: bayes.BetaMixture, region: bayes.Region, top: float, points: i
 
 def figure(run: Run, level: float, truth: float) -> Figure:
     law, regions, every = run.posterior, _both(run.posterior, level), _every_region(run.prior, run.trials, level)
-    low, high = widened(*law.ppf([1e-4, 1 - 1e-4]), 0.1)
+    low, high = widened(float(law.ppf(1e-4)), float(law.ppf(1 - 1e-4)), 0.1)
     top = 1.15 * _top(law)
     panel = Panel(Text("regions", level=level), Axis(Plain("θ"), (max(low, 0), min(high, 1))), "density")
     panel.y = Axis("density", (-0.17 * top, top))
-    panel.region(*_outline(law, regions["hpd"], 2 * top, 80), look=_LOOKS["hpd"], outline=False)
+    area = _outline(law, regions["hpd"], 2 * top, 80)
+    panel.region(area[0], area[1], look=_LOOKS["hpd"], outline=False)
     panel.curve(lambda x: np.minimum(run.prior.pdf(x), 2 * top), "prior", looks.series(2))
     panel.curve(lambda x: np.minimum(law.pdf(x), 2 * top), "posterior", looks.INK)
     panel.rule("height", Look("c0", "dot", width=1.5), y=regions["hpd"].height)

@@ -184,7 +184,7 @@ def figure(
     trace = trace_panel(sizes, _V, first_kept(run.chains, burn_in))
     v, mass = run.exact.v[:, 0], run.exact.weights.sum(axis=1)
     size = histogram_panel(
-        _logs(kept)[:, :, 1], _V, bins, partial(np.interp, xp=v, fp=mass / (v[1] - v[0])), _plane(run, False)[1].range
+        _logs(kept)[:, :, 1], _V, bins, lambda x: np.interp(x, v, mass / (v[1] - v[0])), _plane(run, False)[1].range
     )
     return Figure(shrinkage, _add_contours(plane, run, method), size, trace, rate, featured=True)
 
@@ -202,12 +202,14 @@ def scene(run: Run, method: str, n: int) -> Scene:
     scene = Scene(steps, beats, values, draws=path[1:], total=n)
     _DIAGRAM.add_to(scene, "model", {"propose": ["α", "β"], "rates": ["θᵢ"]})
 
-    plane = _add_contours(scene.panel("chain_on_target", *_plane(run, raw)), run, method)
-    plane.at("decide", keep="all").points(*path[1:].T, "draws", looks.DRAWS.but(opacity=0.3))
-    plane.at("propose", until="decide").arrows(*path[:-1].T, *there.T, "proposal", looks.PROPOSAL, fit=False)
-    plane.at("accept").points(*there.T, "accepted", looks.ACCEPTED.but(size=20), fit=False)
-    plane.at("reject").points(*there.T, "rejected", looks.REJECTED.but(size=16), fit=False)
-    plane.at("decide").points(*path.T, look=looks.INK.but(size=10), fit=False)
+    plane = scene.panel("chain_on_target", *_plane(run, raw))
+    _add_contours(plane, run, method)
+    (a, b), (new_a, new_b) = path.T, there.T
+    plane.at("decide", keep="all").points(a[1:], b[1:], "draws", looks.DRAWS.but(opacity=0.3))
+    plane.at("propose", until="decide").arrows(a[:-1], b[:-1], new_a, new_b, "proposal", looks.PROPOSAL, fit=False)
+    plane.at("accept").points(new_a, new_b, "accepted", looks.ACCEPTED.but(size=20), fit=False)
+    plane.at("reject").points(new_a, new_b, "rejected", looks.REJECTED.but(size=16), fit=False)
+    plane.at("decide").points(a, b, look=looks.INK.but(size=10), fit=False)
     x, theta = np.arange(1, order.size + 1), points[:, 2 + order]
     groups = scene.panel("the_rates", axis, "rate").points(x, rates, "raw", RAW.but(size=6))
     groups.at("decide").rule("common", looks.INK.but(width=1.5), y=points[:, 0] / points[:, :2].sum(axis=1))

@@ -145,7 +145,7 @@ def figure(
             intervals.points(x, y, look=KINDS[kind].but(size=13))
 
     t = run.studentised[~np.isnan(run.studentised)]
-    seen = (run.estimate - null) / run.statistic.standard_error(*run.data) if test else 0
+    seen = (run.estimate - null) / float(run.statistic.standard_error(*run.data)) if test else 0.0
     t_axis = Axis("t_star", span_of(np.array(bulk_range(t)), np.clip([-seen, seen], -12, 12)))
     pivot = Panel("studentised", t_axis, "density").histogram(t, "resamples", bins=bins)
     pivot.curve(lambda z: np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi), Plain("N(0, 1)"), looks.series(1))

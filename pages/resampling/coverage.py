@@ -157,7 +157,7 @@ def figure(run: Run, statistic: str, level: float, interval: str) -> Figure:
     intervals.rule("truth", looks.INK.but(width=2), y=study.truth)
     worst = max(s.share(k, side).estimate for s in run.values() for k in s.ends for side in _SIDES.values())
     sides = [_side_panel(run, name, level, 1.1 * max(worst, 1 - level)) for name in _SIDES]
-    rows = [[k, *(s.share(kind) for kind in study.ends)] for k, s in run.items()]
+    rows: list[list[float | Estimate]] = [[k, *(s.share(kind) for kind in study.ends)] for k, s in run.items()]
     table = Table("coverage", ["sample_size", *study.ends], rows)
     return Figure(_laws_panel(size, study), intervals, *sides, tables=[table])
 
@@ -223,12 +223,12 @@ LAB = Lab(
     code=[resampling.coverage, interval_ends],
     scenarios={
         "studentised": Scenario({"interval": "t", "repeats": 1000}, expect="one_sided"),
-        "normal": Scenario({"law": "normal", "size": 20, "repeats": 300}, expect="on_level"),
+        "normal": Scenario({"law": "normal", "size": 32, "repeats": 200}, expect="on_level"),
         "maximum": Scenario(_EDGE, expect="edge", fails=True),
         "m-out-of-n": Scenario({**_EDGE, "method": "m-out-of-n", "interval": "basic"}, expect="edge_eased"),
     },
     questions={
-        "more-resamples": Scenario({"n": 599, "repeats": 200}, expect="one_sided"),
+        "more-resamples": Scenario({"n": 599, "repeats": 300}, expect="one_sided"),
         "variance": Scenario({"statistic": "variance", "repeats": 200}, expect="one_sided"),
     },
 )

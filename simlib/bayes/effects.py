@@ -138,7 +138,7 @@ class EffectsPosterior:
     def tau_pdf(self, x: ArrayLike) -> np.ndarray:
         tau = self.tau[:, 0]
         density = self.weights.sum(axis=1) / (tau * math.log(tau[1] / tau[0]))
-        return np.interp(x, tau[1:-1], density[1:-1], right=0)
+        return np.interp(np.asarray(x, dtype=float), tau[1:-1], density[1:-1], right=0)
 
 
 def random_effects_posterior(groups: Groups, *, prior: EffectsPrior = _FLAT) -> EffectsPosterior:

@@ -88,7 +88,7 @@ def rat_tumours(
     y, m = _checked(successes, trials) if log_prior is _hyperprior else checked_trials(successes, trials)
     first = _checked_point(start, y.size, n, scale, log_prior)
     (alpha, beta), theta = first[:2].tolist(), first[2:]
-    jumps, u = (rng.standard_normal((n, 2)) * scale).tolist(), 1 - rng.random(n)
+    jumps, u = (rng.standard_normal((n, 2)) * np.asarray(scale)).tolist(), 1 - rng.random(n)
     draws, path, records = np.empty((n, y.size + 2)), [], []
     log_likelihood = _marginal(y, m)
 
