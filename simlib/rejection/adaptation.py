@@ -47,7 +47,8 @@ def adaptive(
     (1000, True, True)
     """
     whole(most_points=most_points)
-    land = landscape(on_line(log_f))
+    f = on_line(log_f)
+    land = landscape(f)
     hulls, refined_at, tried = [_opening(land, method)], [], 0
 
     def attempt(m: int) -> Batch:
@@ -61,7 +62,7 @@ def adaptive(
             x, u, unsure = (column[: unsure.argmax() + 1] for column in (x, u, unsure))
         accepted, tried = ~unsure, tried + x.size
         if (i := np.flatnonzero(unsure)).size:
-            log_fx = land.target.log_densities(x[i])
+            log_fx = np.array([f.log_density(x[i])]) if i.size == 1 else f.log_densities(x[i])
             accepted[i] = u[i] * hull.envelope(x[i]) < np.exp(log_fx - hull.log_unit)
             if adapting and (tighter := refined(hull, land, x[-1], log_fx[-1])) is not hull:
                 hulls.append(tighter)

@@ -67,7 +67,8 @@ def best_proposal(log_f: LogDensity, family: str = "automatic") -> Proposal:
         if bound(target, box).log_c < target.log_normaliser + math.log(10):
             return box
         others = [best_proposal(target, name) for name in ("cauchy", "laplace")]
-        return min([*others, box], key=lambda g: bound(target, g).log_c)
+        preferred = [box, *others] if math.isfinite(high - low) else [*others, box]  # in case no c will do for any
+        return min(preferred, key=lambda g: bound(target, g).log_c)
     if family == "uniform":
         first, last = target.plot_range[0]
         return uniform(low if math.isfinite(low) else first, high if math.isfinite(high) else last)

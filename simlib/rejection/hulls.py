@@ -69,14 +69,16 @@ class Hull:
 
     @cached_property
     def _guide(self) -> np.ndarray:
-        return np.searchsorted(self._before, np.arange(_GUIDE + 1) * (self.area / _GUIDE), side="right") - 1
+        """The piece that holds each of many equal slices of the area, or −1 for a slice that two pieces share."""
+        piece = self._before.searchsorted(np.arange(_GUIDE + 2) * (self.area / _GUIDE), side="right") - 1
+        return np.where(piece[:-1] == piece[1:], piece[1:], -1)
 
     def _pieces(self, area: Array) -> np.ndarray:
         """The piece in which each area from the left is reached. A guide table spares most of the searches."""
         if area.size < _GUIDE:
             return np.searchsorted(self._before, area, side="right") - 1
         i = self._guide.take((area * (_GUIDE / self.area)).astype(np.intp), mode="clip")
-        later = np.flatnonzero(area >= self._before[1:].take(i, mode="clip"))
+        later = np.flatnonzero(i < 0)
         i[later] = np.searchsorted(self._before, area[later], side="right") - 1
         return i
 

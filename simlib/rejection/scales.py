@@ -40,7 +40,8 @@ class LogScale:
 
     @staticmethod
     def warp(z: Array) -> Array:
-        return np.log1p(z)
+        """ln(1 + z), written over z."""
+        return np.log1p(z, out=z)
 
 
 class RootScale(LogScale):
@@ -68,7 +69,7 @@ class RootScale(LogScale):
 
     @staticmethod
     def warp(z: Array) -> Array:
-        return z / (1 + z)
+        return np.divide(z, 1 + z, out=z)
 
 
 Scale = type[LogScale]
@@ -87,7 +88,9 @@ def _dip(land: Landscape, root: bool) -> float | None:
         return float(land.x[land.log_f.argmax()])
     top = land.log_f.max()
     first, last = np.flatnonzero(land.log_f > top - DEPTH)[[0, -1]]
-    x, log_f = land.x[first : last + 1], np.maximum(land.log_f[first : last + 1] - top, -2 * DEPTH)
+    x, log_f = land.x[first : last + 1], land.log_f[first : last + 1] - top
+    if log_f.min() < -DEPTH:  # a deep valley between two modes
+        return float(x[log_f.argmin()])
     y = scale.of_log(log_f)
     for k in (64, 8, 1):
         before, here, after = slice(None, -2 * k), slice(k, -k), slice(2 * k, None)
