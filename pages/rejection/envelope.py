@@ -93,7 +93,8 @@ def measure(run: Run) -> dict[str, Estimate]:
 
 def verdict(run: Run, results: dict[str, Estimate], n: int) -> list[Finding]:
     envelope, least = run.envelope, run.envelope.least
-    g = Text(envelope.g.family, location=envelope.g.location, scale=envelope.g.scale)
+    location = round(envelope.g.location, 3 - math.floor(math.log10(envelope.g.scale))) + 0.0
+    g = Text(envelope.g.family, location=location, scale=envelope.g.scale)
     if not envelope.drawn:
         covered = wasteful(results) or good("covered", g=g, tries=results["tries"].estimate)
         return [*with_fit(covered, results, n), *tail_findings(envelope.law)]

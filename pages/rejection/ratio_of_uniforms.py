@@ -91,12 +91,13 @@ def measure(run: Run, density: str, method: str) -> dict[str, Estimate]:
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate], density: str, method: str, centred: bool) -> list[Finding]:
+def verdict(run: Run, results: dict[str, Estimate], density: str, method: str, points: int) -> list[Finding]:
     rate, waste = results["acceptance"].estimate, wasteful(results)
     if method == "polygons":
         finding = waste or good("in_polygons", rate=rate, evaluated=results["evaluated"].estimate)
     elif waste:
-        finding = waste if centred else warning("sliver", rate=rate)
+        centring_helps = enclosures(density, True, points)[0].area < run.box.area / 2
+        finding = warning("sliver", rate=rate) if centring_helps else waste
     else:
         finding = good("in_rectangle", rate=rate) if run.around else remark("not_convex", rate=rate)
     return [*with_fit(finding, results, run.sample.draws.size), *tail_findings(target_law(Target.from_text(density)))]

@@ -3,8 +3,12 @@
 import math
 
 import pytest
+from scipy import stats
 
 from simlib import SimulationError
+from simulario.catalogue import words_for
+from simulario.report import verdict_html
+from tests.support.distribution import assert_continuous
 from tests.support.labs import codes, outcome_of, render
 
 # Each density's mean and variance.
@@ -15,6 +19,15 @@ TYPED = {
     "exp(-|x-500|)": (500, 2),
     "(0 < x < 1)": (1 / 2, 1 / 12),
 }
+AWKWARD = {
+    "sqrt(1 - x^2) (|x| < 1)": stats.semicircular(),
+    "exp(-(x - 3)^2/2e-12)": stats.norm(3, 1e-6),
+    "max(1 - |x|, 0)": stats.triang(0.5, -1, 2),
+    "x (0 < x < 1)": stats.beta(2, 1),
+    "exp(-5(x - 100)) (x > 100)": stats.expon(100, 0.2),
+    "(1e6 < x < 1e6 + 1)": stats.uniform(1e6, 1),
+}
+FAR_HUMPS = "exp(-x^2/2) + exp(-(x - 40)^2/2)"
 WAYS = [
     ("envelope", {}),
     *(("adaptive", {"method": method}) for method in ("tangents", "secants", "transformed")),
@@ -88,6 +101,53 @@ def test_a_wrong_sampler_is_flagged_and_tends_to_the_limit_shown(lab, values, co
     assert outcome.results["p_value"].estimate < 1e-4
     assert all(outcome.results[name].errors_off < 4.5 for name in ("acceptance", "mean", "variance"))
     render(outcome, "es")
+
+
+@pytest.mark.parametrize("density", AWKWARD)
+@pytest.mark.parametrize(("lab", "values"), WAYS)
+def test_awkward_densities_have_their_whole_distribution(lab, values, density):
+    made = run(lab, density=density, n=20_000, **values).run
+    assert_continuous(getattr(made, "sample", made).draws, AWKWARD[density])
+
+
+@pytest.mark.parametrize(
+    ("lab", "values"), [("envelope", {}), ("ratio-of-uniforms", {}), ("ratio-of-uniforms", {"centred": False})]
+)
+def test_far_modes_are_drawn_at_a_cost_that_centring_does_not_mend(lab, values):
+    outcome = run(lab, density=FAR_HUMPS, **values)
+    assert_continuous(outcome.run.sample.draws, lambda x: (stats.norm.cdf(x) + stats.norm.cdf(x - 40)) / 2)
+    assert codes(outcome) == ["wasteful"]
+
+
+@pytest.mark.parametrize("method", ["tangents", "transformed"])
+def test_the_dent_between_far_modes_is_placed_in_the_valley(method):
+    with pytest.raises(SimulationError) as raised:
+        codes(run("adaptive", density=FAR_HUMPS, method=method))
+    assert raised.value.details["at"] == pytest.approx(20, abs=0.2)
+
+
+@pytest.mark.parametrize("language", ["en", "es"])
+def test_refusing_the_cauchy_names_the_method_that_takes_it(language):
+    with pytest.raises(SimulationError) as raised:
+        codes(run("adaptive", density="1/(1+x^2)"))
+    words = words_for(language, "rejection/adaptive")
+    assert words("option.method.transformed") in words.error(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("lab", "values", "shown"),
+    [
+        ("envelope", {"density": "exp(-(x - 100.25)^2/0.02)"}, "100.25"),
+        ("envelope", {"c": 1.315}, "1.315489"),
+        ("squeeze", {"squeeze": "wrong", "proposal": "box", "half_width": 0.25}, "0.02066"),
+    ],
+)
+def test_verdicts_keep_the_digits_that_make_their_point(lab, values, shown):
+    assert shown in verdict_html(run(lab, **values), words_for("en", f"rejection/{lab}"))
+
+
+def test_a_pole_on_a_bounded_support_gets_a_box():
+    assert run("envelope", density="x^(-0.5) (0 < x < 1)").run.envelope.g.family == "uniform"
 
 
 def test_without_logs_the_posterior_is_the_prior():
