@@ -226,7 +226,7 @@ LAB = Lab(
         "centre": Number(0, -1e6, 1e6, field=True, when={"case": "typed"}),
         "spread": Number(1, 0.01, 100, log=True, when={"case": ("tail", "typed")}),
         "tails": Choice("t", ("t", "normal"), when={"case": "typed"}, more=True),
-        "n": Integer(4000, 10, 1_000_000, log=True, more=True),
+        "n": Integer(4000, 10, 200_000, log=True, more=True),
         "normalise": Switch(False, more=True),
     },
     simulate=simulate,
