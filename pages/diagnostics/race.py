@@ -241,7 +241,7 @@ LAB = Lab(
         ),
     },
     questions={
-        "gradient": Scenario({"samplers": ("random-walk", "adaptive", "mala")}, expect="winner"),
+        "gradient": Scenario({"samplers": ("random-walk", "adaptive", "mala"), "budget": 10_000}, expect="winner"),
         "modes": Scenario(
             {"target": "separated-modes", "samplers": ("mala", "hmc", "nuts"), "budget": 2000},
             expect="nobody",

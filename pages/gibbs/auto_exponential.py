@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pages.gibbs._staircase import Conditional, first_sweeps, staircase_panel, staircase_scene
-from pages.shared.chain_charts import chain_label, histogram_panel, trace_panel
+from pages.shared.chain_charts import histogram_panel, trace_panel
 from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing
 from simlib import Estimate, SimulationError, diagnostics, gibbs
 from simlib.mcmc import Chain
@@ -29,6 +29,7 @@ from simulario import (
     remark,
     warning,
 )
+from simulario.charts.panel import Layer
 from simulario.scene import Beat, Scene
 
 Run = tuple[list[Chain], gibbs.AutoExponential]
@@ -106,6 +107,10 @@ def _rebuilt_panel(model: gibbs.AutoExponential) -> Panel:
     )
 
 
+def _without_chain_label(layer: Layer) -> Layer:
+    return replace(layer, label=None) if isinstance(layer.label, Text) and layer.label.key == "chain" else layer
+
+
 def figure(run: Run, burn_in: int, thin: int, bins: int) -> Figure:
     chains, model = run
     kept = kept_draws(chains, burn_in, thin)
@@ -113,9 +118,8 @@ def figure(run: Run, burn_in: int, thin: int, bins: int) -> Figure:
     if model.cut < math.inf:
         plane.boxes([0, model.cut], [0, model.cut], [model.cut, 4], [model.cut, 4], fill=0.15)
     trace = trace_panel(np.array([chain.draws[:, 0] for chain in chains]), Plain("y₁"), first_kept(chains, burn_in))
-    numbered = [chain_label(i) for i in range(len(chains))]
     for panel in (plane, trace):  # the traces carry their numbers, which spares the legend
-        panel.layers = [replace(layer, label=None) if layer.label in numbered else layer for layer in panel.layers]
+        panel.layers = [*map(_without_chain_label, panel.layers)]
     return Figure(
         plane,
         histogram_panel(kept[:, :, 0], Plain("y₁"), bins, model.pdf, _AXES[0].range),

@@ -11,6 +11,7 @@ from pages.shared.chain_scene import ChainScene, decision, metropolis_values
 from pages.shared.chains import (
     HOPELESS_RHAT,
     acceptance,
+    any_frozen,
     chain_finding,
     chain_params,
     chain_table,
@@ -18,6 +19,7 @@ from pages.shared.chains import (
     kept_draws,
     mixing,
     projected,
+    without_error,
 )
 from simlib import Estimate, diagnostics, mcmc, targets
 from simlib.progress import watched
@@ -78,11 +80,12 @@ def measure(
 ) -> dict[str, Estimate]:
     rate, efficiency = map(float, exact_curves(ell, dimension, 1 if matched else narrow))
     kept, jumps = kept_draws(run, burn_in, thin), np.diff(kept_draws(run, burn_in, 1)[:, :, 0])
+    mean = diagnostics.mean_estimate(kept[:, :, 0], 0)
     return {
         "acceptance": acceptance(run, burn_in, rate),
         "efficiency": diagnostics.mean_estimate(dimension * jumps**2, efficiency),
         **mixing(kept),
-        "mean_x": diagnostics.mean_estimate(kept[:, :, 0], 0),
+        "mean_x": without_error(mean) if any_frozen(kept[:, :, 0]) else mean,
     }
 
 

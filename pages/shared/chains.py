@@ -45,10 +45,11 @@ def acceptance(run: Sequence[Chain], burn_in: int, exact: float = math.nan) -> E
 
 
 def mixing(kept: np.ndarray) -> dict[str, Estimate]:
-    """The least bulk ESS and the largest R-hat among the coordinates."""
+    """The least bulk ESS and the largest R-hat among the coordinates. Chains that never move have no ESS."""
     summaries = [diagnostics.summary(kept[:, :, i]) for i in range(kept.shape[2])]
+    ess = float(np.round(np.min([summary.ess_bulk for summary in summaries])))
     return {
-        "ess": Estimate(float(np.round(np.min([summary.ess_bulk for summary in summaries])))),
+        "ess": Estimate(math.nan if (kept == kept[:, :1]).all() else ess),
         "rhat": Estimate(float(np.max([summary.rhat for summary in summaries]))),
     }
 

@@ -66,6 +66,7 @@ def test_chains_that_disagree_get_a_warning(lab_id, settings):
         ("metropolis/random-walk", {"density": NEEDLES, "scale": 1000, "n": 200}),
         ("metropolis/hastings", {"density": NEEDLES, "proposal": "leaning", "n": 200}),
         ("metropolis/independence", {"proposal": "normal", "scale": 0.01, "n": 200}),
+        ("metropolis/scaling", {"dimension": 25, "ell": 12, "n": 200}),
         ("metropolis/adaptive", {"density": NEEDLES, "starts": "scattered", "scale": 100, "epsilon": 1, "n": 200}),
         ("langevin/adjusted", {"density": NEEDLES, "n": 200}),
         ("langevin/hamiltonian", {"epsilon": 10, "n": 200}),
