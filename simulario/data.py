@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -28,7 +29,7 @@ class Upload:
 
     name: str
     content: bytes | str
-    _last: tuple[dict[str, Any], "Table"] | None = field(default=None, repr=False)
+    _last: tuple[dict[str, Any], "Table | SimulationError"] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         raw = self.content.encode(errors="replace") if isinstance(self.content, str) else self.content
@@ -38,7 +39,12 @@ class Upload:
         from simulario.reading import read
 
         if self._last is None or self._last[0] != options:
-            self._last = options, read(self.content, **options)
+            try:
+                self._last = options, read(self.content, **options)
+            except SimulationError as error:
+                self._last = options, copy(error)  # a copy has no traceback, which would keep the half-read file
+        if isinstance(self._last[1], SimulationError):
+            raise copy(self._last[1])
         return self._last[1]
 
 

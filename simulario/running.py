@@ -48,7 +48,7 @@ class Outcome:
         return self.lab.id, self.settings.seed, *(item for item in self._identities.items() if item[0] in names)
 
     def _call(self, function: Callable[..., Any], **extra: Any) -> Any:
-        parts = {name: getattr(self, name) for name in ("run", "results") if name in wanted(function)}
+        parts: dict[str, Any] = {name: getattr(self, name) for name in ("run", "results") if name in wanted(function)}
         # Overflow is part of some lessons; what comes of it is reported as undefined, not as a warning in the log.
         with np.errstate(all="ignore"):
             return call(function, {**self.arguments, **parts, **extra})

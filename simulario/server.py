@@ -43,7 +43,8 @@ def _keep_private() -> None:
     # Starlette would move an upload of over 1 MB to a temporary file.
     MultiPartParser.spool_max_size = (st.get_option("server.maxUploadSize") + 2) * 2**20
     # Streamlit would ask outside hosts for this machine's address when a page from elsewhere tries to connect.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    for lookup in ("get_external_ip", "get_internal_ip"):
+        setattr(net_util, lookup, lambda: None)
 
 
 def _warm_up() -> None:

@@ -123,10 +123,12 @@ CBPP = Sample("cbpp.csv", {"successes": "incidence", "trials": "size", "group": 
 LAB = Lab(
     params={
         "data": Data({"cbpp": CBPP}),
-        "trials": Column(optional=True, prefers=("trials", "size", "n", "total", "ensayos")),
-        "successes": Column(prefers=("successes", "incidence", "cases", "y", "éxitos", "exitos", "casos")),
-        "group": Column(labels=True, prefers=("group", "herd", "grupo", "rebaño"), avoids="row|fila"),
-        "covariate": Column(labels=True, optional=True, prefers=("covariate", "period", "covariable", "periodo")),
+        "trials": Column(more=True, optional=True, prefers=("trials", "size", "n", "total", "ensayos")),
+        "successes": Column(more=True, prefers=("successes", "incidence", "cases", "y", "éxitos", "exitos", "casos")),
+        "group": Column(more=True, labels=True, prefers=("group", "herd", "grupo", "rebaño"), avoids="row|fila"),
+        "covariate": Column(
+            more=True, labels=True, optional=True, prefers=("covariate", "period", "covariable", "periodo")
+        ),
         "m": Integer(10, 1, 400, log=True),
         "schedule": Choice("growing", ("growing", "fixed")),
         "iterations": Integer(40, 1, 150, log=True),

@@ -151,7 +151,7 @@ def verdict(
 def figure(run: Run, distribution: str, alpha: float, scale: float, reach: float, points: int, bins: int) -> Figure:
     law, x, at = exact_law(distribution, alpha, scale), run.sample.draws[:, 0], run.sample.axes[0]
     highest, used = 8 / scale, math.pi / reach * np.arange(points // 2 + 1)
-    transform = Panel("transform", Axis(Plain("ω"), (0, highest)), Axis(Plain("φ(ω)"), (0, 1.05)))
+    transform = Panel("transform", Axis(Plain("ω"), (0, highest)), Axis(Plain("ψ(ω)"), (0, 1.05)))
     if used[-1] < highest:
         transform.span("left_out", looks.REJECTED, x=(used[-1], highest))
     used = used[used <= highest]
@@ -193,7 +193,7 @@ LAB = Lab(
     verdict=verdict,
     figure=figure,
     scene=scene,
-    formula=lambda distribution: r"\varphi(\omega) = " + FORMULAS[distribution],
+    formula=lambda distribution: r"\psi(\omega) = " + FORMULAS[distribution],
     draws=lambda run: {"u": run.sample.u, "x": run.sample.draws[:, 0]},
     code=[inversion.fourier_density, inversion.characteristic],
     scenarios={

@@ -67,8 +67,8 @@ def grid(
     return GridSample(draws, u, ticks, p.reshape(mesh[0].shape), *_moments(points, p))
 
 
-def fourier_density(phi: Callable[..., Any], *, reach: float, points: int) -> tuple[Array, Array]:
-    """The middles x of equal cells of (−reach, reach), and there f(x) = (1/2π) ∫ exp(−iωx) φ(ω) dω, by the FFT.
+def fourier_density(psi: Callable[..., Any], *, reach: float, points: int) -> tuple[Array, Array]:
+    """The middles x of equal cells of (−reach, reach), and there f(x) = (1/2π) ∫ exp(−iωx) ψ(ω) dω, by the FFT.
 
     The sum that stands for the integral folds the mass beyond ±reach back inside. It also stops at |ω| = π/Δx, which
     rounds corners and can leave ripples below zero.
@@ -83,15 +83,15 @@ def fourier_density(phi: Callable[..., Any], *, reach: float, points: int) -> tu
     dx, dw = 2 * reach / points, math.pi / reach
     x: Array = -reach + dx * (np.arange(points, dtype=float) + 0.5)
     w = dw * np.fft.fftfreq(points, 1 / points).astype(float)  # 0, Δω, 2Δω, …, then the negative frequencies
-    values = _checked_transform(evaluated(phi, w, kind=complex))
+    values = _checked_transform(evaluated(psi, w, kind=complex))
     f = np.fft.fft(values * np.exp(-1j * w * x[0])).real * dw / (2 * math.pi)
     return x, f
 
 
 def characteristic(
-    phi: Callable[..., Any], n: int, *, reach: float, points: int, interpolate: bool = True, rng: np.random.Generator
+    psi: Callable[..., Any], n: int, *, reach: float, points: int, interpolate: bool = True, rng: np.random.Generator
 ) -> GridSample:
-    """n draws from the law whose characteristic function is `phi`, through its density on a grid.
+    """n draws from the law whose characteristic function is `psi`, through its density on a grid.
 
     The CDF of the grid is a staircase. With `interpolate` it is joined by straight lines, which spreads each point's
     probability over its cell.
@@ -101,7 +101,7 @@ def characteristic(
     2.0
     """
     whole(n=n)
-    x, f = fourier_density(phi, reach=reach, points=points)
+    x, f = fourier_density(psi, reach=reach, points=points)
     p = np.maximum(f, 0) / np.maximum(f, 0).sum()
     u = uniforms(n, rng)
     j = first_to_reach(u, p)
@@ -157,6 +157,6 @@ def _heights(values: Array, points: Array, log: bool) -> Array:
 def _checked_transform(values: Any) -> Any:
     if not (abs(values[0] - 1) < 1e-9 and np.abs(values).max() < 1 + 1e-9):
         raise SimulationError(
-            "not_characteristic", "A characteristic function has φ(0) = 1 and |φ(ω)| ≤ 1; this one doesn't."
+            "not_characteristic", "A characteristic function has ψ(0) = 1 and |ψ(ω)| ≤ 1; this one doesn't."
         )
     return values

@@ -9,6 +9,7 @@ from simulario.formatting import number
 from simulario.lab import Lab
 from simulario.params import OWN, READING_OPTIONS, SEED, Choice, Choices, Column, Integer, Matrix, Number, Switch
 from simulario.settings import Settings, read_settings, whole_query
+from simulario.shell.own_data import column_controls, data_controls
 from simulario.shell.state import bound, lazy, visit
 from simulario.translation import Words
 
@@ -66,10 +67,14 @@ def _control(settings: Settings, name: str, words: Words, exact: bool = False) -
     elif isinstance(param, Choices):
         names = {option: words(f"option.{name}.{option}") for option in param.options}
         several = bound(key, list(settings.values[name]), lambda new: apply(new or value))  # the last one stays on
-        st.pills(options=list(names), format_func=names.get, selection_mode="multi", wrap=True, **common, **several)
+        st.pills(
+            options=param.options, format_func=names.__getitem__, selection_mode="multi", wrap=True, **common, **several
+        )
     elif isinstance(param, Choice):
         names = {option: words(f"option.{name}.{option}") for option in param.options}
-        st.selectbox(options=list(names), format_func=names.get, filter_mode=None, **common, **bound(key, value, apply))
+        st.selectbox(
+            options=list(names), format_func=names.__getitem__, filter_mode=None, **common, **bound(key, value, apply)
+        )
     elif isinstance(param, Number) and name in settings.active and not (param.typed or exact):
         # A value from a link stays among the stops, so that moving off it doesn't rebuild the slider under the hand.
         odd = visit().odd_stops
@@ -115,7 +120,7 @@ def scenarios(settings: Settings, words: Words) -> str | None:
 
     with st.container(key="scenarios", width="content"):
         st.pills(
-            words("app.scenarios"), list(titles), format_func=titles.get, wrap=True,
+            words("app.scenarios"), list(titles), format_func=titles.__getitem__, wrap=True,
             **bound(f"scenario-{lab.id}", current, apply),
         )  # fmt: skip
     return current
@@ -130,8 +135,6 @@ def new_sample(settings: Settings, words: Words) -> None:
 
 
 def sidebar(settings: Settings, words: Words) -> None:
-    from simulario.shell.own_data import data_controls
-
     lab, state = settings.lab, visit()
     names = [name for name in lab.params if _is_offered(settings, name)]
     exact = st.session_state.get("exact", False)
@@ -139,10 +142,14 @@ def sidebar(settings: Settings, words: Words) -> None:
         current = None if state.presenting else scenarios(settings, words)
         if current:
             st.caption(words(f"scenario.{current}.note"))
-    for name in (name for name in names if not lab.params[name].more):
-        _control(settings, name, words, exact)
-        if name == "data":
-            data_controls(settings, words)
+
+    def group(more: bool) -> None:
+        for name in (name for name in names if lab.params[name].more == more):
+            _control(settings, name, words, exact)
+            if name == "data":
+                data_controls(settings, words)
+
+    group(more=False)
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False, key="seed-row"):
         _control(settings, "seed", words)
         if not state.presenting:
@@ -150,8 +157,8 @@ def sidebar(settings: Settings, words: Words) -> None:
     more = st.expander(words("app.more"), **lazy("more"))
     if more.open:
         with more:
-            for name in (name for name in names if lab.params[name].more):
-                _control(settings, name, words, exact)
+            column_controls(settings, words, more=True)
+            group(more=True)
             st.toggle(words("app.type_values"), **bound("type-values", exact, _type_values))
             keep = {"data": OWN} if settings.values.get("data") == OWN else {}
             st.button(words("app.reset"), icon=":material/undo:", on_click=state.replace_settings, args=(keep,))

@@ -2,6 +2,7 @@
 
 from functools import partial
 from html import escape
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
@@ -15,6 +16,9 @@ from simulario.report import grid_html
 from simulario.settings import Settings
 from simulario.shell.state import bound, visit
 from simulario.translation import Words
+
+if TYPE_CHECKING:
+    from simulario.reading import Table
 
 _PREVIEW = 6
 _PREVIEW_COLUMNS = 12
@@ -46,10 +50,11 @@ def _sources(settings: Settings, words: Words) -> None:
 
 
 def _pick(settings: Settings, name: str, options: dict[str, str], value: str, words: Words) -> None:
+    names: list[str] = list(options)
     st.selectbox(
         words(f"param.{name}"),
-        list(options),
-        format_func=options.get,
+        names,
+        format_func=options.__getitem__,
         help=words.get(f"help.{name}"),
         placeholder=words("data.choose"),
         **bound(f"set-{name}-{settings.lab.id}", value if value in options else None, partial(_set, name), options),
@@ -60,25 +65,34 @@ def _set(name: str, value: str | None) -> None:
     visit().edit({name: value})
 
 
+def _table(settings: Settings) -> "Table | None":
+    try:
+        source = data.source_of(settings, visit().upload)
+        return data.table_of(settings, source) if source else None
+    except SimulationError:
+        return None  # the page says why
+
+
+def column_controls(settings: Settings, words: Words, *, more: bool) -> None:
+    """The lists of columns that belong under "More", or the others. For a visitor's own data none is tucked away."""
+    table = _table(settings)
+    for name, column in data.choose_columns(settings, table).items() if table else ():
+        param = settings.lab.params[name]
+        assert table and isinstance(param, Column)
+        if more == (param.more and settings.values["data"] != OWN):
+            options = {NO_COLUMN: words("data.no_column")} if param.optional else {}
+            options |= {other: other for other in data.suitable_columns(param, table)[:_LISTED_COLUMNS]}
+            _pick(settings, name, options, column or NO_COLUMN, words)
+
+
 def data_controls(settings: Settings, words: Words) -> None:
     own = settings.values["data"] == OWN
     if own:
         _sources(settings, words)
-    try:
-        source = data.source_of(settings, visit().upload)
-        table = source and data.table_of(settings, source)
-    except SimulationError:
-        table = None  # the page says why
-    if table:
-        for name, column in data.choose_columns(settings, table).items():
-            param = settings.lab.params[name]
-            assert isinstance(param, Column)
-            options = {NO_COLUMN: words("data.no_column")} if param.optional else {}
-            options |= {other: other for other in data.suitable_columns(param, table)[:_LISTED_COLUMNS]}
-            _pick(settings, name, options, column or NO_COLUMN, words)
-        if len(table.sheets) > 1:
-            _pick(settings, "sheet", {sheet: sheet for sheet in table.sheets}, settings.values["sheet"], words)
+    column_controls(settings, words, more=False)
     if own and visit().upload:
+        if (table := _table(settings)) and len(table.sheets) > 1:
+            _pick(settings, "sheet", {sheet: sheet for sheet in table.sheets}, settings.values["sheet"], words)
         for name, param in READING_OPTIONS.items():
             if isinstance(param, Choice):
                 options = {option: words(f"option.{name}.{option}") for option in param.options}

@@ -8,6 +8,7 @@ from urllib.parse import parse_qsl, urlsplit
 from playwright.sync_api import expect
 
 from simlib import Estimate
+from simulario.catalogue import words_for
 from simulario.formatting import estimate_parts
 from tests.support.pages import shows_mean
 from tests.support.server import ROOT, serving
@@ -128,3 +129,36 @@ def test_controls_show_the_state_after_an_odd_value_and_a_change_of_page(visit):
     expect(page.get_by_role("radio", name="Discrete Metropolis")).to_be_checked()
     for name in ("Results", "English"):
         expect(page.get_by_role("radio", name=name)).to_be_checked()
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
+
+
+def test_a_typed_density_waits_while_another_target_is_chosen_and_exact_values_can_be_typed(visit):
+    page = visit(f"{LINK}&density=exp(-|x|)")
+    choose(page, "Target", "Banana")
+    shows_mean(page, target="banana")
+    assert "density" not in query(page)
+    choose(page, "Target", words_for("en")("option.target.typed"))
+    shows_mean(page, density="exp(-|x|)")
+
+    page.get_by_text("More").click()
+    page.get_by_text("Type exact values").click()
+    for typed in ("5000", "2,38"):
+        page.get_by_role("textbox", name="Step size").fill(typed)
+        page.keyboard.press("Enter")
+        expect(page.get_by_text("5000 is outside the limits, 0.001 to 1000")).to_have_count(int(typed == "5000"))
+    shows_mean(page, density="exp(-|x|)", scale=2.38)
+    page.get_by_role("button", name="Back to the defaults").click()
+    shows_mean(page)
+
+
+def test_a_matrix_is_edited_in_place_and_a_bad_row_is_explained(visit):
+    page = visit("/markov?lab=finite")
+    for text, said in (("0.5 0.4\n0.5 0.5", "notice"), ("0 1\n1 0", "verdict")):
+        page.get_by_role("textbox", name="Transition matrix").fill(text)
+        page.keyboard.press("Control+Enter")
+        expect(page.get_by_test_id(said)).to_contain_text("0.9" if said == "notice" else "period")
+    assert "0 1; 1 0" in query(page).values()
