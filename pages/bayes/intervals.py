@@ -129,7 +129,8 @@ def verdict(run: Run, results: dict[str, Estimate], level: float, truth: float) 
     shape = remark("pieces", count=pieces, saved=saved) if pieces > 1 else remark("shorter", saved=saved)
     shape = remark("alike") if pieces == 1 and saved < 0.01 else shape
     values = {"truth": truth, "found": found, "level": level}
-    findings = [shape, warning("undercovers", **values) if 1 - found > 2 * (1 - level) else good("covers", **values)]
+    short = level - found > min(1 - level, 0.1)  # twice the misses promised, or ten points more
+    findings = [shape, warning("undercovers", **values) if short else good("covers", **values)]
     return findings + [remark("fewer_trials", most=_MOST_TRIALS, trials=run.trials)] * (run.trials > _MOST_TRIALS)
 
 

@@ -32,6 +32,8 @@ from simulario import (
 from simulario.scene import Beat, Scene
 
 _FEWEST_IN_TAIL = 10
+# The replicates' standard deviation, over that of a normal distribution with their quartiles.
+_WILDEST = 3
 
 
 def simulate(
@@ -88,6 +90,9 @@ def _shape(run: resampling.Bootstrap, results: dict[str, Estimate], level: float
         return warning("at_the_edge", share=np.mean(run.replicates == run.centre))
     if (heaviest := np.unique(values, return_counts=True)[1].max() / values.size) > 0.1:
         return warning("lumpy", share=heaviest)
+    quartiles = np.quantile(values, [0.25, 0.75])
+    if (ratio := values.std() / (np.ptp(quartiles) / 1.349)) > _WILDEST:
+        return warning("wild", ratio=ratio)
     read = resampling.interval(run, "bca" if run.is_plain else "percentile", level=level).probabilities
     if (beyond := min(read[0], 1 - read[1]) * values.size) < _FEWEST_IN_TAIL:
         return warning("thin_tail", count=int(beyond))

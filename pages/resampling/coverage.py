@@ -77,7 +77,8 @@ def measure(
         variance = (
             next(iter(data.values())).var() if data else resampling.named_population(law).covariance[0, 0]
         ) / size
-    results["sampling_variance"] = Estimate.of_variance(study.estimates[np.isfinite(study.estimates)], variance)
+    errors = study.estimates[np.isfinite(study.estimates)] - study.truth
+    results["sampling_variance"] = Estimate.of_variance(errors, variance)
     if statistic == "maximum":
         m = size if method == "plain" else resample_size(size, m_power)
         results["at_estimate"] = Estimate.of_mean(study.at_estimate, math.nan if data else 1 - (1 - 1 / size) ** m)
@@ -201,7 +202,7 @@ def draws(run: Run) -> dict[str, np.ndarray]:
 
 
 _LAW = Choice("exponential", ("exponential", "normal", "lognormal", "uniform"), when={"data": "simulated"})
-_EDGE = {"law": "uniform", "statistic": "maximum", "repeats": 150}
+_EDGE = {"law": "uniform", "statistic": "maximum", "repeats": 150, "n": 99}
 
 LAB = Lab(
     params={
@@ -222,8 +223,8 @@ LAB = Lab(
     draws=draws,
     code=[resampling.coverage, interval_ends],
     scenarios={
-        "studentised": Scenario({"interval": "t", "repeats": 1000}, expect="one_sided"),
-        "normal": Scenario({"law": "normal", "size": 32, "repeats": 200}, expect="on_level"),
+        "studentised": Scenario({"interval": "t", "repeats": 600}, expect="one_sided"),
+        "normal": Scenario({"law": "normal", "size": 32, "repeats": 200, "n": 99}, expect="on_level"),
         "maximum": Scenario(_EDGE, expect="edge", fails=True),
         "m-out-of-n": Scenario({**_EDGE, "method": "m-out-of-n", "interval": "basic"}, expect="edge_eased"),
     },

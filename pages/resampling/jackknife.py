@@ -74,6 +74,8 @@ def verdict(run: Run, results: dict[str, Estimate]) -> list[Finding]:
     jackknife, other, size = run.jackknife, results["bootstrap_error"].estimate, run.boot.data.shape[1]
     if not other:
         return [warning("no_variation")]
+    if size < 5:
+        return [warning("tiny_sample", n=size)]
     if run.boot.statistic.probability is not None:
         if not jackknife.variance:
             return [warning("blind", other=other)]
@@ -83,8 +85,6 @@ def verdict(run: Run, results: dict[str, Estimate]) -> list[Finding]:
     values = {"error": jackknife.standard_error, "other": other}
     agrees = 0.8 < jackknife.standard_error / other < 1.25
     findings = [good("agrees", **values) if agrees else warning("disagrees", **values)]
-    if size < 5:
-        return [warning("tiny_sample", n=size)]
     if run.boot.statistic.name == "trimmed-mean":
         findings.append(remark("whole_cuts"))
     elif pull.max() > pull.sum() / 2:

@@ -91,12 +91,14 @@ def verdict(run: Run, results: dict[str, Estimate], n: int, repeats: int, target
     (done, b), needed, found = run.replicates.shape, results["resamples_fixed"].estimate, results["variation"].estimate
     values = {"b": b, "found": found, "needed": needed, "target": target}
     findings = [good("enough", **values) if b >= needed else warning("too_few", **values)]
-    if (sampling := results["sampling_variation"].estimate) > 0:
+    if (size := run.boot.data.shape[1]) < 5:
+        findings.append(warning("tiny_sample", n=size))
+    elif (sampling := results["sampling_variation"].estimate) > 0:
         findings.append(remark("sampling", sampling=sampling))
     if run.boot.undefined:
         findings.append(warning("some_undefined", share=run.boot.undefined))
     if done * b < repeats * n:
-        findings.append(warning("fewer_runs", n=run.boot.data.shape[1], repeats=done, b=b))
+        findings.append(warning("fewer_runs", n=size, repeats=done, b=b))
     return findings
 
 

@@ -19,6 +19,7 @@ from simlib.mcmc import Chain
 from simlib.progress import watched
 
 _EDGE = 20.0
+_TINY = 1e-290
 LogDensity = Callable[[Any, Any], Any]
 
 
@@ -38,24 +39,28 @@ def _marginal(y: np.ndarray, n: np.ndarray) -> LogDensity:
     return log_likelihood
 
 
-def _given_rates(theta: np.ndarray) -> LogDensity:
-    """ln p(θ | α, β) up to a constant."""
-    k, logs, other_logs = theta.size, float(np.log(theta).sum()), float(np.log1p(-theta).sum())
+def _given_rates(shares: np.ndarray) -> LogDensity:
+    """ln p(θ | α, β) up to a constant. `shares` has a row of θᵢ and a row of 1 − θᵢ."""
+    k, (logs, other_logs) = shares.shape[1], np.add.reduce(np.log(shares), 1).tolist()
     return lambda a, b: a * logs + b * other_logs + k * (math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b))
 
 
-def _rates(alpha: Any, beta: Any, y: np.ndarray, n: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """θᵢ | α, β ~ Beta(α + yᵢ, β + nᵢ − yᵢ), kept from rounding to 0 or 1."""
-    return np.minimum(np.maximum(rng.beta(alpha + y, beta + n - y), 1e-300), 1 - 1e-16)
+def _to_rates(gammas: np.ndarray, alpha: float, beta: float, rng: np.random.Generator) -> np.ndarray:
+    """Turn rows of Gamma(yᵢ) and Gamma(nᵢ − yᵢ) draws, in place, into θᵢ ~ Beta(α + yᵢ, β + nᵢ − yᵢ) and 1 − θᵢ.
+
+    Gamma shapes add, and G/(G + H) is beta. NumPy draws much faster with one shape than with a shape for each group.
+    """
+    g, h = gammas[0], gammas[1]
+    g += rng.standard_gamma(alpha, g.size)
+    h += rng.standard_gamma(beta, h.size)
+    gammas /= g + h
+    return gammas
 
 
 def _moved(alpha: float, beta: float, jump: list[float], raw: bool) -> tuple[float, float]:
     if raw:
         return alpha + jump[0], beta + jump[1]
-    odds, size = (
-        alpha / beta * math.exp(min(max(jump[0], -100), 100)),
-        (alpha + beta) * math.exp(min(max(jump[1], -100), 100)),
-    )
+    odds, size = alpha / beta * math.exp(jump[0]), (alpha + beta) * math.exp(jump[1])
     return size * odds / (1 + odds), size / (1 + odds)
 
 
@@ -88,32 +93,32 @@ def rat_tumours(
     y, m = _checked(successes, trials) if log_prior is _hyperprior else checked_trials(successes, trials)
     first = _checked_point(start, y.size, n, scale, log_prior)
     (alpha, beta), theta = first[:2].tolist(), first[2:]
-    jumps, u = (rng.standard_normal((n, 2)) * np.asarray(scale)).tolist(), 1 - rng.random(n)
-    draws, path, records = np.empty((n, y.size + 2)), [], []
-    log_likelihood = _marginal(y, m)
+    moves, u = rng.standard_normal((n, 2)) * np.asarray(scale), 1 - rng.random(n)
+    jumps = (moves if raw else moves.clip(-100, 100)).tolist()
+    records: list[float] = []
+    log_likelihood = _marginal(y, m) if collapsed else _given_rates(np.array([theta, 1 - theta]))
+    shares = rng.standard_gamma([y, m - y], (0 if collapsed else n, 2, y.size)) + _TINY
 
     def log_f(a: float, b: float) -> float:
-        if min(a, b) <= 0 or (prior := log_prior(a, b)) == -math.inf:
+        if a <= 0 or b <= 0 or (prior := log_prior(a, b)) == -math.inf:
             return -math.inf
         return log_likelihood(a, b) + prior + (math.log(a * b) if jacobian and not raw else 0)  # |∂(α, β)/∂(u, v)| = αβ
 
     log_fx = log_f(alpha, beta)
     for s, log_u in enumerate(watched(np.log(u).tolist())):
-        if not collapsed:  # the target of the walk changes with θ
-            log_likelihood = _given_rates(theta)
-            log_fx = log_f(alpha, beta)
         proposal = _moved(alpha, beta, jumps[s], raw)
         log_fy = log_f(*proposal)
-        records.append((*proposal, log_fy - log_fx))
-        if log_u < log_fy - log_fx:
+        if log_u < (log_ratio := log_fy - log_fx):
             (alpha, beta), log_fx = proposal, log_fy
-        path.append((alpha, beta))
-        if not collapsed:
-            draws[s, 2:] = theta = _rates(alpha, beta, y, m, rng)
+        records += *proposal, log_ratio, alpha, beta
+        if not collapsed:  # a new θ, and with it a new target for the walk
+            log_likelihood = _given_rates(_to_rates(shares[s], alpha, beta, rng))
+            log_fx = log_f(alpha, beta)
 
-    draws[:, :2], table = path, np.array(records)
-    if collapsed:  # the walk never looked at θ, so every sweep's θ can be drawn at once
-        draws[:, 2:] = _rates(draws[:, :1], draws[:, 1:2], y, m, rng)
+    table = np.reshape(records, (n, 5))
+    # A collapsed walk never looks at θ, so every sweep's θ can be drawn at once.
+    rates = rng.beta(table[:, 3:4] + y, table[:, 4:] + m - y) if collapsed else shares[:, 0]
+    draws = np.hstack([table[:, 3:], rates.clip(_TINY, 1 - 1e-16)])
     steps = {"proposal": table[:, :2], "log_ratio": table[:, 2], "u": u}
     return Chain(draws, first, np.log(u) < table[:, 2], n + 1, steps, ("α", "β", *(f"θ{i + 1}" for i in range(y.size))))
 

@@ -19,6 +19,17 @@ def columns_of(data: ArrayLike) -> np.ndarray:
     return np.ascontiguousarray(np.atleast_2d(x.T))
 
 
+def check_digits(columns: np.ndarray) -> None:
+    spread, size = np.ptp(columns, axis=-1), np.abs(columns).max(axis=-1)
+    if (blurred := (spread > 0) & (spread < 1e-11 * size)).any():
+        raise SimulationError(
+            "resampling_digits",
+            "Values of size {size} that differ by {spread} at most are lost in rounding: subtract a constant.",
+            size=float(size[blurred][0]),
+            spread=float(spread[blurred][0]),
+        )
+
+
 def batches(count: int, size: int) -> list[range]:
     """`count` samples of `size` values each, a few samples at a time."""
     step = max(_BATCH // size, 1)

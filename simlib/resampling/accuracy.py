@@ -32,7 +32,10 @@ class Coverage:
     def outcomes(self, kind: str) -> np.ndarray:
         """For each sample: −1 if its interval lies below the truth, 1 if above, 0 if it covers; nan if it has none."""
         low, high = self.ends[kind].T
-        return np.where(np.isnan(low) | np.isnan(high), np.nan, 1.0 * (low > self.truth) - (high < self.truth))
+        # In a finite population an end often equals the truth, and rounding must not decide whether it covers.
+        slack = 1e-15 * abs(self.truth) + 1e-12 * np.fmax.reduce(np.abs(self.estimates - self.truth), initial=0)
+        sides = 1.0 * (low > self.truth + slack) - (high < self.truth - slack)
+        return np.where(np.isnan(low) | np.isnan(high), np.nan, sides)
 
     def share(self, kind: str, outcome: int = 0) -> Estimate:
         """The share of all the samples with this outcome; by default, the coverage."""
@@ -69,7 +72,8 @@ def coverage(
 
     for batch in watched(batches(repeats * resamples, m)):  # each sample is resampled in its turn
         sample = np.arange(batch.start, batch.stop)[:, None] // resamples
-        resample = samples.reshape(len(samples), -1).take(n * sample + rng.integers(n, size=(len(batch), m)), axis=1)
+        chosen = rng.integers(n, size=(len(batch), m), dtype=np.uint16 if n < 2**12 else np.int64)  # short is quicker
+        resample = samples.reshape(len(samples), -1).take(n * sample + chosen, axis=1)
         replicates[batch.start : batch.stop] = statistic.of(*resample)
         errors[batch.start : batch.stop] = statistic.standard_error(*resample)
 

@@ -115,9 +115,12 @@ def _model_intervals(boot: Bootstrap, level: float) -> dict[str, tuple[float, fl
 
 def _law_of_mean(x: np.ndarray, m: int) -> Law | None:
     """Data on a lattice have sums on a lattice, whose law is the m-fold convolution of theirs."""
-    for decimals in range(7):
-        scaled = (x - x.min()) * 10**decimals
-        if not 0.5 < scaled.max() < 1e15 or np.abs(scaled - np.rint(scaled)).max() > 1e-6:
+    if np.ptp(x) < 1e-100:
+        return None
+    first = -math.floor(math.log10(np.ptp(x)))
+    for decimals in range(first, first + 10):
+        scaled, rounding = (x - x.min()) * 10.0**decimals, 1e-15 * np.abs(x).max() * 10.0**decimals
+        if rounding > 1e-3 or np.abs(scaled - np.rint(scaled)).max() > rounding:
             continue
         steps = np.rint(scaled).astype(np.int64)
         unit = int(np.gcd.reduce(steps))
@@ -126,7 +129,7 @@ def _law_of_mean(x: np.ndarray, m: int) -> Law | None:
         length = next_fast_len(cells, real=True)
         mass = irfft(rfft(np.bincount(steps // unit) / x.size, length) ** m, length)[:cells]
         kept = np.flatnonzero(mass > 1e-13)
-        return x.min() + kept * (unit / 10**decimals / m), mass[kept]
+        return x.min() + kept * (unit / 10.0**decimals / m), mass[kept]
     return None
 
 

@@ -121,7 +121,11 @@ def _quantile_error(ordered: np.ndarray, p: float, variance: float) -> float:
     sd = math.sqrt(variance / count)
     around = np.clip([p - _REACH * sd, p + _REACH * sd], 1 / (count + 1), count / (count + 1))
     low, high = order_statistic(ordered, around).tolist()
-    return sd * (high - low) / float(around[1] - around[0]) if math.isfinite(high - low) and count > 1 else math.nan
+    if not (math.isfinite(high - low) and count > 1):
+        return math.nan
+    # Where the replicates take few values, an end is either right or wrong by a whole jump.
+    jump = float(np.diff(ordered[(low <= ordered) & (ordered <= high)]).max(initial=0))
+    return max(sd * (high - low) / float(around[1] - around[0]), jump / _REACH)
 
 
 def quantile_estimate(draws: ArrayLike, p: float, exact: float = math.nan) -> Estimate:

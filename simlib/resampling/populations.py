@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from simlib.errors import SimulationError
-from simlib.resampling._common import centred, columns_of
+from simlib.resampling._common import centred, check_digits, columns_of
 
 Shape = tuple[int, ...]
 _KERNELS = 2000
@@ -38,6 +38,7 @@ def _moments(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def empirical(data: ArrayLike) -> Population:
     """The law that gives each observation probability 1/n: drawing from it is resampling with replacement."""
     x = columns_of(data)
+    check_digits(x)
 
     def draw(shape: Shape, *, rng: np.random.Generator) -> np.ndarray:
         return x.take(rng.integers(x.shape[1], size=shape), axis=1)

@@ -132,8 +132,12 @@ def check_counts(resamples: int, size: int) -> None:
 
 def tidied(replicates: np.ndarray, centre: np.ndarray | float) -> np.ndarray:
     """Infinite replicates become nan, and those that differ from the centre by rounding alone become the centre."""
-    same = np.abs(replicates - centre) <= 1e-14 * np.abs(centre)
-    return np.where(same, centre, np.where(np.isfinite(replicates), replicates, np.nan))
+    replicates = np.where(np.isfinite(replicates), replicates, np.nan)
+    distance, rounding = np.abs(replicates - centre), 1e-14 * np.abs(centre)
+    reach = np.fmax.reduce(distance, axis=-1, keepdims=True)
+    # Far from the origin, real differences can be as small as that, and they must be kept.
+    rounding = np.where(reach > rounding, np.minimum(rounding, 1e-4 * reach), rounding)
+    return np.where(distance <= rounding, centre, replicates)
 
 
 @np.errstate(all="ignore")

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from simlib.errors import SimulationError
-from simlib.resampling._common import centred, dot, jackknife_error, total
+from simlib.resampling._common import centred, check_digits, dot, jackknife_error, total
 from simlib.resampling.populations import Population
 
 STATISTICS = ("mean", "median", "variance", "trimmed-mean", "quantile", "maximum", "ratio", "correlation", "slope")
@@ -55,9 +55,8 @@ class Statistic:
     def value_in(self, population: Population) -> float:
         """What the statistic estimates when samples come from `population`."""
         if population.members is not None:
-            value = float(self.of(*population.members))
-        else:
-            value = float(self.parameter(population)) if self.parameter else math.nan
+            return observed(self, population.members)
+        value = float(self.parameter(population)) if self.parameter else math.nan
         if not math.isfinite(value):
             raise SimulationError("parameter_undefined", "The statistic has no finite, known value in this population.")
         return value
@@ -152,6 +151,13 @@ def _others(x: np.ndarray) -> np.ndarray:
     return total(x)[..., None] - x
 
 
+def _ratio(sums: Reduction, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """A sum of x that is 0 but for rounding, as 0.1 + 0.2 − 0.3 is, leaves the ratio undefined."""
+    below = sums(x)
+    rounding = 1e-14 * total(np.abs(x)) if x.min() < 0 else np.zeros(x.shape[:-1])
+    return sums(y) / np.where(np.abs(below.T) > rounding.T, below.T, np.nan).T
+
+
 _FIXED = (
     Statistic(
         lambda x: total(x) / x.shape[-1],
@@ -171,10 +177,10 @@ _FIXED = (
     _quantile("median", 0.5),
     _quantile("maximum", 1.0),
     Statistic(
-        lambda x, y: total(y) / total(x),
+        partial(_ratio, total),
         "ratio",
         2,
-        lambda x, y: _others(y) / _others(x),
+        partial(_ratio, _others),
         parameter=lambda law: law.mean[1] / law.mean[0],
     ),
     Statistic(
@@ -239,6 +245,7 @@ def as_statistic(statistic: StatisticLike, variables: int) -> Statistic:
 @np.errstate(all="ignore")
 def observed(statistic: Statistic, columns: np.ndarray) -> float:
     """The statistic of the data, which must exist."""
+    check_digits(columns)
     value = float(statistic.of(*columns))
     if not math.isfinite(value):
         raise SimulationError("statistic_undefined", "The statistic is undefined on these data: it divides by zero.")

@@ -67,3 +67,9 @@ def test_unusable_data_are_explained(lab, text, code):
     with pytest.raises(SimulationError) as caught:
         codes(own(lab, text))
     assert caught.value.code == code
+
+
+def test_a_region_that_never_covers_is_a_warning_at_any_level():
+    outcome = outcome_of("bayes/intervals", prior="informed", level=0.5)
+    assert outcome.results["coverage_hpd"].exact == 0
+    assert "undercovers" in codes(outcome)

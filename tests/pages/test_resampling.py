@@ -1,5 +1,7 @@
 """The resampling labs: their numbers as they report them, and what they make of awkward data."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -86,3 +88,15 @@ def test_a_model_that_does_not_fit_is_pointed_out():
 def test_a_statistic_of_pairs_asks_for_a_second_column():
     with pytest.raises(SimulationError, match="second column"):
         codes(outcome_of(BOOTSTRAP, statistic="slope"))
+
+
+def test_a_denominator_near_zero_gets_no_green_verdict():
+    text = "x,y\n" + "".join(f"{math.sin(i) + 0.1},{4 + math.cos(i)}\n" for i in range(15))
+    outcome = own(BOOTSTRAP, text, statistic="ratio")
+    render(outcome, "es")
+    assert codes(outcome)[0] == "wild"
+
+
+@pytest.mark.parametrize("lab", ["jackknife", "replicates"])
+def test_two_observations_are_called_too_few(lab):
+    assert "tiny_sample" in codes(own(f"resampling/{lab}", AWKWARD["two"], statistic="median", n=100))

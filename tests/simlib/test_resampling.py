@@ -262,3 +262,49 @@ def test_bad_input_is_named(call, code):
     with pytest.raises(SimulationError) as caught:
         call()
     assert caught.value.code == code
+
+
+def test_a_denominator_that_is_zero_but_for_rounding_leaves_the_ratio_undefined():
+    with pytest.raises(SimulationError) as caught:
+        resampling.jackknife([[0.1, 1], [0.2, 2], [-0.3, 4]], "ratio")
+    assert caught.value.code == "statistic_undefined"
+    tenths, whole = ([[0.1, 1], [0.2, 2], [-0.3, 4], [0.4, 1]], [[1, 10], [2, 20], [-3, 40], [4, 10]])
+    found, exact = (resampling.bootstrap(x, "ratio", 2000, rng=generator()).replicates for x in (tenths, whole))
+    assert np.isnan(exact).any()
+    np.testing.assert_allclose(found, exact)
+
+
+@pytest.mark.parametrize(("unit", "origin"), [(1e-6, 0), (1e6, 0), (1, 1e8), (1e-2, 1e8)])
+def test_ideal_intervals_follow_the_unit_and_origin(unit, origin):
+    before, after = (
+        resampling.ideal_bootstrap(resampling.bootstrap(x, "mean", 2, rng=generator())).intervals
+        for x in (HOURS / 10, HOURS / 10 * unit + origin)
+    )
+    for kind in ("percentile", "basic", "bca"):
+        assert (np.array(after[kind]) - origin) / unit == pytest.approx(before[kind], abs=1e-4)
+
+
+def test_small_differences_far_from_the_origin_are_kept_or_refused():
+    x = generator().normal(size=20_000)
+    near, far = (resampling.bootstrap(y, "median", 50, rng=generator()).standard_error for y in (x, 1e8 + x / 5000))
+    assert 5000 * far.estimate == pytest.approx(near.estimate, rel=0.005)
+    with pytest.raises(SimulationError) as caught:
+        resampling.bootstrap(1e8 + 1e-6 * HOURS, "mean", rng=generator())
+    assert caught.value.code == "resampling_digits"
+
+
+def test_rounding_does_not_decide_whether_an_interval_covers():
+    whole, *others = (
+        resampling.coverage(resampling.empirical(x), "mean", 10, repeats=200, resamples=39, rng=generator())
+        for x in (np.arange(5), np.arange(5) * 0.1, np.arange(5) * 0.1 + 1e8)
+    )
+    for kind, study in itertools.product(("percentile", "basic"), others):
+        np.testing.assert_array_equal(study.outcomes(kind), whole.outcomes(kind))
+
+
+def test_the_error_of_a_quantile_allows_for_a_jump():
+    draws = (generator().random((50, 2000)) > 0.026) * 1.0  # the 0.025 quantile is 0, but only just
+    found = [resampling.quantile_estimate(row, 0.025, 0.0) for row in draws]
+    wrong = [result.errors_off for result in found if result.estimate]
+    assert wrong
+    assert np.median(wrong) < 3
