@@ -224,7 +224,7 @@ LAB = Lab(
     code=[resampling.coverage, interval_ends],
     scenarios={
         "studentised": Scenario({"interval": "t", "repeats": 600}, expect="one_sided"),
-        "normal": Scenario({"law": "normal", "size": 32, "repeats": 200, "n": 99}, expect="on_level"),
+        "normal": Scenario({"law": "normal", "size": 32, "repeats": 200}, expect="on_level"),
         "maximum": Scenario(_EDGE, expect="edge", fails=True),
         "m-out-of-n": Scenario({**_EDGE, "method": "m-out-of-n", "interval": "basic"}, expect="edge_eased"),
     },
