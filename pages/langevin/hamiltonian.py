@@ -120,7 +120,7 @@ def along(path: np.ndarray, f: Target, epsilon: float, start: np.ndarray) -> tup
     slopes = np.array([*starmap(on_floats(f.gradient), x.tolist())])
     half_kicks, moves = epsilon / 2 * slopes, np.diff(x, axis=0) / epsilon
     p = np.vstack([moves[:1] - half_kicks[:1], moves + half_kicks[1:]])
-    energy = (p**2).sum(axis=1) / 2 - f.log_densities(x)
+    energy = (p**2).sum(axis=1) / 2 - np.array([*starmap(on_floats(f.log_density), x.tolist())])
     return x, p, energy - energy[np.argmax((x == start).all(axis=1))]
 
 

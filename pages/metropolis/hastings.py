@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -29,7 +30,7 @@ from simulario.scene import Beat, Scene
 _CURVES = 60
 
 
-def kernel(proposal: str, scale: float, limit: float) -> tuple[Callable[..., float], Callable[..., float]]:
+def kernel(proposal: str, scale: float, limit: float) -> tuple[Callable[..., Any], Callable[..., float]]:
     """How y is drawn given x, and ln q(y | x) up to a constant."""
     if proposal == "log-normal":
         return (

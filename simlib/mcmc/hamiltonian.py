@@ -40,6 +40,8 @@ def leapfrog(
             x[i] += epsilon * p[i]
         g, kick = grad(*x), epsilon
         path.append(x[:])
+        if not math.isfinite(g[0]):  # the path is lost, and will be rejected
+            break
     for i in axes:
         p[i] += epsilon / 2 * g[i]
     return path, p, g
