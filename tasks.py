@@ -1,10 +1,10 @@
 """Set-up and everyday commands, for a machine that has only Python.
 
-    python tasks.py run [--classroom] [--port N] [--no-browser]   install, and open the app
-    python tasks.py test [pytest arguments]                       install, and run the tests
-    python tasks.py lint                                          ruff and mypy
-    python tasks.py calibrate [chapter or lab]...                 coverage of the error bars, over 200 seeds
-    python tasks.py benchmark NAME [arguments]                    one of the modules in benchmarks/
+python tasks.py run [--classroom] [--port N] [--no-browser]   install, and open the app
+python tasks.py test [pytest arguments]                       install, and run the tests
+python tasks.py lint                                          ruff and mypy
+python tasks.py calibrate [chapter or lab]...                 coverage of the error bars, over 200 seeds
+python tasks.py benchmark NAME [arguments]                    one of the modules in benchmarks/
 """
 
 import hashlib

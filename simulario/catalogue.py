@@ -6,6 +6,7 @@ import tomllib
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from simlib import SimulationError
 from simulario.lab import Lab
@@ -31,10 +32,15 @@ def _stem(lab_id: str) -> Path:
 
 
 @cache
+def _course() -> dict[str, Any]:
+    return tomllib.loads((PAGES / "course.toml").read_text(encoding="utf-8"))
+
+
+@cache
 def chapters() -> dict[str, Chapter]:
     """The chapters that have labs, in the order of pages/course.toml. A lab is a module with text beside it."""
     found = {}
-    for entry in tomllib.loads((PAGES / "course.toml").read_text(encoding="utf-8"))["chapter"]:
+    for entry in _course()["chapter"]:
         modules = sorted(path for path in _stem(entry["id"]).glob("*.py") if path.stem != "chapter")
         names = [path.stem.replace("_", "-") for path in modules if path.with_suffix(f".{FALLBACK}.toml").exists()]
         ordered = dict.fromkeys([name for name in entry["order"] if name in names] + names)
@@ -47,6 +53,11 @@ def chapters() -> dict[str, Chapter]:
 def lab_ids(*places: str) -> list[str]:
     """Every lab in the order of the course, or only these chapters and labs."""
     return [lab for name, entry in chapters().items() for lab in entry.labs if not places or {name, lab} & {*places}]
+
+
+def first_lab() -> str:
+    """The lab that the home page starts a visitor on."""
+    return _course()["first_lab"]
 
 
 def _find_pages() -> None:

@@ -7,6 +7,7 @@ import threading
 import webbrowser
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from importlib import import_module
 from pathlib import Path
 
 import streamlit as st
@@ -17,7 +18,7 @@ from starlette.routing import Route
 from streamlit import net_util
 
 from simulario import assets, network
-from simulario.catalogue import words_for
+from simulario.catalogue import first_lab, load_lab, words_for
 from simulario.translation import system_language
 
 SCRIPT = Path(__file__).parent / "shell" / "script" / "course.py"
@@ -49,8 +50,9 @@ def _keep_private() -> None:
 
 def _warm_up() -> None:
     """Loads what every visit needs while the first browser is still fetching the page."""
-    import simulario.shell.course  # noqa: F401
-
+    for module in ("simulario.shell.course", "pandas", "streamlit.emojis"):  # Streamlit needs the last two mid-page
+        import_module(module)
+    load_lab(first_lab())
     assets.compressed("plotly.min.js")
     gc.freeze()
 

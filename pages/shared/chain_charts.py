@@ -11,7 +11,7 @@ from simlib import Estimate, Target, diagnostics
 from simlib.mcmc import Chain
 from simulario import Axis, Figure, Label, Look, Panel, Plain, Text, looks, widened
 
-_DOTS = 900
+_DOTS = 600
 POOLED = looks.INK.but(width=2.2)
 POOLED_AREA = Look("muted")
 

@@ -8,7 +8,7 @@ import numpy as np
 from pages.shared.chain_charts import target_axes
 from simlib import Target, diagnostics
 from simlib.mcmc import Chain
-from simulario import Axis, Plain, Text, looks
+from simulario import Axis, Plain, Text, looks, widened
 from simulario.scene import Beat, Scene
 
 LONGEST = 5000
@@ -50,7 +50,9 @@ class ChainScene:
         name, x, pdf = Plain(f.names[0]), self.draws[:, 0], f.marginal(0).pdf
         axes = target_axes(f)
         if f.dimension == 2:
-            self.stage = self.scene.panel("chain_on_target", *axes, equal=self._is_squarish())
+            # With a margin, so that most proposals land in view.
+            roomy = [Axis(axis.label, widened(*shown, 0.15)) for axis, shown in zip(axes, f.plot_range, strict=True)]
+            self.stage = self.scene.panel("chain_on_target", *roomy, equal=self._is_squarish())
             self.stage.density_contours(f.log_densities, "exact", looks.EXACT.but(width=1.3))
             self.stage.at(kept_at, keep="all").points(*self.draws.T, "draws", looks.DRAWS.but(opacity=0.3))
             histogram = self.scene.panel("histogram", axes[0], "density")

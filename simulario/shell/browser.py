@@ -33,6 +33,6 @@ def _phrases(language: str) -> list[tuple[str, str]]:
     return [(table[key], own[key]) for table in tables.values() for key in own]
 
 
-def dress(words: Words, presenting: bool) -> None:
-    st.html(_style(words, presenting))
-    mount("page.js", {"language": words.language, "phrases": _phrases(words.language)}, key="page")
+def dress(words: Words, *, presenting: bool, home: bool) -> None:
+    st.html(_style(words, presenting and not home))
+    mount("page.js", {"language": words.language, "phrases": _phrases(words.language), "home": home}, key="page")

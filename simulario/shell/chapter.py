@@ -164,20 +164,20 @@ def show(chapter: Chapter, pages: Mapping[str, st.Page]) -> None:
     if others := [problem.name[:30] for problem in problems[_MOST_NOTICES:]]:
         page.notices.append(report.message_html("warning", words("app.more_problems", names=others)))
 
-    st.set_page_config(page_title=f"{words('title')} · Simulario")
-    _lab_buttons(state, chapter, lab, words)
     update, clear = _progress(words)
     with paced(update):
+        # The page is sent in one burst after the work, since the browser redraws it for each batch that arrives.
+        if not settings.blocked:
+            _compute(state, settings, view, page, words)
+        clear()
+        st.set_page_config(page_title=f"{words('title')} · Simulario")
+        _lab_buttons(state, chapter, lab, words)
         with st.sidebar:
             controls.sidebar(settings, words)
         with st.container(horizontal=True, vertical_alignment="center", key="heading"):
             st.html(f'<h1 class="sim-question">{escape(words("question"))}</h1>', width="content")
-            formula = st.empty()
-        if not settings.blocked:
-            _compute(state, settings, view, page, words)
-        clear()
-        if page.outcome and page.outcome.formula:
-            formula.markdown(f"${page.outcome.formula}$", width="content")
+            if page.outcome and page.outcome.formula:
+                st.markdown(f"${page.outcome.formula}$", width="content")
 
         st.html(f'<div class="sim-report">{"".join(page.notices)}<div class="sim-outcome">{page.numbers}</div></div>')
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="bar"):

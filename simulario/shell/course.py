@@ -43,7 +43,7 @@ def show() -> None:
         initial_sidebar_state="collapsed" if state.presenting else "auto",
     )
     with st.container(key="language"):
-        browser.dress(words, state.presenting and bool(page.url_path))
+        browser.dress(words, presenting=state.presenting, home=not page.url_path)
         with st.container(key="home-link", width="content"):
             st.page_link(pages[""])
         names = {code: words_for(code)("app.language_name") for code in LANGUAGES}

@@ -5,7 +5,7 @@ from html import escape
 
 import streamlit as st
 
-from simulario.catalogue import chapters, lab_ids, words_for
+from simulario.catalogue import chapters, first_lab, lab_ids, words_for
 from simulario.parsing import shortened
 from simulario.report import message_html
 from simulario.search import folded, glossary, search
@@ -60,9 +60,8 @@ def show(pages: Mapping[str, st.Page]) -> None:
     st.title("Simulario", anchor=False)
     st.markdown(f"{words('app.tagline')} {words('home.intro', labs=len(lab_ids()))}")
     with st.container(horizontal=True, vertical_alignment="center"):
-        first = words("home.first_lab") if words("home.first_lab") in lab_ids() else lab_ids()[0]
         with st.container(key="start", width="content"):
-            lab_link(pages, first, words("home.start"), ":material/play_arrow:")
+            lab_link(pages, first_lab(), words("home.start"), ":material/play_arrow:")
         st.text_input(
             words("home.search"),
             placeholder=words("home.search"),

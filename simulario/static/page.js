@@ -11,8 +11,9 @@ new MutationObserver(() => {
   if (app.dataset.testConnectionState === "CONNECTED") window.dispatchEvent(new PopStateEvent("popstate"));
 }).observe(app, { attributeFilter: ["data-test-connection-state"] });
 
-export function mount(root, { language, phrases }) {
+export function mount(root, { language, phrases, home }) {
   usePhrases(phrases);
+  document.body.classList.toggle("sim-home", home);
   document.documentElement.lang = language;
   const palette = paletteOf(root);
   for (const name of ["ink", "c0", "c1", "good", "muted", "paper", "grid"]) {

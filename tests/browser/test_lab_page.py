@@ -144,7 +144,7 @@ def test_a_typed_density_waits_while_another_target_is_chosen_and_exact_values_c
     choose(page, "Target", words_for("en")("option.target.typed"))
     shows_mean(page, density="exp(-|x|)")
 
-    page.get_by_text("More").click()
+    page.get_by_text("More", exact=True).click()
     page.get_by_text("Type exact values").click()
     for typed in ("5000", "2,38"):
         page.get_by_role("textbox", name="Step size").fill(typed)
