@@ -12,8 +12,8 @@ HEAD = """# simlib reference
 
 `simlib` is the course's mathematics, usable alone in a notebook. Every random function takes `rng` by keyword, and any
 Python callable serves as a density. Gamma and exponential laws take a rate. Input that can't be used raises
-`simlib.SimulationError`, a `ValueError`. Only the names below are public; `help(name)` gives arguments, result fields and
-more examples.
+`simlib.SimulationError`, a `ValueError`. Only the names below are public; `help(name)` gives arguments, result fields
+and more examples.
 
 `python -m tests.reference` writes this page from the docstrings, and the tests run every example.
 

@@ -109,7 +109,8 @@ def test_pasted_numbers_that_are_ambiguous_wait_for_a_choice(visit):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the audit hook's paths are POSIX ones")
 def test_a_large_upload_never_reaches_the_disk(visit, tmp_path):
-    watch = "sys.addaudithook(lambda event, a: event == 'open' and str(a[0]).startswith(folder) and print('OPENED', a, flush=True))"
+    opened = "event == 'open' and str(a[0]).startswith(folder)"
+    watch = f"sys.addaudithook(lambda event, a: {opened} and print('OPENED', a, flush=True))"
     start = f"import sys, tempfile; folder = tempfile.gettempdir(); {watch}; from simulario import cli; cli.main()"
     with serving(
         [sys.executable, "-c", start, "--no-browser", "--port", "{port}"], env={"TMPDIR": str(tmp_path)}

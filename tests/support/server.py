@@ -13,8 +13,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 NO_CHROMIUM = (
-    "Chromium wasn't found. Install it (Debian: apt install chromium; anywhere: python -m playwright install chromium), "
-    "or set SIMULARIO_CHROMIUM to its path."
+    "Chromium wasn't found. Install it (Debian: apt install chromium; anywhere: python -m playwright install "
+    "chromium), or set SIMULARIO_CHROMIUM to its path."
 )
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _PLACES = (
@@ -88,6 +88,7 @@ def settle(page):
         """() => document.querySelector('[data-test-script-state="notRunning"] .st-key-language')
             && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"]')
             && (!document.querySelector('.st-key-figure') || document.querySelector('[data-drawings]'))
-            && (!document.querySelector('.st-key-player') || document.querySelector('[data-testid="player-caption"]'))""",
+            && (!document.querySelector('.st-key-player')
+                || document.querySelector('[data-testid="player-caption"]'))""",
         timeout=90_000,
     )
