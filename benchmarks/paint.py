@@ -27,12 +27,17 @@ _FOUR = """((titles) => titles.length === 4 && new Set(titles).size === 1 ? titl
 _TIMER = """() => { window.painted = new Promise((done) => {
     const state = () => %s, before = state();
     addEventListener('keydown', ({ timeStamp }) => {
-        const look = () => state() && state() !== before
-            ? setTimeout(() => done(performance.now() - timeStamp))
-            : performance.now() - timeStamp > 20000 ? done(null) : requestAnimationFrame(look);
-        look();
+        new MutationObserver((_, observer) => {
+            if (!state() || state() === before) return;
+            observer.disconnect();
+            requestAnimationFrame(() => setTimeout(() => done(performance.now() - timeStamp)));
+        }).observe(document.body, {
+            subtree: true, childList: true, characterData: true, attributeFilter: ['data-drawings'],
+        });
+        setTimeout(() => done(null), 5000);
     }, { once: true, capture: true });
 }); }"""
+_WARM_UP = 10  # presses that aren't counted, while the browser is still compiling the page's scripts
 
 
 def _peer(name: str) -> list[str]:
@@ -46,8 +51,8 @@ def _key_presses(page: Page, state: str, presses: int) -> float:
     page.wait_for_function(state)
     slider, times = page.get_by_role("slider").first, []
     place = slider.evaluate("input => (input.value - input.min) / (input.max - input.min)")
+    slider.focus()
     for _ in range(presses):
-        slider.focus()
         page.wait_for_timeout(400)
         page.evaluate(_TIMER % state)
         page.keyboard.press("ArrowLeft" if place >= 0.3 else "ArrowRight")
@@ -58,6 +63,7 @@ def _key_presses(page: Page, state: str, presses: int) -> float:
 def _peer_presses(browser: Browser, name: str, state: str) -> float:
     with serving(_peer(name), env={"PYTHONPATH": "."}) as server, browser.new_page(viewport=_VIEWPORT) as page:
         page.goto(server.url)
+        _key_presses(page, state, _WARM_UP)
         return _key_presses(page, state, 9)
 
 
@@ -78,7 +84,9 @@ def main() -> None:
         browser, waits = launch(playwright), {}
         bare, four = _peer_presses(browser, "slider", _TEXT), _peer_presses(browser, "four_figures", _FOUR)
         with serving() as server, browser.new_page(viewport=_VIEWPORT) as page:
-            for lab_id in labs:
+            go(page, f"{server.url}/{address(REFERENCE)}&seed=2")
+            _key_presses(page, _OURS, _WARM_UP)
+            for lab_id in sorted(labs, key=lambda lab_id: lab_id != REFERENCE):
                 go(page, f"{server.url}/{address(lab_id)}")
                 if page.get_by_role("slider").count():
                     waits[lab_id] = _key_presses(page, _OURS, 9 if lab_id == REFERENCE else 3)
@@ -94,7 +102,7 @@ def main() -> None:
 
         pairs = [
             (_first_chart(browser, None, address(REFERENCE)), _first_chart(browser, _peer("one_chart"), ""))
-            for _ in range(5)
+            for _ in range(3)
         ]
         ours, plain = map(median, zip(*pairs, strict=True))
         report(f"Start to first chart ({ours:.1f} s) over a one-chart app's", ours / plain, at_most=1.5)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from simlib import diagnostics, mcmc, targets
 
-value = st.slider("Step", 1, 100, 20)
+value = st.slider("Step", 1, 100, 10)
 f, rng = targets.named("two-hills"), np.random.default_rng(1)
 x = np.array(
     [mcmc.random_walk(f.log_density, f.start, 10_000, scale=value / 10, rng=rng).draws[:, 0] for _ in range(4)]

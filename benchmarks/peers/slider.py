@@ -2,4 +2,4 @@
 
 import streamlit as st
 
-st.write(f"value {st.slider('Step', 1, 100, 20)}")
+st.write(f"value {st.slider('Step', 1, 100, 10)}")

@@ -9,7 +9,7 @@ from simulario.running import Outcome
 from simulario.translation import Words
 
 # In an order in which each follows those that it imports.
-_MODULES = ("wire.js", "looks.js", "legend.js", "grid.js", "ticks.js", "traces.js", "plot.js", "chart.js")
+_MODULES = ("wire", "looks", "legend", "crowds", "grid", "ticks", "traces", "plot", "chart")
 _PAGE = """<!doctype html>
 <html lang="{language}"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>{title}</title><link rel="icon" href="data:,">
@@ -28,7 +28,7 @@ mount(document.getElementById("figure"), JSON.parse(document.getElementById("dat
 
 def handout(outcome: Outcome, words: Words) -> bytes:
     figure = {**outcome.figure_json(words), "height": 520}
-    modules = "\n".join(re.sub(r"(?m)^import .*\n", "", assets.text(name)) for name in _MODULES)
+    modules = "\n".join(re.sub(r"(?m)^import .*\n", "", assets.text(f"{name}.js")) for name in _MODULES)
     tables = [report.table_html(table, words) for table in outcome.figure.tables]
     tables += [
         report.results_html(outcome, words),

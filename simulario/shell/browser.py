@@ -22,7 +22,7 @@ def mount(module: str, data: Any, key: str) -> None:
 @cache
 def _style(words: Words, presenting: bool) -> str:
     sheets = "".join(map(assets.text, [*_SHEETS, *["present.css"] * presenting]))
-    return f"<style>:root{{--sim-controls:{json.dumps(words('app.controls'), ensure_ascii=False)}}}{sheets}</style>"
+    return f":root{{--sim-controls:{json.dumps(words('app.controls'), ensure_ascii=False)}}}{sheets}"
 
 
 @cache
@@ -34,5 +34,10 @@ def _phrases(language: str) -> list[tuple[str, str]]:
 
 
 def dress(words: Words, *, presenting: bool, home: bool) -> None:
-    st.html(_style(words, presenting and not home))
-    mount("page.js", {"language": words.language, "phrases": _phrases(words.language), "home": home}, key="page")
+    style = _style(words, presenting and not home)
+    # Streamlit rewrites a style element at every rerun, so its own serves only until page.js has loaded.
+    if "dressed" not in st.session_state:
+        st.session_state["dressed"] = True
+        st.html(f"<style>{style}</style>")
+    page = {"language": words.language, "phrases": _phrases(words.language), "home": home, "style": style}
+    mount("page.js", page, key="page")

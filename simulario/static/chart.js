@@ -1,5 +1,6 @@
 // The Results view's figure: draws it with Plotly, keeps it fitted to the window, and saves it as an image.
 
+import { drawCrowds } from "./crowds.js";
 import { heightBelow } from "./grid.js";
 import { drawLegend } from "./legend.js";
 import { PRINT_PALETTE, paletteOf } from "./looks.js";
@@ -37,7 +38,7 @@ async function draw(chart) {
   const { root, legend, canvas, figure } = chart;
   chart.fitted = `${root.clientWidth} ${window.innerHeight}`;
   if (!root.clientWidth) return;
-  const style = { palette: paletteOf(root), family: getComputedStyle(root).fontFamily, scale: figure.large ? 1.3 : 1 };
+  const style = { palette: paletteOf(root), family: getComputedStyle(root).fontFamily, scale: figure.large ? 1.3 : 1, onScreen: true };
   drawLegend(legend, figure.panels.flatMap((panel) => panel?.layers ?? []), style.palette);
   canvas.setAttribute("aria-label", figure.description);
   const { data, layout } = plotOf(figure, root.clientWidth, figure.height ?? heightBelow(canvas) - 10, style);
@@ -45,6 +46,8 @@ async function draw(chart) {
   if (matchMedia("(pointer: coarse)").matches && !layout.scene) layout.dragmode = false;
   canvas.style.height = `${layout.height}px`;
   await Plotly.react(canvas, data, layout, CONFIG);
+  drawCrowds(canvas);
+  if (!chart.drawings) canvas.on("plotly_relayout", () => drawCrowds(canvas));
   canvas.dataset.drawings = ++chart.drawings;
 }
 

@@ -11,11 +11,19 @@ new MutationObserver(() => {
   if (app.dataset.testConnectionState === "CONNECTED") window.dispatchEvent(new PopStateEvent("popstate"));
 }).observe(app, { attributeFilter: ["data-test-connection-state"] });
 
-export function mount(root, { language, phrases, home }) {
+const sheet = document.body.appendChild(document.createElement("style"));
+let applied = "";
+
+export function mount(root, { language, phrases, home, style }) {
+  const palette = paletteOf(root);
+  // This runs at every rerun, and touching the document has the browser restyle all of it.
+  const wanted = `${language} ${home} ${palette.ink} ${style}`;
+  if (wanted === applied) return;
+  applied = wanted;
+  sheet.textContent = style;
   usePhrases(phrases);
   document.body.classList.toggle("sim-home", home);
   document.documentElement.lang = language;
-  const palette = paletteOf(root);
   for (const name of ["ink", "c0", "c1", "good", "muted", "paper", "grid"]) {
     document.documentElement.style.setProperty(`--sim-${name}`, palette[name]);
   }

@@ -94,7 +94,7 @@ export function plotOf(figure, width, room, style) {
         named.add(layer.label);
         // Plotly puts bars under every line and area; a layer order is needed only where that isn't the one given.
         const reordered = panel.layers.findLastIndex((other) => other.kind === "bars") > panel.layers.findIndex((other) => other.kind !== "bars");
-        data.push({ ...trace, ...place, ...(flat && reordered && { zorder }), name: plain(layer.label ?? ""), showlegend });
+        data.push({ ...trace, ...place, ...(flat && reordered && { zorder }), uid: `t${data.length}`, name: plain(layer.label ?? ""), showlegend });
       }
     });
   });

@@ -1,5 +1,6 @@
 // Each kind of layer as Plotly traces.
 
+import { isCrowd } from "./crowds.js";
 import { STROKED_SYMBOLS } from "./legend.js";
 import { DASHES, blend, withAlpha } from "./looks.js";
 
@@ -12,7 +13,7 @@ export const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&l
 const rows = (values) =>
   Array.from({ length: values.shape[0] }, (_, i) => Array.from(values.subarray(i * values.shape[1], (i + 1) * values.shape[1])));
 
-export function tracesOf(layer, { palette, scale, fontSize }) {
+export function tracesOf(layer, { palette, scale, fontSize, onScreen }) {
   const { look, x, y } = layer;
   const colour = palette[look.colour];
   const width = look.width * scale;
@@ -39,6 +40,7 @@ export function tracesOf(layer, { palette, scale, fontSize }) {
       return [{ ...scatter, mode: "lines", line: outline, fill: "toself", fillcolor: withAlpha(colour, layer.fill), hoverinfo: "skip" }];
     }
     case "points":
+      if (onScreen && isCrowd(layer)) return [{ ...scatter, mode: "none", marker, meta: { crowd: look.symbol } }];
       return [{ ...scatter, mode: "markers", marker }];
     case "bars": {
       const face = { color: withAlpha(colour, 0.6 * look.opacity), line: { color: palette.paper, width: x.length > 80 ? 0 : 0.5 } };

@@ -38,7 +38,7 @@ class Student:
             if kind == "delta":
                 self._read(message.delta.new_element)
                 # A browser keeps a large message for a few reruns, and the style sheet comes in every one.
-                if message.metadata.cacheable and message.delta.new_element.html.body.startswith("<style>"):
+                if message.metadata.cacheable and b"page.js" in raw:
                     self._cached.add(message.hash)
             elif kind == "page_info_changed":
                 self.query = message.page_info_changed.query_string
