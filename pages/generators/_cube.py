@@ -7,6 +7,7 @@ import numpy as np
 from pages.shared.draws import xy
 from simlib import generators
 from simulario import Axis, Plain, looks
+from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 DOTS = looks.DRAWS.but(size=4)

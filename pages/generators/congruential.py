@@ -25,6 +25,7 @@ from simulario import (
     remark,
     warning,
 )
+from simulario.charts import xy
 from simulario.scene import Scene
 
 PCG64_PERIOD = 2**128

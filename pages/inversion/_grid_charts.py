@@ -6,9 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from pages.inversion._picture import CDF, ROUTE, U_AXIS, staircase
-from pages.shared.draws import SCENE_STEPS, Law, bin_edges, xy
+from pages.shared.draws import SCENE_STEPS, Law, bin_edges
 from simlib.inversion import GridSample
 from simulario import Axis, Plain, looks
+from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 GRID = looks.series(2).but(dash="solid", symbol="circle")

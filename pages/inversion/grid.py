@@ -9,7 +9,7 @@ from pages.inversion._grid_charts import GRID, aligned_edges, plane_scene
 from pages.inversion._grid_fineness import MOST_POINTS, fine_enough, grid_distance, margin
 from pages.inversion._grid_targets import Box, GridTarget, grid_axes, grid_target, restricted
 from pages.inversion._picture import inversion_scene, staircase
-from pages.shared.draws import chance_limit, draw_params, gap_panel, histogram_panel, with_law, xy
+from pages.shared.draws import chance_limit, draw_params, gap_panel, histogram_panel, with_law
 from simlib import Estimate, Target, inversion
 from simlib.inversion.discrete import first_to_reach
 from simulario import (
@@ -32,6 +32,7 @@ from simulario import (
     warning,
     widened,
 )
+from simulario.charts import xy
 from simulario.scene import Scene
 
 MUCH_OUTSIDE = 0.01

@@ -5,7 +5,7 @@ from itertools import starmap
 
 import numpy as np
 
-from pages.shared.chain_charts import chain_figure, fade, xy
+from pages.shared.chain_charts import chain_figure, fade
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import (
     acceptance,
@@ -38,6 +38,7 @@ from simulario import (
     remark,
     warning,
 )
+from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 MOST_EVALUATIONS = 600_000

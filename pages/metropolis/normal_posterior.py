@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pages.shared.chain_charts import acf_panel, add_chain_points, histogram_panel, running_mean_panel, trace_panel, xy
+from pages.shared.chain_charts import acf_panel, add_chain_points, histogram_panel, running_mean_panel, trace_panel
 from pages.shared.chain_scene import LONGEST, metropolis_values
 from pages.shared.chains import acceptance, chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing
 from simlib import Estimate, diagnostics, mcmc
@@ -29,6 +29,7 @@ from simulario import (
     warning,
     widened,
 )
+from simulario.charts import xy
 from simulario.charts.reduce import evenly
 from simulario.scene import Beat, Scene
 

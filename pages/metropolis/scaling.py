@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr
 
-from pages.shared.chain_charts import trace_panel, xy
+from pages.shared.chain_charts import trace_panel
 from pages.shared.chain_scene import ChainScene, decision, metropolis_values
 from pages.shared.chains import (
     HOPELESS_RHAT,
@@ -43,6 +43,7 @@ from simulario import (
     remark,
     warning,
 )
+from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 _ELLS = np.geomspace(0.01, 30, 400)

@@ -10,6 +10,7 @@ from pages.shared.chains import first_kept, kept_draws
 from simlib import Estimate, Target, diagnostics
 from simlib.mcmc import Chain
 from simulario import Axis, Figure, Label, Look, Panel, Plain, Text, looks, widened
+from simulario.charts import xy
 
 _DOTS = 600
 POOLED = looks.INK.but(width=2.2)

@@ -9,6 +9,7 @@ from pages.shared.chain_charts import target_axes
 from simlib import Target, diagnostics
 from simlib.mcmc import Chain
 from simulario import Axis, Plain, Text, looks, widened
+from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 LONGEST = 5000
@@ -54,7 +55,7 @@ class ChainScene:
             roomy = [Axis(axis.label, widened(*shown, 0.15)) for axis, shown in zip(axes, f.plot_range, strict=True)]
             self.stage = self.scene.panel("chain_on_target", *roomy, equal=self._is_squarish())
             self.stage.density_contours(f.log_densities, "exact", looks.EXACT.but(width=1.3))
-            self.stage.at(kept_at, keep="all").points(*self.draws.T, "draws", looks.DRAWS.but(opacity=0.3))
+            self.stage.at(kept_at, keep="all").points(*xy(self.draws), "draws", looks.DRAWS.but(opacity=0.3))
             histogram = self.scene.panel("histogram", axes[0], "density")
         else:
             top = np.quantile(np.nan_to_num(pdf(np.linspace(*f.plot_range[0], 301)), posinf=0), 0.99)

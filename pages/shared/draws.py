@@ -99,11 +99,6 @@ def tail_findings(law: Law) -> list[Finding]:
     return [remark("law_without_variance")] if law.tail_index <= 2 else []
 
 
-def xy(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The two coordinates of points that lie along the last axis."""
-    return points[..., 0], points[..., 1]
-
-
 def bin_edges(law: Law, bins: int) -> np.ndarray:
     """Equal bins over the law's view; for whole numbers, each bin holds equally many of them."""
     low, high = law.view

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from pages.shared.draws import Law, histogram_stage, xy
+from pages.shared.draws import Law, histogram_stage
 from simlib.transformations import Recipe, Sifted
 from simulario import Axis, Panel, Plain, Text, looks
+from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 UNIT = (0.0, 1.0)

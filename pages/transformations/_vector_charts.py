@@ -5,9 +5,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from pages.shared.draws import Law, histogram_panel, histogram_stage, xy
+from pages.shared.draws import Law, histogram_panel, histogram_stage
 from simlib.transformations import Elliptical, Projected
 from simulario import Axis, Figure, Panel, Plain, looks, widened
+from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 ANGLE = Law(lambda x: np.full_like(x, 1 / 360), lambda x: x / 360, 180, 360**2 / 12, (0.0, 360.0))

@@ -38,7 +38,8 @@ def discrete_metropolis(
         raise SimulationError("start_without_weight", "The start has weight 0. Start in a state with positive weight.")
     w, q, cumulative = weights.tolist(), proposal.tolist(), cumulative_rows(proposal)
     picks, uniforms = rng.random((2, n))
-    i, record = start, []
+    i = start
+    record: list[float] = []
     for pick, u in watched(zip(picks.tolist(), uniforms.tolist(), strict=True), n):
         j = bisect_right(cumulative[i], pick)  # propose j with probability Q[i, j]
         ratio = w[j] / w[i] * (q[j][i] / q[i][j] if corrected else 1)
