@@ -4,7 +4,6 @@ from itertools import combinations, product
 
 import numpy as np
 
-from pages.shared.draws import xy
 from simlib import generators
 from simulario import Axis, Plain, looks
 from simulario.charts import xy

@@ -6,7 +6,6 @@ import numpy as np
 
 from pages.generators._cube import DOTS, FIRST_ANGLE, UNIT, camera, outline, seen, tuples, turning_scene
 from pages.generators._sources import PRESETS, constants_of, generator_formula, generator_params, random_start
-from pages.shared.draws import xy
 from simlib import Estimate, generators
 from simulario import (
     Axis,

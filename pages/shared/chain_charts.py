@@ -10,7 +10,6 @@ from pages.shared.chains import first_kept, kept_draws
 from simlib import Estimate, Target, diagnostics
 from simlib.mcmc import Chain
 from simulario import Axis, Figure, Label, Look, Panel, Plain, Text, looks, widened
-from simulario.charts import xy
 
 _DOTS = 600
 POOLED = looks.INK.but(width=2.2)
@@ -144,8 +143,3 @@ def fade(panel: Panel) -> Panel:
     """Pales what the panel holds so far, so that what a lab adds next stands out."""
     panel.layers = [replace(layer, look=layer.look.but(opacity=0.45 * layer.look.opacity)) for layer in panel.layers]
     return panel
-
-
-def xy(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The two columns of an (n, 2) array."""
-    return points[:, 0], points[:, 1]
