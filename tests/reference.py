@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import pkgutil
+import re
 
 import simlib
 from simulario.catalogue import ROOT
@@ -52,7 +53,9 @@ def section(module):
         lines += ["", f"{title}: {', '.join(f'`{name}`' for name in names)}."] * bool(names)
     docs = [inspect.getdoc(thing) for thing in described.values()]
     if example := next((doc[doc.index(">>>") :] for doc in docs if ">>>" in doc), None):
-        lines += ["", "```pycon", ">>> rng = np.random.default_rng(1)\n" * ("rng" in example) + example, "", "```"]
+        bare = ", ".join(name for name in public if re.search(rf"(?<![\w.]){name}\(", example))
+        lines += ["", "```pycon", *[f">>> from {module.__name__} import {bare}"] * bool(bare)]
+        lines += [*[">>> rng = np.random.default_rng(1)"] * ("rng" in example), example, "", "```"]
     return "\n".join(lines) + "\n"
 
 
