@@ -5,6 +5,7 @@ With --all, every lab's first slider is timed, and not only Metropolis's.
 """
 
 import argparse
+import math
 import sys
 import time
 from statistics import median
@@ -90,6 +91,8 @@ def main() -> None:
                 go(page, f"{server.url}/{address(lab_id)}")
                 if page.get_by_role("slider").count():
                     waits[lab_id] = _key_presses(page, _OURS, 9 if lab_id == REFERENCE else 3)
+        # A lab that rounds its first setting may draw nothing new.
+        waits = {lab_id: wait for lab_id, wait in waits.items() if math.isfinite(wait)}
         print(f"Slider and text {bare:.0f} ms; four figures {four:.0f} ms; Metropolis {waits[REFERENCE]:.0f} ms")
         report("Key press to paint: four plain figures over Metropolis", four / waits[REFERENCE], at_least=1.5)
         report(
