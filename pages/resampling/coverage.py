@@ -128,7 +128,7 @@ def _side_panel(run: Run, name: str, level: float, top: float) -> Panel:
     panel = Panel(name, axis, Axis("share_of_samples", (-top / 50, top)))
     half = 1.96 * math.sqrt(tail * (1 - tail) / run[sizes[0]].estimates.size)
     panel.span(None, looks.GUIDE, y=(max(tail - half, 0), tail + half)).rule("promised", y=tail)
-    for kind in run[sizes[0]].ends:
+    for kind in run[sizes[-1]].ends:  # m out of n has BCa only at sizes so small that m = n
         shares = [study.share(kind, _SIDES[name]).estimate for study in run.values()]
         panel.line(sizes, shares, kind, KINDS[kind].but(size=8), markers=True)
     return panel
@@ -142,7 +142,7 @@ def _shown_intervals(study: resampling.Coverage, kind: str, statistic: str, coun
 
 
 def _kind(run: Run, interval: str) -> str:
-    return interval if interval in run[min(run)].ends else "percentile"
+    return interval if interval in run[max(run)].ends else "percentile"
 
 
 def figure(run: Run, statistic: str, level: float, interval: str) -> Figure:
@@ -158,8 +158,9 @@ def figure(run: Run, statistic: str, level: float, interval: str) -> Figure:
     intervals.rule("truth", looks.INK.but(width=2), y=study.truth)
     worst = max(s.share(k, side).estimate for s in run.values() for k in s.ends for side in _SIDES.values())
     sides = [_side_panel(run, name, level, 1.1 * max(worst, 1 - level)) for name in _SIDES]
-    rows: list[list[float | Estimate]] = [[k, *(s.share(kind) for kind in study.ends)] for k, s in run.items()]
-    table = Table("coverage", ["sample_size", *study.ends], rows)
+    kinds = run[max(run)].ends
+    rows: list[list[float | Estimate]] = [[k, *(s.share(kind) for kind in kinds)] for k, s in run.items()]
+    table = Table("coverage", ["sample_size", *kinds], rows)
     return Figure(_laws_panel(size, study), intervals, *sides, tables=[table])
 
 
@@ -196,7 +197,7 @@ def draws(run: Run) -> dict[str, np.ndarray]:
     studies = list(run.values())
     table = {"size": np.repeat(list(run), studies[0].estimates.size)}
     table["estimate"] = np.concatenate([study.estimates for study in studies])
-    for kind in studies[0].ends:
+    for kind in studies[-1].ends:
         table[f"{kind}_low"], table[f"{kind}_high"] = np.concatenate([study.ends[kind] for study in studies]).T
     return table
 
