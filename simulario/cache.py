@@ -15,6 +15,7 @@ T = TypeVar("T")
 
 _SAMPLED = 100
 _PATIENCE = 0.1
+_SCALARS = {float, int, bool, type(None), np.float64}
 
 
 def freeze(value: Any, seen: set[int]) -> int:
@@ -23,19 +24,20 @@ def freeze(value: Any, seen: set[int]) -> int:
         return 0
     seen.add(id(value))
     if isinstance(value, np.ndarray):
-        value.flags.writeable = False
+        value.setflags(write=False)
         if isinstance(value.base, np.ndarray):
             return 128 + freeze(value.base, seen)
         return 128 + value.nbytes * (8 if value.dtype == object else 1)
-    if isinstance(value, Mapping):
-        parts: Any = list(value.values())
-    elif isinstance(value, list | tuple):
-        parts = value
+    if isinstance(value, (list, tuple)):
+        parts: Any = value
     else:
-        parts = list(getattr(value, "__dict__", {}).values())
+        parts = (value if isinstance(value, (dict, Mapping)) else getattr(value, "__dict__", {})).values()
     # A long list is judged by an even sample of it.
-    stride = len(parts) // _SAMPLED + 1
-    return sys.getsizeof(value) + stride * sum(freeze(part, seen) for part in islice(parts, 0, None, stride))
+    stride, size = len(parts) // _SAMPLED + 1, 0
+    for part in parts if stride == 1 else islice(parts, 0, None, stride):
+        kind = type(part)
+        size += 32 if kind in _SCALARS else 50 + len(part) if kind is str else freeze(part, seen)
+    return sys.getsizeof(value) + stride * size
 
 
 class SharedCache:

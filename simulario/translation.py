@@ -4,7 +4,6 @@ import locale
 import os
 import re
 import tomllib
-from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -83,13 +82,11 @@ class Words:
     def __init__(self, language: str, sources: Iterable[Path] = ()) -> None:
         self.language = language
         paths = [(path, path.is_dir()) for path in (*sources, FOLDER)]
-        self._entries = ChainMap(
-            *(
-                read_text_folder(path, code) if is_folder else read_text_file(path.with_suffix(f".{code}.toml"))
-                for code in dict.fromkeys((language, FALLBACK))
-                for path, is_folder in paths
-            )
-        )
+        self._entries: dict[str, str] = {}
+        for code in dict.fromkeys((FALLBACK, language)):
+            for path, is_folder in reversed(paths):
+                file = path.with_suffix(f".{code}.toml")
+                self._entries |= read_text_folder(path, code) if is_folder else read_text_file(file)
 
     def __contains__(self, key: str) -> bool:
         return key in self._entries
@@ -106,7 +103,8 @@ class Words:
         return {key.removeprefix(prefix): text for key, text in self._entries.items() if key.startswith(prefix)}
 
     def __call__(self, key: str, /, **values: Any) -> str:
-        return PLACEHOLDER.sub(lambda found: self.value(values[found[1]], found[2]), self._entries[key])
+        text = self._entries[key]
+        return PLACEHOLDER.sub(lambda found: self.value(values[found[1]], found[2]), text) if "{" in text else text
 
     def label(self, label: Label, table: str = "chart") -> str:
         """A label of a chart or a table. A key with no dot in it belongs to `table`."""

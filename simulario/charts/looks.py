@@ -1,6 +1,6 @@
 """How a series is drawn. Colours are names; static/looks.js gives their values in light and dark."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 Dash = Literal["solid", "dash", "dot", "dashdot", "longdash"]
@@ -19,7 +19,7 @@ class Look:
     opacity: float = 1.0
 
     def but(self, **changes: Any) -> "Look":
-        return replace(self, **changes)
+        return Look(**vars(self) | changes)
 
 
 _DASHES: tuple[Dash, ...] = ("solid", "dashdot", "dot", "longdash")

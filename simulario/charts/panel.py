@@ -1,5 +1,6 @@
 """A panel is a pair of axes and the layers drawn on them. Figures and scenes are both made of panels."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
@@ -40,11 +41,13 @@ class Layer:
 
 
 def _floats(*arrays: ArrayLike) -> list[np.ndarray]:
-    return [np.ravel(array) for array in np.broadcast_arrays(*(np.asarray(a, dtype=float) for a in arrays))]
+    floats = [np.asarray(array, dtype=float) for array in arrays]
+    same_shape = len({array.shape for array in floats}) == 1
+    return [array.ravel() for array in (floats if same_shape else np.broadcast_arrays(*floats))]
 
 
 def _is_long_series(x: np.ndarray, buckets: int) -> bool:
-    return x.size > 3 * buckets and bool(np.all(x[1:] >= x[:-1])) and bool(np.isfinite(x[[0, -1]]).all())
+    return x.size > 3 * buckets and math.isfinite(x[0]) and math.isfinite(x[-1]) and bool((x[1:] >= x[:-1]).all())
 
 
 @dataclass(init=False)
@@ -197,7 +200,8 @@ class Panel:
         kept = np.flatnonzero(np.isfinite(low) & np.isfinite(high))
         if _is_long_series(x[kept], 200):
             kept = kept[np.minimum(bucket_edges(x[kept], 300, self.x.log), kept.size - 1)]
-        outline = np.r_[x[kept], x[kept][::-1]], np.r_[low[kept], high[kept][::-1]]
+        back = kept[::-1]
+        outline = np.concatenate([x[kept], x[back]]), np.concatenate([low[kept], high[back]])
         return self.region(*outline, label, look, outline=False, fit=fit) if kept.size else self
 
     def boxes(
@@ -281,18 +285,19 @@ class Panel:
 
         `outline` draws only the top, so that several can be laid over each other.
         """
-        x, mass = _floats(draws, 1.0 if weights is None else weights)
+        x, mass = (*_floats(draws), None) if weights is None else _floats(draws, weights)
         low, high = self.x.range or bulk_range(x)
         self.x = replace(self.x, range=(low, high))
         inside = (x >= low) & (x <= high)
         width = (high - low) / bins
         index = np.minimum(((x[inside] - low) / width).astype(int), bins - 1)
-        heights = np.bincount(index, mass[inside], bins) / ((mass.sum() or 1.0) * width)
-        if outside := int(x.size - inside.sum()):
+        total = x.size if mass is None else mass.sum()
+        heights = np.bincount(index, None if mass is None else mass[inside], bins) / ((total or 1.0) * width)
+        if outside := x.size - index.size:
             self.note(Text("outside", count=outside, total=x.size))
         edges = np.linspace(low, high, bins + 1)
         if outline:
-            return self.line(np.repeat(edges, 2), np.r_[0, np.repeat(heights, 2), 0], label, look)
+            return self.line(np.repeat(edges, 2), np.concatenate([[0], heights.repeat(2), [0]]), label, look)
         return self.bars(edges[:-1] + width / 2, heights, label, look, width=width)
 
     def contours(

@@ -8,20 +8,33 @@ Range = tuple[float, float]
 
 def bucket_edges(x: np.ndarray, buckets: int, log: bool) -> np.ndarray:
     """Indices that cut the sorted `x` into stretches that are equally wide on the axis."""
-    cuts = np.geomspace(x[0], x[-1], buckets + 1) if log and x[0] > 0 else np.linspace(x[0], x[-1], buckets + 1)
-    return np.unique(np.concatenate([[0], np.searchsorted(x, cuts[1:-1]), [x.size]]))
+    logarithmic = log and x[0] > 0
+    ends = np.log10(x[[0, -1]]) if logarithmic else x[[0, -1]]
+    cuts = np.linspace(ends[0], ends[1], buckets + 1)[1:-1]
+    edges = np.concatenate([[0], x.searchsorted(10.0**cuts if logarithmic else cuts), [x.size]])
+    return np.concatenate([[0], edges[1:][edges[1:] > edges[:-1]]])
 
 
 def extremes(x: np.ndarray, y: np.ndarray, buckets: int, log: bool = False) -> np.ndarray:
     """The indices of a line's two ends and of its lowest and highest point in each bucket."""
     edges = bucket_edges(x, buckets, log)
-    starts, bucket = edges[:-1], np.repeat(np.arange(edges.size - 1), np.diff(edges))
-    kept = [np.array([0, x.size - 1])]
+    starts, sizes = edges[:-1], edges[1:] - edges[:-1]
+    kept = np.zeros(x.size, dtype=bool)
+    kept[0] = kept[-1] = True
     for extreme in (np.fmin, np.fmax):
         level = extreme.reduceat(y, starts)
-        hits = np.flatnonzero(y == level[bucket])
-        kept += [hits[np.diff(bucket[hits], prepend=-1) > 0], starts[np.isnan(level)]]
-    return np.unique(np.concatenate(kept))
+        reached = y == level.repeat(sizes)
+        reached[starts[np.isnan(level)]] = True  # a bucket with nothing but nan keeps its gap
+        hits = reached.nonzero()[0]
+        kept[hits[hits.searchsorted(starts)]] = True
+    return kept.nonzero()[0]
+
+
+def quantile(ascending: np.ndarray, share: float) -> float:
+    """What np.quantile gives, for finite values that are sorted already."""
+    whole, part = divmod(share * (ascending.size - 1), 1)
+    low, high = ascending.item(int(whole)), ascending.item(int(whole) + (part > 0))
+    return low + part * (high - low)
 
 
 def evenly(count: int, most: int) -> np.ndarray:
@@ -41,7 +54,8 @@ def bulk_range(draws: ArrayLike) -> Range:
     x = x[np.isfinite(x)]
     if not x.size:
         return 0.0, 1.0
-    lower, upper = np.quantile(x[:: x.size // 20_000 + 1], [0.1, 0.9])
+    some = np.sort(x[:: x.size // 20_000 + 1])
+    lower, upper = quantile(some, 0.1), quantile(some, 0.9)
     reach = 2 * (upper - lower) or np.inf
     low, high = float(max(x.min(), lower - reach)), float(min(x.max(), upper + reach))
     return (low, high) if high - low > 1e-13 * abs(low) else widened(low, high)

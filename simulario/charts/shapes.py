@@ -10,19 +10,19 @@ from simulario.charts.reduce import Range
 
 _MASSES = (0.25, 0.5, 0.75, 0.9, 0.99)
 _GRID = 110
+_ANGLES = np.linspace(0, 2 * np.pi, 73)
+_CIRCLE = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
 def joined(*vertices: np.ndarray) -> np.ndarray:
     """One coordinate of many pieces, where vertices[k][i] is vertex k of piece i."""
-    return np.column_stack([*vertices, np.full(vertices[0].size, np.nan)]).ravel()
+    return np.array([*vertices, np.full(vertices[0].size, np.nan)]).T.ravel()
 
 
 def ellipse(centre: ArrayLike, covariance: ArrayLike, radius: float) -> np.ndarray:
     """The x and the y of an ellipse's outline."""
     variances, directions = np.linalg.eigh(np.asarray(covariance, dtype=float))
-    angle = np.linspace(0, 2 * np.pi, 73)
-    circle = radius * np.array([np.cos(angle), np.sin(angle)])
-    return np.reshape(centre, (2, 1)) + (directions * np.sqrt(np.maximum(variances, 0))) @ circle
+    return np.reshape(centre, (2, 1)) + (directions * np.sqrt(np.maximum(variances, 0))) @ (radius * _CIRCLE)
 
 
 def xy(points: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -35,8 +35,8 @@ def contour_lines(x: ArrayLike, y: ArrayLike, z: ArrayLike, levels: ArrayLike) -
     """The x and the y of all the level curves."""
     tracer = contour_generator(np.array(x), np.array(y), np.asarray(z, dtype=float), line_type="Separate")
     gap = np.full((1, 2), np.nan)
-    pieces = [np.vstack([piece, gap]) for level in np.ravel(levels) for piece in tracer.lines(float(level))]  # type: ignore[list-item]
-    return np.vstack(pieces or [gap]).T
+    pieces = [part for level in np.ravel(levels) for piece in tracer.lines(float(level)) for part in (piece, gap)]
+    return np.concatenate(pieces or [gap]).T  # type: ignore[arg-type]
 
 
 def mass_levels(
@@ -45,7 +45,7 @@ def mass_levels(
     """A grid, the log density on it, and the levels above which set shares of its mass lie."""
     x, y = np.linspace(*x_range, _GRID), np.linspace(*y_range, _GRID)
     with np.errstate(all="ignore"):
-        z = np.asarray(log_density(np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)), dtype=float)
+        z = np.asarray(log_density(np.array([np.tile(x, _GRID), y.repeat(_GRID)]).T), dtype=float)
     finite = np.isfinite(z)
     if not finite.any():
         return x, y, np.zeros((_GRID, _GRID)), np.array([])

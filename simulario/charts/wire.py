@@ -1,8 +1,9 @@
 """Panels as the JSON that the browser draws. static/wire.js reads it back."""
 
 import base64
+import math
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,29 +24,44 @@ def pack(values: ArrayLike, *, exact: bool = False) -> Json:
     With `exact` no digit is lost.
     """
     x = np.asarray(values, dtype=float)
-    finite = x[np.isfinite(x)]
-    low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
-    kind, offset = "f4", 0.0
-    if finite.size == x.size and low >= 0 and high < 2**16 and np.array_equal(x, np.floor(x)):
-        kind = "u1" if high < 2**8 else "u2"
-    elif exact:
-        kind = "f8"
-    elif high - low < 1e-2 * abs(low):
-        kind, offset = ("f4", low) if 1e-20 < abs(low) < 1e30 else ("f8", 0.0)
-    else:
-        sizes = np.abs(finite[finite != 0])
-        big_integers = max(-low, high) > 2**24 and np.array_equal(finite, np.floor(finite))
-        if big_integers or (sizes.size and (sizes.max() > 1e37 or np.median(sizes) < 1e-30)):
-            kind = "f8"
-    data = base64.b64encode((x - offset).astype(f"<{kind}").tobytes()).decode()
+    kind, offset = _storage(x.ravel(), exact)
+    data = base64.b64encode((x - offset if offset else x).astype(f"<{kind}").tobytes()).decode()
     return {"packed": kind, "data": data, "offset": offset, "shape": list(x.shape)}
+
+
+def _ends(x: np.ndarray) -> Range:
+    """The least and the greatest of a series, or nan if it has one. On short series this is quicker than min and max."""
+    return (x.item(x.argmin()), x.item(x.argmax())) if x.size else (0.0, 0.0)
+
+
+def _is_whole(x: np.ndarray) -> bool:
+    return not np.count_nonzero(x != np.floor(x))
+
+
+def _storage(x: np.ndarray, exact: bool) -> tuple[str, float]:
+    """The type to send a series in, and what to subtract first."""
+    low, high = _ends(x)
+    if not (math.isfinite(low) and math.isfinite(high)):
+        x = x[np.isfinite(x)]
+        low, high = _ends(x)
+    elif low >= 0 and high < 2**16 and high.is_integer() and _is_whole(x):
+        return "u1" if high < 2**8 else "u2", 0.0
+    if exact:
+        return "f8", 0.0
+    if high - low < 1e-2 * abs(low):
+        return ("f4", low) if 1e-20 < abs(low) < 1e30 else ("f8", 0.0)
+    largest = max(-low, high)
+    if largest > 1e37 or (largest > 2**24 and _is_whole(x)):
+        return "f8", 0.0
+    mostly_tiny = low < 1e-30 and 2 * np.count_nonzero(np.abs(x) >= 1e-30) < np.count_nonzero(x)
+    return "f8" if mostly_tiny else "f4", 0.0
 
 
 def _extent(layer: Layer, name: str) -> np.ndarray:
     values = np.ravel(layer.data.get(name, ()))
     if layer.kind == "bars":
         half = layer.data["width"] / 2
-        return np.r_[values - half, values + half] if name == "x" else np.r_[values, 0.0]
+        return np.concatenate([values - half, values + half] if name == "x" else [values, [0.0]])
     if layer.kind == "heatmap" and values.size > 1:
         half = (values[1] - values[0]) / 2
         return np.array([values[0] - half, values[-1] + half])
@@ -55,13 +71,13 @@ def _extent(layer: Layer, name: str) -> np.ndarray:
 def axis_range(panel: Panel, name: str) -> Range:
     """The range of axis `x`, `y` or `z`: its own, or one that fits the layers."""
     axis: Axis = getattr(panel, name)
-    if axis.range is not None and np.isfinite(axis.range).all() and axis.range[0] != axis.range[1]:
+    if axis.range is not None and all(map(math.isfinite, axis.range)) and axis.range[0] != axis.range[1]:
         return float(axis.range[0]), float(axis.range[1])
     values = np.concatenate([[], *(_extent(layer, name) for layer in panel.layers if layer.fit)])
-    values = values[(np.abs(values) < _LARGEST) & ((values > 1 / _LARGEST) | (not axis.log))]
+    values = values[(values < _LARGEST) & (values > (1 / _LARGEST if axis.log else -_LARGEST))]
     if not values.size:
         return (1.0, 10.0) if axis.log else (0.0, 1.0)
-    low, high = float(values.min()), float(values.max())
+    low, high = _ends(values)
     if axis.log:
         low, high = widened(np.log10(low), np.log10(high), 0.03)
         return 10 ** max(low, -305), 10 ** min(high, 305)
@@ -75,11 +91,15 @@ def _within_reach(values: np.ndarray, axis: Axis, unbounded: bool) -> np.ndarray
     assert axis.range is not None
     low, high = sorted(axis.range)
     if unbounded:
-        return np.where(np.isinf(values), np.clip(values, low, high), values)
-    values = np.where(np.isinf(values), np.nan, values)
+        return np.where(np.isinf(values), np.minimum(np.maximum(values, low), high), values)
     if axis.log:
-        return np.clip(values, max(low * 1e-6, 1e-307), min(high * 1e6, 1e307))
-    return np.clip(values, low - 1e3 * (high - low), high + 1e3 * (high - low))
+        low, high = max(low * 1e-6, 1e-307), min(high * 1e6, 1e307)
+    else:
+        low, high = low - 1e3 * (high - low), high + 1e3 * (high - low)
+    least, most = _ends(values)
+    if low < least and most < high:
+        return values
+    return np.where(np.isinf(values), np.nan, np.minimum(np.maximum(values, low), high))
 
 
 def _axis_json(axis: Axis, words: Words) -> Json:
@@ -94,7 +114,7 @@ def _axis_json(axis: Axis, words: Words) -> Json:
 
 def _layer_json(layer: Layer, axes: dict[str, Axis], words: Words) -> Json:
     label = None if layer.label is None else words.label(layer.label)
-    json: Json = {"kind": layer.kind, "label": label, "look": asdict(layer.look)}
+    json: Json = {"kind": layer.kind, "label": label, "look": vars(layer.look).copy()}
     for name, value in layer.data.items():
         if name in axes and layer.kind != "heatmap":
             value = _within_reach(value, axes[name], layer.unbounded)
