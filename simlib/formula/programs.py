@@ -171,7 +171,17 @@ class _Fill(ast.NodeTransformer):
         self.n = n
         self.args = dict(zip("abc", args, strict=False))
 
+    def visit_NamedExpr(self, node: ast.NamedExpr) -> ast.expr:
+        """A name or a number needs no spare name, and stands in for it."""
+        value = self.visit(node.value)
+        if isinstance(value, ast.Name | ast.Constant):
+            self.args[node.target.id] = value
+            return value
+        return ast.NamedExpr(self.visit(node.target), value)
+
     def visit_Name(self, node: ast.Name) -> ast.expr:
+        if node.id in self.args:
+            return self.args[node.id]
         if node.id in ("t", "u"):
             return ast.Name(f"{node.id}{self.n}", node.ctx)
-        return ast.Constant(NAMESPACE[node.id]) if node.id in ("inf", "nan") else self.args.get(node.id, node)
+        return ast.Constant(NAMESPACE[node.id]) if node.id in ("inf", "nan") else node

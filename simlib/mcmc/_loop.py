@@ -5,6 +5,7 @@ Arithmetic on a few Python floats is several times quicker than on a small array
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -65,6 +66,15 @@ def rows(values: np.ndarray) -> Iterator[Any]:
     return items if values.ndim == 1 else zip(*[items] * values.shape[1], strict=False)
 
 
+def addition(d: int) -> Callable[[Point, Point], Any]:
+    """The function that adds two points of d coordinates. Written out for one or two, it takes a third of the time."""
+    if d == 1:
+        return lambda a, b: (a[0] + b[0],)
+    if d == 2:
+        return lambda a, b: (a[0] + b[0], a[1] + b[1])
+    return lambda a, b: [*map(add, a, b)]
+
+
 def uniforms(n: int, rng: np.random.Generator) -> np.ndarray:
     """n uniforms on (0, 1], so that each has a logarithm."""
     return 1 - rng.random(n)
@@ -80,11 +90,31 @@ def metropolis_chain(
 ) -> Chain:
     """The chain that these proposals, ratios and uniforms make: each draw is the last proposal that was accepted."""
     first = np.atleast_1d(np.array(start, dtype=float))
+    log_ratio, accepted = _decisions(log_ratios, u)
+    draws = np.concatenate([first[None], proposals.compress(accepted, axis=0)]).take(np.cumsum(accepted), axis=0)
+    _refuse_poles(proposals, log_ratio)
+    return Chain(draws, first, accepted, evaluations, {"proposal": proposals, "log_ratio": log_ratio, "u": u, **steps})
+
+
+def walked_chain(start: Point, jumps: np.ndarray, log_ratios: Iterable[float], u: np.ndarray) -> Chain:
+    """The chain that these jumps, ratios and uniforms make: each draw is the start plus the jumps accepted so far."""
+    first = np.array(start)
+    log_ratio, accepted = _decisions(log_ratios, u)
+    visited = np.concatenate([first[None], jumps.compress(accepted, axis=0)]).cumsum(axis=0)
+    draws = visited.take(np.cumsum(accepted), axis=0)
+    proposals = np.concatenate([first[None], draws[:-1]]) + jumps
+    _refuse_poles(proposals, log_ratio)
+    return Chain(draws, first, accepted, len(u) + 1, {"proposal": proposals, "log_ratio": log_ratio, "u": u})
+
+
+def _decisions(log_ratios: Iterable[float], u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The log ratios as an array, with −inf where undefined, and whether each was accepted."""
     log_ratio = np.fromiter(log_ratios, float, len(u))
     log_ratio[np.isnan(log_ratio)] = -np.inf
-    accepted = np.log(u) < log_ratio
-    draws = np.concatenate([first[None], proposals[accepted]]).take(np.cumsum(accepted), axis=0)
+    return log_ratio, np.log(u) < log_ratio
+
+
+def _refuse_poles(proposals: np.ndarray, log_ratio: np.ndarray) -> None:
     if log_ratio.max() == np.inf:
         point = shown(proposals[log_ratio.argmax()].tolist())
         raise SimulationError("chain_infinite_density", "The density is infinite at {point}.", point=point)
-    return Chain(draws, first, accepted, evaluations, {"proposal": proposals, "log_ratio": log_ratio, "u": u, **steps})

@@ -1,12 +1,10 @@
 """Random-walk Metropolis."""
 
-from operator import add
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib.errors import SimulationError
-from simlib.mcmc._loop import LogDensity, at_start, metropolis_chain, positive, rows, starting_point, table, uniforms
+from simlib.mcmc._loop import LogDensity, addition, at_start, positive, rows, starting_point, uniforms, walked_chain
 from simlib.mcmc.chain import Chain
 from simlib.progress import watched
 from simlib.target import on_floats
@@ -34,21 +32,20 @@ def random_walk(
     ((5000, 1), 0.5)
     """
     log_f = on_floats(log_density)
-    x = starting_point(start, n)
+    x = first = starting_point(start, n)
     log_fx = at_start(log_density, x)
     jumps, u = _jumps(step, scale, n, len(x), rng), uniforms(n, rng)
-    proposals, log_ratios = [], []
+    plus, log_ratios = addition(len(x)), []
 
     for jump, log_u in watched(zip(rows(jumps), rows(np.log(u)), strict=True), n):
-        y = [*map(add, x, jump)]  # propose y = x + jump
+        y = plus(x, jump)  # propose y = x + jump
         log_fy = log_f(*y)
         log_ratio = log_fy - log_fx  # compare f(y) with f(x)
         if log_u < log_ratio:  # move if u < f(y)/f(x); otherwise x is counted again
             x, log_fx = y, log_fy
-        proposals += y
         log_ratios.append(log_ratio)
 
-    return metropolis_chain(start, table(proposals, n), log_ratios, u, evaluations=n + 1)
+    return walked_chain(first, jumps, log_ratios, u)
 
 
 def _jumps(step: str, scale: ArrayLike, n: int, d: int, rng: np.random.Generator) -> np.ndarray:
