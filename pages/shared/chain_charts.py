@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from pages.shared.chains import first_kept, kept_draws
 from simlib import Estimate, Target, diagnostics
 from simlib.mcmc import Chain
 from simulario import Axis, Figure, Label, Look, Panel, Plain, Text, looks, widened
+from simulario.charts.panel import Layer
+from simulario.charts.reduce import quantile
 
 _DOTS = 600
 POOLED = looks.INK.but(width=2.2)
@@ -33,14 +36,14 @@ def histogram_panel(
         # A pole in the exact density must not flatten the bars.
         tallest = panel.layers[0].data["y"].max()
         curve = panel.curve(pdf, "exact").layers[-1].data["y"]
-        top = max(tallest, np.quantile(np.nan_to_num(curve, posinf=0), 0.99))
+        top = max(tallest, quantile(np.sort(np.where(np.isfinite(curve), curve, 0)), 0.99))
         panel.y = Axis("density", (0, 1.1 * top))
     return panel
 
 
 def trace_panel(x: np.ndarray, name: Label, burnt: int = 0, labels: Sequence[Label] = ()) -> Panel:
     """Every draw, with the first `burnt` shaded."""
-    panel, steps = Panel("trace", "step", name), np.arange(1, x.shape[1] + 1)
+    panel, steps = Panel("trace", "step", name), np.arange(1.0, x.shape[1] + 1)
     if burnt:
         panel.span("burn_in", looks.GUIDE, x=(0, burnt))
     for i, draws in enumerate(x):
@@ -53,11 +56,11 @@ def trace_panel(x: np.ndarray, name: Label, burnt: int = 0, labels: Sequence[Lab
 def running_mean_panel(x: np.ndarray, name: Label, mean: Estimate) -> Panel:
     """Each chain's mean so far, and the pooled one with a band as wide as the final error implies."""
     count = x.shape[1]
-    at = np.unique(np.linspace(1, count, 250).astype(int))
+    at = np.linspace(1, count, 250).astype(int) if count > 250 else np.arange(1, count + 1)
     means = diagnostics.running_mean(x)[:, at - 1]
     pooled, half = means.mean(axis=0), 1.96 * mean.std_error * np.sqrt(count / at)
     settled = at >= count / 10
-    seen = np.r_[means[:, settled].ravel(), (pooled - half)[settled], (pooled + half)[settled], mean.exact]
+    seen = np.concatenate([*means[:, settled], (pooled - half)[settled], (pooled + half)[settled], [mean.exact]])
     seen = seen[np.isfinite(seen)]
     panel = Panel(
         "cumulative_mean", "draws_kept", Axis(name, widened(seen.min(), seen.max(), 0.15) if seen.size else None)
@@ -75,10 +78,10 @@ def acf_panel(x: np.ndarray, *, partial: bool = False, labels: Sequence[Label] =
     most = max(min(x.shape[1] // 4, 20 if partial else 400), 1)
     values = np.array([(diagnostics.pacf if partial else diagnostics.acf)(draws, most) for draws in x])
     if not partial:
-        faded = np.flatnonzero(np.abs(np.nan_to_num(values, nan=1)).mean(axis=0) < 0.05)
+        faded = np.flatnonzero(np.where(np.isnan(values), 1, np.abs(values)).mean(axis=0) < 0.05)
         values = values[:, : max(math.ceil(1.5 * faded[0]), 10) + 1] if faded.size else values
     lags = np.arange(values.shape[1]) + partial
-    floor = min(np.nan_to_num(values).min() - 0.05, -0.15)
+    floor = min(np.fmin.reduce(values, axis=None, initial=0) - 0.05, -0.15)
     title, name = ("partial_autocorrelation", "pacf") if partial else ("autocorrelation", "acf")
     panel = Panel(title, Axis("lag", whole=True), Axis(name, (floor, 1.05))).rule(look=looks.GUIDE, y=0)
     for i, line in enumerate(values):
@@ -106,13 +109,19 @@ def add_chain_points(panel: Panel, kept: np.ndarray) -> Panel:
 def target_panel(kept: np.ndarray, f: Target) -> Panel:
     """The draws over the contours of a target in two variables."""
     panel = add_chain_points(Panel("draws_over_target", *target_axes(f)), kept)
-    return panel.density_contours(f.log_densities, "exact", looks.EXACT.but(width=1.3))
+    panel.layers.append(_contours(f))
+    return panel
+
+
+@lru_cache(maxsize=32)
+def _contours(f: Target) -> Layer:
+    return Panel("", *target_axes(f)).density_contours(f.log_densities, "exact", looks.EXACT.but(width=1.3)).layers[0]
 
 
 def chain_figure(run: Sequence[Chain], f: Target, mean: Estimate, burn_in: int, thin: int, bins: int) -> Figure:
     """The standard picture of a sampler: its first coordinate four ways, and in 2-D the draws over the target."""
     kept, name = kept_draws(run, burn_in, thin), Plain(f.names[0])
-    x = kept[:, :, 0]
+    x = np.ascontiguousarray(kept[:, :, 0])
     panels = [
         histogram_panel(x, name, bins, f.marginal(0).pdf, f.plot_range[0]),
         trace_panel(np.array([chain.draws[:, 0] for chain in run]), name, first_kept(run, burn_in)),

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from simlib import Estimate, SimulationError, Target, diagnostics
+from simlib.diagnostics.convergence import rhat_and_ess
 from simlib.mcmc import Chain
 from simulario import Finding, Integer, Param, good, warning
 
@@ -46,12 +47,9 @@ def acceptance(run: Sequence[Chain], burn_in: int, exact: float = math.nan) -> E
 
 def mixing(kept: np.ndarray) -> dict[str, Estimate]:
     """The least bulk ESS and the largest R-hat among the coordinates. Chains that never move have no ESS."""
-    summaries = [diagnostics.summary(kept[:, :, i]) for i in range(kept.shape[2])]
-    ess = float(np.round(np.min([summary.ess_bulk for summary in summaries])))
-    return {
-        "ess": Estimate(math.nan if (kept == kept[:, :1]).all() else ess),
-        "rhat": Estimate(float(np.max([summary.rhat for summary in summaries]))),
-    }
+    rhats, sizes = np.array([rhat_and_ess(kept[:, :, i]) for i in range(kept.shape[2])]).T
+    frozen = (kept[:, -1] == kept[:, 0]).all() and (kept == kept[:, :1]).all()
+    return {"ess": Estimate(math.nan if frozen else float(sizes.min().round())), "rhat": Estimate(float(rhats.max()))}
 
 
 def without_error(result: Estimate) -> Estimate:
@@ -67,10 +65,10 @@ def moments(kept: np.ndarray, f: Target) -> dict[str, Estimate]:
     """Each coordinate's mean and variance. No error is claimed on an infinite moment, or if a chain never moves."""
     results = {}
     for i, name in enumerate(f.names):
-        mean = diagnostics.mean_estimate(kept[:, :, i], f.mean[i])
-        variance = diagnostics.variance_estimate(kept[:, :, i], f.variance[i])
+        x = np.ascontiguousarray(kept[:, :, i])
+        mean, variance = diagnostics.mean_estimate(x, f.mean[i]), diagnostics.variance_estimate(x, f.variance[i])
         for label, result, order in ((f"mean_{name}", mean, 2), (f"variance_{name}", variance, 4)):
-            trusted = f.has_moment(order, i) and not any_frozen(kept[:, :, i])
+            trusted = f.has_moment(order, i) and not any_frozen(x)
             results[label] = result if trusted else without_error(result)
     return results
 

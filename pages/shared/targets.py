@@ -1,5 +1,7 @@
 """The targets that the continuous samplers share, and where their chains start."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from simlib import SimulationError, Target, targets
@@ -44,7 +46,12 @@ def starting_points(
         if len(start) > f.dimension:
             raise SimulationError("start_too_long", "The target has one variable, so the start is one number.")
         return np.tile(np.resize(start, f.dimension), (chains, 1))
-    levels = np.linspace(0.02, 0.98, max(chains, 2))
-    points = np.column_stack([f.marginal(i).quantile(rng.permutation(levels)[:chains]) for i in range(f.dimension)])
+    points = np.column_stack([rng.permutation(values)[:chains] for values in _quantiles(f, max(chains, 2))])
     points[~np.isfinite(f.log_densities(points) + points.sum(axis=1))] = f.start
     return points
+
+
+@lru_cache(maxsize=64)
+def _quantiles(f: Target, count: int) -> list[np.ndarray]:
+    """Each coordinate's quantiles at evenly spaced levels."""
+    return [f.marginal(i).quantile(np.linspace(0.02, 0.98, count)) for i in range(f.dimension)]

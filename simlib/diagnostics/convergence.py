@@ -39,7 +39,8 @@ def scale_reduction(x: np.ndarray) -> float:
 
 
 def _rhat(x: np.ndarray, ranking: Ranking, scores: np.ndarray) -> float:
-    folded = ranking.folded_scores(2 * float(np.median(x / 2)))
+    middle = x if x.shape[1] % 2 else ranking.middle()  # the ranking lacks the middle draw of a chain of odd length
+    folded = ranking.folded_scores(2 * float(np.median(middle / 2)))
     return float(np.fmax(scale_reduction(scores), scale_reduction(folded)))
 
 
@@ -69,13 +70,23 @@ def ess_bulk(draws: ArrayLike) -> float:
     return effective_size(rank_normalise(split(x))) if _usable(x) else math.nan
 
 
+def rhat_and_ess(draws: ArrayLike) -> tuple[float, float]:
+    """`rhat` and `ess_bulk` from one ranking."""
+    x = as_chains(draws)
+    if not _usable(x):
+        return math.nan, math.nan
+    ranking = Ranking(split(x))
+    scores = ranking.scores()
+    return _rhat(x, ranking, scores), effective_size(scores)
+
+
 def ess_tail(draws: ArrayLike) -> float:
     """The smaller of the effective sample sizes of the 5% and 95% quantiles."""
     x = as_chains(draws)
     if not _usable(x):
         return math.nan
-    halves = split(x)
-    return float(np.min([effective_size((halves <= q).astype(float)) for q in 2 * np.quantile(x / 2, [0.05, 0.95])]))
+    halves, quantiles = split(x), 2 * np.quantile(np.sort(x, axis=None) / 2, [0.05, 0.95])
+    return float(np.min([effective_size((halves <= q).astype(float)) for q in quantiles]))
 
 
 def ess_mean(draws: ArrayLike) -> float:
@@ -84,17 +95,19 @@ def ess_mean(draws: ArrayLike) -> float:
     return effective_size(split(standardise(x)[0])) if _usable(x) else math.nan
 
 
-def _mcse(x: np.ndarray, ess: float) -> float:
-    if math.isnan(ess):
-        return math.nan
-    z, unit = standardise(x)
-    return unit * (float(z.std(ddof=1)) / math.sqrt(ess))
+def ess_and_error(z: np.ndarray) -> tuple[float, float]:
+    """The effective sample size and the error of the mean, for draws that are standardised already."""
+    ess = effective_size(split(z))
+    return ess, math.nan if math.isnan(ess) else float(z.std(ddof=1)) / math.sqrt(ess)
 
 
 def mcse_mean(draws: ArrayLike) -> float:
     """The Monte Carlo standard error of the mean of all the draws, S/√ESS."""
     x = as_chains(draws)
-    return _mcse(x, ess_mean(x))
+    if not _usable(x):
+        return math.nan
+    z, unit = standardise(x)
+    return unit * ess_and_error(z)[1]
 
 
 def summary(draws: ArrayLike) -> Summary:
@@ -107,5 +120,6 @@ def summary(draws: ArrayLike) -> Summary:
     if not _usable(x):
         return Summary(math.nan, math.nan, math.nan, math.nan, math.nan)
     ranking = Ranking(split(x))
-    scores, ess = ranking.scores(), ess_mean(x)
-    return Summary(_rhat(x, ranking, scores), effective_size(scores), ess_tail(x), ess, _mcse(x, ess))
+    scores, (z, unit) = ranking.scores(), standardise(x)
+    ess, error = ess_and_error(z)
+    return Summary(_rhat(x, ranking, scores), effective_size(scores), ess_tail(x), ess, unit * error)

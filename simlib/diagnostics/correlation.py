@@ -8,21 +8,29 @@ from numpy.typing import ArrayLike
 from simlib.diagnostics.shapes import as_chains, standardise, varies
 from simlib.errors import SimulationError
 
-_DIRECT_LAGS = 128  # up to here, a dot product for each lag is quicker than a Fourier transform
+_DIRECT_LAGS = 48  # up to here, a dot product for each lag is quicker than a Fourier transform
+_FEW_LAGS = 31
 
 
-def autocovariance(x: np.ndarray, lags: int) -> np.ndarray:
-    """The autocovariance at lags 0..lags, each chain about its own mean, averaged over the chains."""
-    m, n = x.shape
+def autocovariance(centred: np.ndarray, lags: int) -> np.ndarray:
+    """The autocovariance at lags 0..lags of chains that have mean zero, averaged over the chains."""
+    m, n = centred.shape
     length = n + lags if lags <= _DIRECT_LAGS else _fast_length(n + lags)
     padded = np.zeros((m, length))  # the zeros keep one chain's end from meeting another's start, or its own
-    np.subtract(x, x.mean(axis=1, keepdims=True), out=padded[:, :n])
+    padded[:, :n] = centred
     if lags <= _DIRECT_LAGS:
         flat = padded.ravel()
-        return np.array([flat[k:] @ flat[: flat.size - k] for k in range(lags + 1)]) / (m * n)
+        return np.correlate(flat, flat[: flat.size - lags]) / (m * n)
     spectrum = np.fft.rfft(padded)
-    power = (spectrum.real**2 + spectrum.imag**2).sum(axis=0)
+    power = (spectrum * spectrum.conj()).sum(axis=0)
     return np.fft.irfft(power, length)[: lags + 1] / (m * n)
+
+
+def _lags_to_try(centred: np.ndarray) -> list[int]:
+    """Geyer's sum usually ends early, so a few lags are tried before many, unless they are plainly too few."""
+    n, flat = centred.shape[1], centred.ravel()
+    slow = n > 8 * _FEW_LAGS and flat[_FEW_LAGS:] @ flat[:-_FEW_LAGS] > 0.03 * (flat @ flat)
+    return sorted({min(lags, n - 3) for lags in (n // 8 if slow else _FEW_LAGS, max(n // 8, _FEW_LAGS), n)})
 
 
 def _fast_length(n: int) -> int:
@@ -43,7 +51,8 @@ def acf(series: ArrayLike, lags: int) -> np.ndarray:
     x = as_chains(series)
     rho = np.full(lags + 1, np.nan)
     if varies(x) and (x != x[:, :1]).any():
-        gamma = autocovariance(standardise(x)[0], min(lags, x.shape[1] - 1))
+        z = standardise(x)[0]
+        gamma = autocovariance(z - z.mean(axis=1, keepdims=True), min(lags, x.shape[1] - 1))
         if gamma[0] > 0:
             rho[: gamma.size] = gamma / gamma[0]
     return rho
@@ -74,10 +83,10 @@ def effective_size(x: np.ndarray) -> float:
         return math.nan
     if n < 6:  # too short for a second pair of lags: Stan's convention
         return m * n / 2
-    between = x.mean(axis=1).var(ddof=1) if m > 1 else 0.0
-    # The sum usually ends early, so a few lags are tried before many.
-    for lags in sorted({min(31, n - 3), min(max(n // 8, 31), n - 3), n - 3}):
-        gamma = autocovariance(x, lags)
+    means = x.mean(axis=1, keepdims=True)
+    centred, between = x - means, means.var(ddof=1) if m > 1 else 0.0
+    for lags in _lags_to_try(centred):
+        gamma = autocovariance(centred, lags)
         rho = 1 - (gamma[0] * n / (n - 1) - gamma) / (gamma[0] + between)
         rho[0] = 1
         pairs = rho[:-1:2] + rho[1::2]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlib.diagnostics.convergence import mcse_mean
+from simlib.diagnostics.convergence import ess_and_error
 from simlib.diagnostics.shapes import as_chains, standardise
 from simlib.estimate import Estimate
 
@@ -20,7 +20,7 @@ def mean_estimate(draws: ArrayLike, exact: float = math.nan) -> Estimate:
     if x.size == 0 or not np.isfinite(x).all():
         return Estimate(math.nan, math.nan, float(exact))
     z, unit = standardise(x)
-    return Estimate(unit * float(x.flat[0] / unit + z.mean()), mcse_mean(x), float(exact))
+    return Estimate(unit * float(x.flat[0] / unit + z.mean()), unit * ess_and_error(z)[1], float(exact))
 
 
 def variance_estimate(draws: ArrayLike, exact: float = math.nan) -> Estimate:
@@ -30,7 +30,7 @@ def variance_estimate(draws: ArrayLike, exact: float = math.nan) -> Estimate:
         return Estimate(math.nan, math.nan, float(exact))
     z, unit = standardise(x)
     squares = (z - z.mean()) ** 2 * (x.size / (x.size - 1))
-    return Estimate(float(squares.mean()) * unit * unit, mcse_mean(squares) * unit * unit, float(exact))
+    return Estimate(float(squares.mean()) * unit * unit, ess_and_error(squares)[1] * unit * unit, float(exact))
 
 
 def running_mean(draws: ArrayLike) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Small operations on (chain, draw) arrays, of which the diagnostics are composed."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,7 +13,7 @@ def as_chains(draws: ArrayLike) -> np.ndarray:
     x = np.atleast_2d(np.asarray(draws, dtype=float))
     if x.ndim != 2:
         raise SimulationError("draws_shape", "Draws must be shaped (chain, draw), not {shape}.", shape=str(x.shape))
-    return x
+    return np.ascontiguousarray(x)
 
 
 def varies(x: np.ndarray) -> bool:
@@ -27,7 +29,7 @@ def split(x: np.ndarray) -> np.ndarray:
 
 def standardise(x: np.ndarray) -> tuple[np.ndarray, float]:
     """(z, unit), with x = x₁ + unit·z and |z| < 4: sums of squares of z neither cancel nor overflow."""
-    unit = float(np.ldexp(1.0, np.frexp(max(x.max(), -x.min()))[1] - 1))  # a power of two, so dividing is exact
+    unit = math.ldexp(1.0, math.frexp(max(x.max(), -x.min()))[1] - 1)  # a power of two, so dividing is exact
     z = x / unit
     z -= z.flat[0]
     return z, unit

@@ -59,7 +59,7 @@ class Marginal:
         allowed: float,
     ) -> Any:
         x = np.asarray(at, dtype=float).ravel()
-        result = np.select([x <= ends[0], x >= ends[1]], beyond, np.nan)
+        result = np.where(x <= ends[0], beyond[0], np.where(x >= ends[1], beyond[1], np.nan))
         inside = np.flatnonzero((x > ends[0]) & (x < ends[1]) & (self.error <= allowed))
         with np.errstate(all="ignore"):
             for start in range(0, len(inside), _BLOCK):

@@ -52,6 +52,7 @@ class Target:
         self._logs = logs
         self._lock = threading.Lock()
         self._found: Survey | SimulationError | None = None
+        self._plot_range: tuple[tuple[float, float], ...] = ()
         # A built-in target replaces these three.
         self._find: Callable[[], Survey] = self._by_quadrature
         self._draw: Draw = self._by_inversion
@@ -121,9 +122,11 @@ class Target:
     @property
     def plot_range(self) -> tuple[tuple[float, float], ...]:
         """For each axis, a finite (low, high) that shows the density: nearly all its mass, less in a heavy tail."""
-        found = self._survey(whole=True)
-        with np.errstate(all="ignore"):
-            return tuple(plotting_range(marginal, found.modes[:, i]) for i, marginal in enumerate(found.marginals))
+        if not self._plot_range:
+            found = self._survey(whole=True)
+            with np.errstate(all="ignore"):
+                self._plot_range = tuple(map(plotting_range, found.marginals, found.modes.T))
+        return self._plot_range
 
     @property
     def log_normaliser(self) -> float:

@@ -30,7 +30,7 @@ def pack(values: ArrayLike, *, exact: bool = False) -> Json:
 
 
 def _ends(x: np.ndarray) -> Range:
-    """The least and the greatest of a series, or nan if it has one. On short series this is quicker than min and max."""
+    """The least and the greatest of a series, or nan if it has one. On a short one this beats min and max."""
     return (x.item(x.argmin()), x.item(x.argmax())) if x.size else (0.0, 0.0)
 
 
