@@ -44,26 +44,41 @@ def _steps(roots: Sequence[Node]) -> tuple[list[Step], list[int]]:
     return steps, [place[root] for root in roots]
 
 
-def _run(steps: list[Step], outputs: list[int], arrays: list[np.ndarray]) -> list[np.ndarray]:
-    """A new array of the broadcast shape for each output. Arrays on the way are reused or freed as soon as can be."""
-    shape = np.broadcast_shapes(*(array.shape for array in arrays))
-    last_use = {i: n for n, step in enumerate(steps) for i in step.args if i not in outputs}
-    held: dict[int, Any] = {}
+class _Plan:
+    """Steps to be run on arrays. Arrays on the way are reused or freed as soon as can be."""
 
-    def is_ours(i: int) -> bool:
-        return bool(steps[i].args and shape) and np.shape(held[i]) == shape and held[i].dtype == float
+    def __init__(self, steps: list[Step], outputs: list[int]) -> None:
+        last_use = {i: n for n, step in enumerate(steps) for i in step.args if i not in outputs}
+        self.leaves = [step.value for step in steps]
+        self.variables = [(n, step.value) for n, step in enumerate(steps) if step.op == "variable"]
+        self.outputs = [(i, bool(steps[i].args) and outputs.count(i) == 1) for i in outputs]
+        self.calls = []
+        for n, (op, args, _) in enumerate(steps):
+            if args:
+                spent = {i for i in args if last_use.get(i) == n}
+                spare = [i for i in spent if steps[i].args and op in _IN_PLACE]
+                self.calls.append((n, OPERATIONS[op].on_arrays, args, spare, spent))
 
-    with np.errstate(all="ignore"):
-        for n, (op, args, value) in enumerate(steps):
-            if not args:
-                held[n] = arrays[value] if op == "variable" else value
-                continue
-            spent = {i for i in args if last_use.get(i) == n}
-            spare = next((held[i] for i in spent if is_ours(i)), None) if op in _IN_PLACE else None
-            held[n] = OPERATIONS[op].on_arrays(*(held[i] for i in args), *([] if spare is None else [spare]))
+    @np.errstate(all="ignore")
+    def __call__(self, arrays: list[np.ndarray]) -> list[np.ndarray]:
+        """A new array of the broadcast shape for each output."""
+        shapes = {array.shape for array in arrays}
+        shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+        held = self.leaves.copy()
+        for n, index in self.variables:
+            held[n] = arrays[index]
+
+        def is_full(i: int) -> bool:
+            return bool(shape) and held[i].shape == shape and held[i].dtype == float
+
+        for n, function, args, spare, spent in self.calls:
+            operands = [held[i] for i in args]
+            if spare and (out := next(filter(is_full, spare), None)) is not None:
+                operands.append(held[out])
+            held[n] = function(*operands)
             for i in spent:
-                del held[i]
-    return [held[i] if is_ours(i) and outputs.count(i) == 1 else np.full(shape, held[i], float) for i in outputs]
+                held[i] = None
+        return [held[i] if ours and is_full(i) else np.full(shape, held[i], float) for i, ours in self.outputs]
 
 
 class Program:
@@ -98,7 +113,7 @@ class Program:
         return results[0] if self.single else tuple(results)
 
     def _on_arrays(self, arrays: list[np.ndarray]) -> list[np.ndarray]:
-        results = _run(self.steps, self.outputs, arrays)
+        results = self._plan(arrays)
         for k, result in enumerate(results):
             if np.isfinite(result).all():
                 continue
@@ -108,12 +123,16 @@ class Program:
                 spoilt &= reduce(np.logical_or, far, np.False_)
             if spoilt.any():
                 points = [np.broadcast_to(array, result.shape)[spoilt] for array in arrays]
-                result[spoilt] = _run(*self._rescuers[k], points)[0]
+                result[spoilt] = self._rescuers[k](points)[0]
         return results
 
     @cached_property
-    def _rescuers(self) -> list[tuple[list[Step], list[int]]]:
-        return [_steps([self.rescue(root)]) for root in self.roots]
+    def _plan(self) -> _Plan:
+        return _Plan(self.steps, self.outputs)
+
+    @cached_property
+    def _rescuers(self) -> list[_Plan]:
+        return [_Plan(*_steps([self.rescue(root)])) for root in self.roots]
 
     def _carefully(self, *values: float) -> Any:
         results = tuple(map(float, self._on_arrays([np.asarray(value) for value in values])))
