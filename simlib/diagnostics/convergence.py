@@ -96,7 +96,7 @@ def ess_mean(draws: ArrayLike) -> float:
 
 
 def ess_and_error(z: np.ndarray) -> tuple[float, float]:
-    """The effective sample size and the error of the mean, for draws that are standardised already."""
+    """`ess_mean` and `mcse_mean` of draws that are standardised already."""
     ess = effective_size(split(z))
     return ess, math.nan if math.isnan(ess) else float(z.std(ddof=1)) / math.sqrt(ess)
 

@@ -79,12 +79,12 @@ class Table:
 
     def pdf(self, x: Array) -> Array:
         at, s = self._locate(x)
-        density = chebyshev.chebval(np.clip(s, -1, 1), (self.panels.values[at] @ TO_SERIES).T, tensor=False)
+        density = chebyshev.chebval(np.clip(s, -1, 1), TO_SERIES.T @ self.panels.values[at].T, tensor=False)
         return np.where(np.abs(s) <= 1, np.maximum(density, 0), 0.0)
 
     def cdf(self, x: Array) -> Array:
         at, s = self._locate(x)
-        part = chebyshev.chebval(np.clip(s, -1, 1), (self.panels.values[at] @ TO_INTEGRAL).T, tensor=False)
+        part = chebyshev.chebval(np.clip(s, -1, 1), TO_INTEGRAL.T @ self.panels.values[at].T, tensor=False)
         return np.clip(self.before[at] + part * (self.panels.high - self.panels.low)[at], 0, 1)
 
     def quantile(self, p: Array) -> Array:

@@ -285,14 +285,14 @@ class Panel:
 
         `outline` draws only the top, so that several can be laid over each other.
         """
-        x, mass = (*_floats(draws), None) if weights is None else _floats(draws, weights)
+        x, *weighted = _floats(draws) if weights is None else _floats(draws, weights)
         low, high = self.x.range or bulk_range(x)
         self.x = replace(self.x, range=(low, high))
         inside = (x >= low) & (x <= high)
         width = (high - low) / bins
         index = np.minimum(((x[inside] - low) / width).astype(int), bins - 1)
-        total = x.size if mass is None else mass.sum()
-        heights = np.bincount(index, None if mass is None else mass[inside], bins) / ((total or 1.0) * width)
+        mass, total = (weighted[0][inside], weighted[0].sum()) if weighted else (None, x.size)
+        heights = np.bincount(index, mass, bins) / ((total or 1.0) * width)
         if outside := x.size - index.size:
             self.note(Text("outside", count=outside, total=x.size))
         edges = np.linspace(low, high, bins + 1)

@@ -11,6 +11,8 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from scipy import signal, stats
 
 from simlib import SimulationError, diagnostics
+from simlib.diagnostics.convergence import rhat_and_ess
+from simlib.diagnostics.ranking import Ranking
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -34,6 +36,7 @@ def test_agrees_with_r(name):
         expected = pytest.approx(math.nan if case[measure] is None else case[measure], rel=1e-9, nan_ok=True)
         assert getattr(diagnostics, measure)(chains) == expected
         assert together[measure] == expected
+    np.testing.assert_array_equal(rhat_and_ess(chains), [together["rhat"], together["ess_bulk"]])
     for measure in ("acf", "pacf"):
         found = getattr(diagnostics, measure)(chains[0], 5)
         np.testing.assert_allclose(found, np.array(case[measure], dtype=float), atol=1e-9)
@@ -103,6 +106,7 @@ def test_ranks_average_ties(x):
     expected = stats.rankdata(x).reshape(x.shape)
     np.testing.assert_array_equal(diagnostics.ranks(x), expected)
     np.testing.assert_allclose(diagnostics.rank_normalise(x), stats.norm.ppf((expected - 0.375) / (x.size + 0.25)))
+    assert Ranking(x).middle().mean() == np.median(x)
 
 
 @given(arrays(float, array_shapes(max_dims=2, min_side=0, max_side=20)))

@@ -90,6 +90,13 @@ def test_the_records_tell_what_happened(name, rng):
             assert (path == after).all(axis=1).any()
 
 
+@pytest.mark.parametrize("d", [1, 2, 3])
+def test_the_walk_records_exactly_the_points_that_it_tried(d, rng):
+    tried = []
+    chain = mcmc.random_walk(lambda x: tried.append(x) or -(x - 1e8) @ (x - 1e8), [1e8] * d, 500, rng=rng)
+    np.testing.assert_array_equal(chain.steps["proposal"], tried[1:])
+
+
 @pytest.mark.parametrize("name", SAMPLERS)
 def test_a_run_can_be_stopped(name, rng):
     def stop(fraction):

@@ -10,6 +10,7 @@ from scipy import stats
 from simulario import Axis, Figure, Panel
 from simulario.catalogue import words_for
 from simulario.charts import shapes
+from simulario.charts.reduce import extremes, quantile
 from simulario.charts.wire import comparison_json, pack, panel_json
 from tests.support.labs import outcome_of, render
 
@@ -33,6 +34,16 @@ def test_a_long_line_keeps_its_spikes_and_its_ends():
     assert kept["x"].size <= 402
     assert {0, 123_456, 876_543, y.size - 1} <= set(kept["x"])
     assert np.array_equal(kept["y"], y[kept["x"].astype(int)])
+
+
+def test_a_long_line_keeps_its_gaps():
+    y = np.array([1, 3, 0, 2, *[np.nan] * 4, 5, np.nan, 4, 4])
+    assert extremes(np.arange(12.0), y, 3).tolist() == [0, 1, 2, 4, 8, 10, 11]
+
+
+@given(st.lists(st.floats(-1e6, 1e6), min_size=1), st.floats(0, 1))
+def test_the_quantile_is_numpys(x, share):
+    assert quantile(np.sort(x), share) == pytest.approx(np.quantile(x, share), abs=1e-6)
 
 
 def test_heavy_tails_are_clipped_counted_and_left_out_of_the_area():
