@@ -26,9 +26,20 @@ def _index() -> dict[str, list[str]]:
     return index
 
 
+def _singular(word: str) -> str:
+    return re.sub(r"e?s$", "", word) if len(word) > 5 else word
+
+
+def _telling(query: str) -> list[str]:
+    """The words of a query, without plural endings and without such words as "the" and "method" if it has others."""
+    filler = {_singular(word) for code in LANGUAGES for word in folded(words_for(code)("home.filler")).split()}
+    words = [_singular(word) for word in folded(query[:100]).split()]
+    return [word for word in words if word not in filler] or words
+
+
 def search(query: str) -> list[str]:
-    """The labs in which every word of the query begins a word, best first. A short word must match whole."""
-    terms = [f" {term} " if len(term) < 3 else f" {term}" for term in folded(query[:100]).split()]
+    """The labs in which every telling word of the query begins a word, best first. A short word must match whole."""
+    terms = [f" {term} " if len(term) < 3 else f" {term}" for term in _telling(query)]
     scores = {}
     for lab_id, tiers in _index().items():
         places = [next((rank for rank, text in enumerate(tiers) if term in text), -1) for term in terms]

@@ -128,5 +128,6 @@ class Words:
         if isinstance(value, int | float):
             if spec is None or value in (float("inf"), float("-inf")):
                 return number(value)
-            return format(value, spec).replace("-", "−").replace("%", "\u202f%") if value == value else UNDEFINED
+            text = format(value, spec).replace("-", "−") if value == value else UNDEFINED
+            return text.replace("%", self._entries["app.per_cent"])
         return str(value)

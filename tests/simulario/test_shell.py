@@ -16,16 +16,15 @@ def chapter_page(chapter):
     """The site, opened at a chapter."""
     from unittest.mock import patch
 
-    from simulario.shell import course
+    from simulario.shell import course, frame
 
     def navigation(sections, position):
         page = next(page for pages in sections.values() for page in pages if page.url_path == chapter)
         real(sections, position=position)
-        page._can_be_called = True
         return page
 
-    real = course.st.navigation
-    with patch.object(course.st, "navigation", navigation):
+    real = frame.st.navigation
+    with patch.object(frame.st, "navigation", navigation):
         course.show()
 
 
@@ -71,6 +70,10 @@ def test_the_home_page_links_every_lab(language):
         ("metodo de la grilla", "inversion/grid"),
         ("cociente de uniformes", "rejection/ratio-of-uniforms"),
         ("medias por lotes", "convergence/dependence"),
+        ("jackknife method", "resampling/jackknife"),
+        ("Gibbs samplers", "gibbs/bivariate-normal"),
+        ("algoritmo de temple simulado", "optimisation/annealing"),
+        ("método bootstrap", "resampling/bootstrap"),
         ("MALA", "langevin/adjusted"),
         ("NUTS", "langevin/hamiltonian"),
         ("BCa", "resampling/bootstrap"),
