@@ -73,7 +73,7 @@ def _first_chart(browser: Browser, command: list[str] | None, path: str) -> floa
         start = time.perf_counter()
         with serving(command) as server:
             page.goto(f"{server.url}/{path}")
-            page.wait_for_function("document.querySelector('.js-plotly-plot .trace')")
+            page.wait_for_function("document.querySelector('[data-drawings], .js-plotly-plot .trace')")
             return time.perf_counter() - start
 
 

@@ -33,6 +33,12 @@ def _wait(ready: Callable[[], bool], report: Callable[[], None]) -> None:
         report()
 
 
+def pause_if_alone(seconds: float) -> None:
+    """Waits, during a turn, for as long as no other page wants one."""
+    with _changed:
+        _changed.wait_for(lambda: len(_short) > 1, timeout=seconds)
+
+
 @contextmanager
 def paced(report: Callable[[float], None]) -> Iterator[None]:
     """Runs a page's work. `report` gets the progress of its loops, also while it waits, and may raise to stop it."""
@@ -62,6 +68,7 @@ def paced(report: Callable[[float], None]) -> Iterator[None]:
 
     with _changed:
         _short[me] = None
+        _changed.notify_all()
     try:
         _wait(lambda: _is_turn_of(me), lambda: report(0.0))
         with _changed:

@@ -53,7 +53,6 @@ def _warm_up() -> None:
     for module in ("simulario.shell.course", "pandas", "streamlit.emojis"):  # Streamlit needs the last two mid-page
         import_module(module)
     load_lab(first_lab())
-    assets.compressed("plotly.min.js")
     gc.freeze()
 
 
@@ -81,6 +80,7 @@ def _greet() -> None:
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
     _keep_private()
+    sys.setswitchinterval(float(os.environ.get("SW", 0.0005)))
     _greet()
     threading.Thread(target=_warm_up, daemon=True).start()
     yield

@@ -9,7 +9,10 @@ from simulario.running import Outcome
 from simulario.translation import Words
 
 # In an order in which each follows those that it imports.
-_MODULES = ("wire", "looks", "legend", "crowds", "grid", "ticks", "traces", "plot", "chart")
+_MODULES = (
+    *("wire", "looks", "legend", "grid", "ticks", "canvas/axes", "canvas/pen", "canvas/layers"),
+    *("chart/flat", "chart/solid", "chart/frame", "chart/chart"),
+)
 _PAGE = """<!doctype html>
 <html lang="{language}"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>{title}</title><link rel="icon" href="data:,">
@@ -19,7 +22,6 @@ body {{ font-family: system-ui, sans-serif; color: #1c2230; max-width: 62rem; ma
 </style></head>
 <body><main><p>Simulario · {title}</p><h1>{question}</h1>{numbers}<div id="figure"></div>{tables}</main>
 <script type="application/json" id="data">{figure}</script>
-<script>{plotly}</script>
 <script type="module">{modules}
 mount(document.getElementById("figure"), JSON.parse(document.getElementById("data").textContent));
 </script></body></html>
@@ -27,7 +29,7 @@ mount(document.getElementById("figure"), JSON.parse(document.getElementById("dat
 
 
 def handout(outcome: Outcome, words: Words) -> bytes:
-    figure = {**outcome.figure_json(words), "height": 520}
+    figure = {**outcome.figure_json(words), "words": words.under("frame."), "height": 520, "leastRatio": 3}  # to print
     modules = "\n".join(re.sub(r"(?m)^import .*\n", "", assets.text(f"{name}.js")) for name in _MODULES)
     tables = [report.table_html(table, words) for table in outcome.figure.tables]
     tables += [
@@ -39,10 +41,9 @@ def handout(outcome: Outcome, words: Words) -> bytes:
         language=words.language,
         title=escape(words("title")),
         question=escape(words("question")),
-        css=assets.text("report.css") + assets.text("chart.css"),
+        css=assets.text("report.css") + assets.text("chart/chart.css"),
         numbers=report.headlines_html(outcome, words) + report.verdict_html(outcome, words),
         tables=f'<div class="sim-tables">{"".join(tables)}</div>' + (f"<p>{escape(credit)}</p>" if credit else ""),
         figure=json.dumps(figure).replace("<", "\\u003c"),
-        plotly=assets.text("plotly.min.js"),
         modules=modules,
     ).encode()

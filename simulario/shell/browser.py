@@ -10,13 +10,21 @@ from simulario import assets
 from simulario.catalogue import words_for
 from simulario.translation import LANGUAGES, Words
 
-_SHEETS = ("shell.css", "report.css", "chart.css", "player/player.css")
+_SHEETS = ("shell.css", "report.css", "chart/chart.css", "player/player.css")
 
 
 def mount(module: str, data: Any, key: str) -> None:
     """Shows a module, which exports `mount(root, data)` and may export `unmount(root)`."""
     component = st.components.v2.component("simulario", js=assets.text("loader.js"), isolate_styles=False)
     component(key=key, data={"module": assets.url(module), "json": data})
+
+
+def attribute(name: str, data: Any) -> str:
+    """`data` as JSON in an HTML attribute. JSON's own escapes stand for whatever could end it or look like markup."""
+    text = json.dumps(data, separators=(",", ":"))
+    for character in "&'<>":
+        text = text.replace(character, f"\\u{ord(character):04x}")
+    return f"data-{name}='{text}'"
 
 
 @cache

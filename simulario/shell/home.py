@@ -17,9 +17,9 @@ from simulario.translation import Words
 def _map(pages: Mapping[str, st.Page], words: Words) -> None:
     for part in dict.fromkeys(entry.part for entry in chapters().values()):
         st.html(f'<h2 class="sim-part">{escape(words(f"part.{part}.title"))}</h2>')
-        with st.container(horizontal=True, key=f"part-{part}"):
+        with st.container(horizontal=True):
             for entry in (entry for entry in chapters().values() if entry.part == part):
-                with st.container(border=True, gap=None, key=f"card-{entry.id}"):
+                with st.container(border=True, gap=None):
                     st.markdown(f"**:material/{entry.icon}: {words(f'chapter.{entry.id}')}**")
                     for lab_id in entry.labs:
                         lab_link(pages, lab_id)
@@ -54,7 +54,8 @@ def show(pages: Mapping[str, st.Page]) -> None:
         chapter, _, lab = asked.partition("/")
         st.switch_page(pages[chapter], query_params={**state.query, "lab": lab})
     query = state.query.get("search", "")[:100]
-    state.write_address({"lang": words.language, "search": query or None})
+    state.settle({"lang": words.language, "search": query or None})
+    state.write_address()
 
     st.set_page_config(page_title="Simulario")
     st.title("Simulario", anchor=False)
@@ -74,7 +75,8 @@ def show(pages: Mapping[str, st.Page]) -> None:
         _matches(pages, query, words)
         _glossary(query, words)
         return
-    _map(pages, words)
+    with st.container(key="map"):
+        _map(pages, words)
     section = st.expander(words("home.glossary"), icon=":material/menu_book:", **lazy("glossary"))
     if section.open:
         with section:

@@ -23,6 +23,7 @@ class Visit:
     page: str | None = None
     written: dict[str, str] | None = None
     edited: bool = False
+    laid_out: tuple[str | None, ...] = ()
     remembered: dict[str, dict[str, str]] = field(default_factory=dict)
     dormant: dict[str, dict[str, str]] = field(default_factory=dict)
     last_lab: dict[str, str] = field(default_factory=dict)
@@ -45,6 +46,17 @@ class Visit:
         """The seed and the lab's parameters."""
         return {name: text for name, text in self.query.items() if name == "seed" or name not in LINK_FIELDS}
 
+    def _layout(self) -> tuple[str | None, ...]:
+        return self.page, *map(self.query.get, ("lab", "view", "lang", "present"))
+
+    @property
+    def keeps_layout(self) -> bool:
+        """Whether the browser has this very page, if with other settings."""
+        return self.laid_out == self._layout()
+
+    def note_layout(self) -> None:
+        self.laid_out = self._layout()
+
     def edit(self, changes: Mapping[str, str | None]) -> None:
         """Sets fields of the query; None removes one."""
         self.query = {name: text for name, text in {**self.query, **changes}.items() if text is not None}
@@ -54,19 +66,22 @@ class Visit:
         """Sets the lab's parameters to these and the defaults, keeping the seed."""
         self.edit({**dict.fromkeys(self.given.keys() - {"seed"}), **given})
 
-    def follow_address(self, page: str) -> None:
+    def follow_address(self, page: str, *, edited: bool) -> None:
         """Takes the address as the state if the visitor came by a link or went back, and not by a control.
 
         After a control, the address that the browser sends may be older than what was last written.
         """
         address = st.query_params.to_dict()
-        if page != self.page or not (self.edited or address == self.written):
+        if page != self.page or not (edited or address == self.written):
             kept = {name: self.query[name] for name in _KEPT_ACROSS_PAGES if name in self.query}
             self.query = {**kept, **address} if page != self.page or "lang" not in address else address
-        self.page, self.edited = page, False
+        self.page = page
 
-    def write_address(self, query: Mapping[str, str | None]) -> None:
+    def settle(self, query: Mapping[str, str | None]) -> None:
+        """Takes the checked form of the query."""
         self.query = {name: text for name, text in query.items() if text is not None}
+
+    def write_address(self) -> None:
         if st.query_params.to_dict() != self.query:
             st.query_params.from_dict(self.query)
         self.written = dict(self.query)

@@ -64,7 +64,7 @@ def _export(outcome: Outcome, pinned: Outcome | None, words: Words) -> None:
     name = f"{settings.lab.id.replace('/', '-')}-{settings.seed}"
     formats = {extension: words(f"export.{extension}") for extension in ("png", "svg")}
     browser.mount(
-        "images.js", {"figure": figure_of(outcome, pinned, words), "name": name, "formats": formats}, "images"
+        "image/buttons.js", {"figure": figure_of(outcome, pinned, words), "name": name, "formats": formats}, "images"
     )
     for extension, (make, mime) in _FILES.items():
         st.download_button(

@@ -33,12 +33,13 @@ def picture(view: str, outcome: Outcome, pinned: Outcome | None, words: Words) -
     return outcome.scene_json(words) if view == "steps" else None
 
 
-def results(outcome: Outcome, json: Json, words: Words) -> None:
-    browser.mount("chart.js", {**json, "large": visit().presenting}, key="figure")
-    tables = [report.table_html(table, words) for table in outcome.figure.tables]
+def results(outcome: Outcome, words: Words) -> None:
+    """The figure, which comes with the report, and the tables."""
+    browser.mount("chart/follow.js", {"large": visit().presenting, "words": words.under("frame.")}, key="figure")
+    own = [report.table_html(table, words) for table in outcome.figure.tables]
     summary = words("app.all_numbers")
     st.html(
-        f'<div class="sim-tables">{"".join(tables)}</div>'
+        f'<div class="sim-tables">{"".join(own)}</div>'
         f'<details class="sim-details"><summary>{summary}</summary>{report.results_html(outcome, words)}</details>'
     )
 

@@ -1,6 +1,6 @@
-// What the page needs that Streamlit has no option for: its language and colours, and Plotly fetched early.
+// What the page needs that Streamlit has no option for: its language and colours, and the chart's code fetched early.
 
-import "./chart.js";
+import "./chart/follow.js";
 import { paletteOf } from "./looks.js";
 import { usePhrases } from "./phrases.js";
 

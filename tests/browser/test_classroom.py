@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from simulario.formatting import estimate_parts
 from tests.support.labs import outcome_of
-from tests.support.pages import download
+from tests.support.pages import download, panels
 from tests.support.server import serving
 
 LINK = "/metropolis?lab=random-walk"
@@ -21,7 +21,7 @@ def test_presenting_fills_a_projector_without_scrolling(visit):
     page = visit(LINK, viewport={"width": 1280, "height": 720})
     page.get_by_role("button", name="Present").click()
     page.wait_for_function("""() => {
-        const box = document.querySelector('[data-testid="chart"] svg').getBoundingClientRect();
+        const box = document.querySelector('[data-testid="chart"]').getBoundingClientRect();
         return box.width > 1200 && box.height > 440 && box.bottom <= 720 && box.bottom > 690;
     }""")
     assert "present=1" in page.url
@@ -58,9 +58,9 @@ def test_a_pinned_run_stands_beside_the_current_one_and_the_link_holds_both(visi
     for scale in (2, 1.5):
         mean = estimate_parts(outcome_of("metropolis/random-walk", target="normal", scale=scale).results["mean_x"])[0]
         expect(other.get_by_test_id("comparison")).to_contain_text(mean)
-    layout = other.get_by_test_id("chart").evaluate("plot => plot.layout")
-    assert layout["yaxis3"]["range"] == layout["yaxis4"]["range"]
-    assert layout["xaxis3"]["domain"][1] < layout["xaxis4"]["domain"][0]
+    pinned, current = panels(other)[2:4]
+    assert pinned["ranges"] == current["ranges"]
+    assert pinned["cell"]["y"] == current["cell"]["y"]
 
 
 def test_every_export_downloads_and_the_draws_can_be_read_back(visit, tmp_path):
@@ -90,6 +90,8 @@ def test_own_data_is_accounted_for_and_stays_with_its_visitor(visit):
     expect(page.get_by_test_id("numbers")).to_contain_text(f"{draws.mean():.3f}")
     for said in ("<i>año</i>", "Rows used: 200", "left out: 1"):
         expect(page.get_by_test_id("data-read")).to_contain_text(said)
+
+    expect(page.get_by_test_id("chart")).to_be_visible()
 
     stranger = visit(page.url)
     expect(stranger.get_by_test_id("notice")).to_contain_text("your own data file")

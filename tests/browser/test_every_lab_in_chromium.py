@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from simulario.catalogue import chapters, lab_ids, load_lab, words_for
 from simulario.translation import LANGUAGES
 from tests.screenshot import address, go
+from tests.support.pages import panels
 from tests.support.server import serving, settle
 
 PHONE = {"viewport": {"width": 390, "height": 844}, "is_mobile": True, "has_touch": True}
@@ -93,8 +94,7 @@ def test_axe_finds_no_serious_fault(visit, server, scheme, language):
 
 def test_on_a_phone_panels_stack_and_the_controls_are_one_tap_away(visit):
     page = visit("/metropolis?lab=random-walk&lang=es", **PHONE)
-    layout = page.get_by_test_id("chart").evaluate("plot => plot.layout")
-    assert layout["yaxis"]["domain"][0] > layout["yaxis2"]["domain"][1] > layout["yaxis3"]["domain"][1]
+    assert {panel["cell"]["x"] for panel in panels(page)} == {0}
     page.get_by_role("button", name="Mostrar los controles").tap()
     expect(page.get_by_test_id("stSlider").first).to_be_in_viewport()
     page.get_by_role("radio", name="Muy corto").tap()
@@ -106,13 +106,13 @@ def test_on_a_phone_panels_stack_and_the_controls_are_one_tap_away(visit):
 def test_the_tab_key_reaches_every_control(visit):
     page = visit("/metropolis?lab=random-walk")
     reached = set()
-    for _ in range(45):
+    for _ in range(50):
         page.keyboard.press("Tab")
         reached.add(page.evaluate("document.activeElement.closest('[class*=st-key-]')?.className ?? ''"))
     keys = " ".join(reached)
     for key in ("scenario-", "set-target", "set-density", "set-scale", "new-sample", "more", "lang-", "lab-", "view-"):
         assert key in keys
-    for key in ("pin", "share", "export", "present", "reveal-"):
+    for key in ("pin", "share", "export", "present", "figure", "reveal-"):
         assert f"st-key-{key}" in keys
     page.get_by_role("radio", name="Too long").press("Space")
     settle(page)

@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 from simlib import Estimate
 from simulario.catalogue import words_for
 from simulario.formatting import estimate_parts
-from tests.support.pages import shows_mean
-from tests.support.server import ROOT, serving
+from tests.support.pages import panels, shows_mean
+from tests.support.server import ROOT, serving, settle
 
 LAB = "metropolis/random-walk"
 LINK = "/metropolis?lab=random-walk"
@@ -40,11 +40,11 @@ def test_the_controls_move_the_picture_and_the_address_and_a_reload_keeps_all(vi
     chart = page.get_by_test_id("chart")
     box = chart.bounding_box()
     assert box["y"] + box["height"] <= 768
-    before = chart.inner_html()
+    before = panels(page)
 
     page.get_by_role("slider", name="Step size").press("ArrowRight")
     shows_mean(page, scale=2.5)
-    assert chart.inner_html() != before
+    assert panels(page) != before
     page.get_by_role("textbox", name="density").fill("x^2 (1-x)^3 (0<x<1)")
     page.keyboard.press("Enter")
     shows_mean(page, scale=2.5, density="x^2 (1-x)^3 (0<x<1)")
@@ -84,6 +84,15 @@ def test_the_language_follows_the_browser_and_a_switch_keeps_the_settings_across
     page.get_by_role("link", name="Next:").click()
     expect(page.get_by_role("radio", name="Hastings")).to_be_checked()
     assert (query(page)["lang"], query(page)["lab"]) == ("en", "hastings")
+
+
+def test_a_field_left_by_clicking_on_a_link_leads_to_that_link(visit):
+    page = visit(LINK)
+    page.get_by_role("textbox", name="Seed").fill("5")
+    page.get_by_role("link", name="Previous:").click(delay=80)
+    expect(page.get_by_role("radio", name="Discrete Metropolis")).to_be_checked()
+    expect(page.get_by_test_id("notice")).to_have_count(0)
+    assert "scale" not in query(page)
 
 
 def test_a_scenario_is_one_click_and_an_answer_is_hidden_until_its_setting_runs(visit):
@@ -161,4 +170,5 @@ def test_a_matrix_is_edited_in_place_and_a_bad_row_is_explained(visit):
         page.get_by_role("textbox", name="Transition matrix").fill(text)
         page.keyboard.press("Control+Enter")
         expect(page.get_by_test_id(said)).to_contain_text("0.9" if said == "notice" else "period")
+    settle(page)
     assert "0 1; 1 0" in query(page).values()

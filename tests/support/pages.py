@@ -13,6 +13,11 @@ def shows_mean(page, **values):
     settle(page)
 
 
+def panels(page):
+    """Each panel of the figure: its title, its cell, its plotting area and its ranges."""
+    return page.get_by_test_id("chart").evaluate("plot => plot.inspect()")
+
+
 def download(page, name, folder):
     settle(page)
     if not page.get_by_role("button", name=name).count():

@@ -31,7 +31,7 @@ def find_chromium(playwright):
 
 
 def launch(playwright):
-    # The last flag lets a machine with no graphics card draw the 3-D plots.
+    # The last flag lets a machine with no graphics card save the 3-D plots.
     flags = ["--disable-background-networking", "--disable-component-update", "--enable-unsafe-swiftshader"]
     return playwright.chromium.launch(executable_path=find_chromium(playwright), args=flags)
 

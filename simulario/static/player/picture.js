@@ -1,7 +1,7 @@
 // The canvas: where its panels go, and the painting of a frame.
 
 import { arrange } from "../grid.js";
-import { plotIn } from "./axes.js";
+import { plotIn } from "../canvas/axes.js";
 import { Stage } from "./stage.js";
 
 const LEAST_HEIGHT = 190;

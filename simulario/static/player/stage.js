@@ -2,10 +2,10 @@
 // a frame costs the same however many draws it shows.
 
 import { wrap } from "../grid.js";
-import { paintAxes, plotIn } from "./axes.js";
-import { paintBackdrop } from "./backdrop.js";
+import { paintAxes, plotIn } from "../canvas/axes.js";
+import { paintLayer } from "../canvas/layers.js";
 import { Histogram } from "./histogram.js";
-import { Pen } from "./pen.js";
+import { Pen } from "../canvas/pen.js";
 import { paintRows, paintTraceExtras } from "./timed.js";
 
 const FIRST_ROWS = 20;
@@ -63,7 +63,7 @@ export class Stage {
     const { layers } = this.panel;
     if (!sheet.painted++) {
       if (start === 0) paintAxes(sheet.pen.context, this.plot, this.style);
-      for (let index = start; index < layers.length && !layers[index].rows; index++) paintBackdrop(sheet.pen, layers[index]);
+      for (let index = start; index < layers.length && !layers[index].rows; index++) paintLayer(sheet.pen, layers[index]);
     }
     this.lay(context, sheet);
   }

@@ -1,4 +1,4 @@
-// The layers that never change, painted as traces.js has Plotly paint them.
+// Each kind of layer in a figure, or in the still part of a scene.
 
 import { blend } from "../looks.js";
 
@@ -45,7 +45,7 @@ const PAINTERS = {
   heatmap,
 };
 
-export function paintBackdrop(pen, layer) {
+export function paintLayer(pen, layer) {
   const { kind, look, tag, x, y } = layer;
   pen.using(look, kind !== "points" && kind !== "labels", () => PAINTERS[kind](pen, layer));
   if (tag) pen.using(look, false, () => pen.label(x.at(-1), y.at(-1), tag, "right"));

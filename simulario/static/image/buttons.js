@@ -1,8 +1,9 @@
 // The buttons that save the figure. The image is made in the browser, when it is asked for.
 
-import { save } from "./chart.js";
+import { loadPlotly, save } from "./save.js";
 
 export function mount(root, { figure, name, formats }) {
+  loadPlotly();
   root.classList.add("sim-buttons");
   root.replaceChildren(
     ...Object.entries(formats).map(([format, textContent]) =>

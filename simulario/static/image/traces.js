@@ -1,8 +1,7 @@
 // Each kind of layer as Plotly traces.
 
-import { isCrowd } from "./crowds.js";
-import { STROKED_SYMBOLS } from "./legend.js";
-import { DASHES, blend, withAlpha } from "./looks.js";
+import { STROKED_SYMBOLS } from "../legend.js";
+import { DASHES, blend, withAlpha } from "../looks.js";
 
 const SYMBOLS = { triangle: "triangle-up", cross: "x-thin", plus: "cross-thin", ring: "circle-open" };
 const PLACES = { centre: "middle center", above: "top center", below: "bottom center", left: "middle left", right: "middle right" };
@@ -13,7 +12,7 @@ export const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&l
 const rows = (values) =>
   Array.from({ length: values.shape[0] }, (_, i) => Array.from(values.subarray(i * values.shape[1], (i + 1) * values.shape[1])));
 
-export function tracesOf(layer, { palette, scale, fontSize, onScreen }) {
+export function tracesOf(layer, { palette, scale, fontSize }) {
   const { look, x, y } = layer;
   const colour = palette[look.colour];
   const width = look.width * scale;
@@ -27,8 +26,8 @@ export function tracesOf(layer, { palette, scale, fontSize, onScreen }) {
     size: layer.sizes ? Array.from(layer.sizes, (size) => size * scale) : look.size * scale,
     line: { color: colour, width: stroked ? Math.min(look.size / 4, 2.5) * scale : 0 },
   };
-  const scatter = { type: "scatter", x, y, hoverinfo: layer.label ? "x+y+name" : "x+y" };
-  const writing = { ...scatter, mode: "text", hoverinfo: "skip", cliponaxis: false, textfont: { color: colour, size: fontSize } };
+  const scatter = { type: "scatter", x, y };
+  const writing = { ...scatter, mode: "text", cliponaxis: false, textfont: { color: colour, size: fontSize } };
   switch (layer.kind) {
     case "line": {
       const trace = { ...scatter, mode: layer.markers ? "lines+markers" : "lines", line, marker };
@@ -37,10 +36,9 @@ export function tracesOf(layer, { palette, scale, fontSize, onScreen }) {
     }
     case "area": {
       const outline = layer.outline ? line : { width: 0 };
-      return [{ ...scatter, mode: "lines", line: outline, fill: "toself", fillcolor: withAlpha(colour, layer.fill), hoverinfo: "skip" }];
+      return [{ ...scatter, mode: "lines", line: outline, fill: "toself", fillcolor: withAlpha(colour, layer.fill) }];
     }
     case "points":
-      if (onScreen && isCrowd(layer)) return [{ ...scatter, mode: "none", marker, meta: { crowd: look.symbol } }];
       return [{ ...scatter, mode: "markers", marker }];
     case "bars": {
       const face = { color: withAlpha(colour, 0.6 * look.opacity), line: { color: palette.paper, width: x.length > 80 ? 0 : 0.5 } };
@@ -49,16 +47,16 @@ export function tracesOf(layer, { palette, scale, fontSize, onScreen }) {
     case "arrows": {
       const size = Array.from(x, (_, i) => (i % 3 === 1 ? 7 * scale + 2 * width : 0));
       const head = { symbol: "arrow", angleref: "previous", size, color: colour, opacity: look.opacity, line: { width: 0 } };
-      return [{ ...scatter, mode: "lines+markers", line, marker: head, hoverinfo: "skip" }];
+      return [{ ...scatter, mode: "lines+markers", line, marker: head }];
     }
     case "labels":
       return [{ ...writing, text: layer.texts.map(plain), textposition: PLACES[layer.place] }];
     case "heatmap": {
       const colorscale = [[0, withAlpha(colour, 0)], [1, withAlpha(colour, 0.8 * look.opacity)]];
-      return [{ type: "heatmap", x, y, z: rows(layer.z), colorscale, showscale: false, hoverinfo: "x+y+z" }];
+      return [{ type: "heatmap", x, y, z: rows(layer.z), colorscale, showscale: false }];
     }
     case "cloud":
-      return [{ type: "scatter3d", mode: "markers", x, y, z: layer.z, marker: { color: colour, size: look.size / 2 }, hoverinfo: "skip" }];
+      return [{ type: "scatter3d", mode: "markers", x, y, z: layer.z, marker: { color: colour, size: look.size / 2 } }];
     default:
       throw new Error(`unknown kind of layer: ${layer.kind}`);
   }

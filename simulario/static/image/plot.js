@@ -1,7 +1,7 @@
 // A whole figure as Plotly's data and layout, for a given size and palette.
 
-import { arrange, textWidth, wrap } from "./grid.js";
-import { ticksOf } from "./ticks.js";
+import { arrange, textWidth, wrap } from "../grid.js";
+import { ticksOf } from "../ticks.js";
 import { plain, tracesOf } from "./traces.js";
 
 function axisLayout(axis, ticks, { palette, fontSize, family }, length) {
@@ -17,7 +17,7 @@ function axisLayout(axis, ticks, { palette, fontSize, family }, length) {
     tickfont: { size: fontSize - 1 },
     ticks: "outside", ticklen: 3, tickcolor: palette.muted,
     showline: true, linecolor: palette.muted, gridcolor: palette.grid, zeroline: false,
-    hoverformat: ".5~g", constrain: "domain", automargin: false,
+    constrain: "domain", automargin: false,
   };
 }
 
@@ -49,7 +49,6 @@ export function plotOf(figure, width, room, style) {
   const layout = {
     width, height, margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false, barmode: "overlay", annotations: [],
     paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)", font: { family, color: palette.ink, size: fontSize },
-    hovermode: "closest", hoverlabel: { namelength: -1 },
   };
   const data = [];
   const named = new Set();
@@ -94,7 +93,7 @@ export function plotOf(figure, width, room, style) {
         named.add(layer.label);
         // Plotly puts bars under every line and area; a layer order is needed only where that isn't the one given.
         const reordered = panel.layers.findLastIndex((other) => other.kind === "bars") > panel.layers.findIndex((other) => other.kind !== "bars");
-        data.push({ ...trace, ...place, ...(flat && reordered && { zorder }), uid: `t${data.length}`, name: plain(layer.label ?? ""), showlegend });
+        data.push({ ...trace, ...place, ...(flat && reordered && { zorder }), name: plain(layer.label ?? ""), showlegend });
       }
     });
   });

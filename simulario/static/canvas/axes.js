@@ -3,7 +3,7 @@
 import { textWidth, wrap } from "../grid.js";
 import { ticksOf } from "../ticks.js";
 
-const FAR = 2e4;
+const FAR = 1e7;
 
 /** The pixel of a coordinate. An infinite one is at the edge, and one very far off is brought nearer. */
 function scaleOf({ range, log }, start, end) {
@@ -18,14 +18,37 @@ function scaleOf({ range, log }, start, end) {
 
 const spanOf = ({ range: [low, high], log }) => Math.abs(log ? Math.log10(high / low) : high - low);
 
+/** The lines of a panel's title and of its `subtitle`, and the height that they take. */
+export function headingOf(panel, width, { fontSize, family, scale }) {
+  const title = wrap(panel.title, `600 ${fontSize + 1}px ${family}`, width - 12);
+  const subtitle = wrap(panel.subtitle, `${fontSize - 1}px ${family}`, width - 12);
+  return { title, subtitle, height: (title.length + subtitle.length) * 1.25 * fontSize + 8 * scale };
+}
+
+/** Where to centre `text` so that it is as near to `middle` as a cell of this `length` allows. */
+function centredIn(context, text, middle, length) {
+  const half = context.measureText(text).width / 2;
+  return Math.max(Math.min(middle, length - half - 2), half + 2);
+}
+
+/** Paints a heading that ends at `bottom`. */
+export function paintHeading(context, { title, subtitle, height }, middle, bottom, width, { palette, fontSize, family, scale }) {
+  [...title, ...subtitle].forEach((text, i) => {
+    const [font, fillStyle] = i < title.length ? [`600 ${fontSize + 1}px`, palette.ink] : [`${fontSize - 1}px`, palette.muted];
+    Object.assign(context, { font: `${font} ${family}`, fillStyle, textAlign: "center", textBaseline: "middle" });
+    context.fillText(text, centredIn(context, text, middle, width), bottom - height + 2 * scale + (i + 0.5) * 1.25 * fontSize);
+  });
+}
+
 /** Lays a panel out in a cell of the given size; pixels count from the cell's corner. */
-export function plotIn(panel, width, height, { fontSize, family, scale }) {
+export function plotIn(panel, width, height, style) {
+  const { fontSize, family, scale } = style;
   const font = `${fontSize}px ${family}`;
   const line = 1.25 * fontSize;
-  const title = wrap(panel.title, `600 ${fontSize + 1}px ${family}`, width - 12);
+  const heading = headingOf(panel, width, style);
   const xLabel = wrap(panel.x.label, font, width - 50);
   const yLabel = wrap(panel.y.label, font, height - line);
-  let top = title.length * line + 8 * scale;
+  let top = heading.height;
   let bottom = height - (panel.x.label === null ? 8 : (xLabel.length + 1) * line + 7);
   const yTicksFor = (length) => ticksOf(panel.y, length, () => 1.7 * fontSize);
   const tickRoom = Math.max(0, ...yTicksFor(bottom - top).map(([, label]) => textWidth(label, font)));
@@ -35,11 +58,12 @@ export function plotIn(panel, width, height, { fontSize, family, scale }) {
     const unit = Math.min((right - left) / spanOf(panel.x), (bottom - top) / spanOf(panel.y));
     const below = bottom - top - unit * spanOf(panel.y);
     spare = right - left - unit * spanOf(panel.x);
-    [left, right, top, bottom] = [left + spare / 2, right - spare / 2, top + below / 2, bottom - below / 2];
+    const above = panel.atTop ? 0 : below / 2;
+    [left, right, top, bottom] = [left + spare / 2, right - spare / 2, top + above, bottom - below + above];
   }
   const inRange = ({ range }, ticks) => ticks.filter(([at]) => (at - range[0]) * (at - range[1]) <= 1e-6 * (range[1] - range[0]) ** 2);
   return {
-    width, height, title, xLabel, yLabel, line, tickRoom, spare, panel,
+    width, height, heading, xLabel, yLabel, line, tickRoom, spare, panel,
     area: { left, right, top, bottom },
     X: scaleOf(panel.x, left, right),
     Y: scaleOf(panel.y, bottom, top),
@@ -48,7 +72,8 @@ export function plotIn(panel, width, height, { fontSize, family, scale }) {
   };
 }
 
-export function paintAxes(context, plot, { palette, fontSize, family, scale, ratio }) {
+export function paintAxes(context, plot, style) {
+  const { palette, fontSize, family, ratio } = style;
   const { X, Y, line, panel } = plot;
   const { left, right, top, bottom } = plot.area;
   const sharp = (pixel) => Math.round(pixel * ratio) / ratio;
@@ -60,11 +85,7 @@ export function paintAxes(context, plot, { palette, fontSize, family, scale, rat
     Object.assign(context, { fillStyle: palette.ink, textAlign: align, textBaseline: "middle" });
     context.fillText(text, x, y);
   };
-  // Centred on the plotting area, as far as the cell allows.
-  const centred = (text, middle, length) => {
-    const half = context.measureText(text).width / 2;
-    return Math.max(Math.min(middle, length - half - 2), half + 2);
-  };
+  const centred = (text, middle, length) => centredIn(context, text, middle, length);
   context.save();
   context.font = `${fontSize - 1}px ${family}`;
   for (const [at, label] of plot.xTicks) {
@@ -80,8 +101,7 @@ export function paintAxes(context, plot, { palette, fontSize, family, scale, rat
   if (panel.x.label !== null) rule(palette.muted, left, bottom, right - left, 0);
   if (panel.y.label !== null) rule(palette.muted, left, top, 0, bottom - top);
   const across = (text) => centred(text, (left + right) / 2, plot.width);
-  context.font = `600 ${fontSize + 1}px ${family}`;
-  plot.title.forEach((text, i) => write(text, across(text), top - 6 * scale - (plot.title.length - i - 0.5) * line));
+  paintHeading(context, plot.heading, (left + right) / 2, top, plot.width, style);
   context.font = `${fontSize}px ${family}`;
   plot.xLabel.forEach((text, i) => write(text, across(text), bottom + 3 + (i + 1.5) * line));
   context.rotate(-Math.PI / 2);

@@ -6,6 +6,14 @@ import { DASHES } from "../looks.js";
 const SYMBOLS = Object.fromEntries(Object.entries(MARKS).map(([name, outline]) => [name, new Path2D(outline)]));
 const SYMBOL_SIZE = 8;
 const PLACES = { centre: [0, 0], above: [0, -1], below: [0, 1], left: [-1, 0], right: [1, 0] };
+const NEAR = 5000;
+
+/** The shares of the way from `a` to `b` between which a coordinate is near enough to the canvas to be worth drawing. */
+function nearShares(a, b) {
+  if (a === b) return Math.abs(a) <= NEAR ? [0, 1] : [1, 0];
+  const ends = [(-NEAR - a) / (b - a), (NEAR - a) / (b - a)];
+  return [Math.max(Math.min(...ends), 0), Math.min(Math.max(...ends), 1)];
+}
 
 export class Pen {
   /** `plot` has the pixel functions X and Y and the plotting `area`; `style` has the palette, scale and type. */
@@ -34,15 +42,32 @@ export class Pen {
   /** Starts a path through vertices 0 to count − 1, broken wherever one doesn't exist. */
   through(count, x, y, closed = false) {
     const { context } = this;
-    let open = false;
+    let [open, lastLeft, lastTop] = [false, 0, 0];
     context.beginPath();
     for (let i = 0; i <= count; i++) {
-      const [across, up] = i < count ? [x(i), y(i)] : [NaN, NaN];
+      const across = i < count ? x(i) : NaN;
+      const up = i < count ? y(i) : NaN;
       const exists = Number.isFinite(across) && Number.isFinite(up);
-      if (exists) context[open ? "lineTo" : "moveTo"](this.X(across), this.Y(up));
-      else if (open && closed) context.closePath();
+      const left = this.X(across);
+      const top = this.Y(up);
+      if (!exists) open && closed && context.closePath();
+      else if (!open) context.moveTo(left, top);
+      else if (closed || Math.abs(left) + Math.abs(top) + Math.abs(lastLeft) + Math.abs(lastTop) < NEAR) context.lineTo(left, top);
+      else this.nearPart(lastLeft, lastTop, left, top);
       open = exists;
+      lastLeft = left;
+      lastTop = top;
     }
+  }
+
+  /** Adds only the near part of a stretch to the path: the dashes of a very long one take seconds. */
+  nearPart(x0, y0, x1, y1) {
+    const [across, down] = [nearShares(x0, x1), nearShares(y0, y1)];
+    const [from, to] = [Math.max(across[0], down[0]), Math.min(across[1], down[1])];
+    const at = (share) => [x0 + share * (x1 - x0), y0 + share * (y1 - y0)];
+    if (from > to) return;
+    if (from > 0) this.context.moveTo(...at(from));
+    this.context.lineTo(...at(to));
   }
 
   /** Starts a path round the area between two curves, at the vertices where both exist. */
