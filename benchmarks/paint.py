@@ -85,7 +85,7 @@ def main() -> None:
         browser, waits = launch(playwright), {}
         bare, four = _peer_presses(browser, "slider", _TEXT), _peer_presses(browser, "four_figures", _FOUR)
         with serving() as server, browser.new_page(viewport=_VIEWPORT) as page:
-            go(page, f"{server.url}/{address(REFERENCE)}&seed=2")
+            go(page, f"{server.url}/{address(REFERENCE + '&seed=2')}")
             _key_presses(page, _OURS, _WARM_UP)
             for lab_id in sorted(labs, key=lambda lab_id: lab_id != REFERENCE):
                 go(page, f"{server.url}/{address(lab_id)}")

@@ -124,7 +124,8 @@ def _run(options: argparse.Namespace, words: Words) -> None:
         words = words_for(words.language, lab.id)
         given = _given(options.set, words)
         upload = None if options.data is None else _upload(options.data, lab, words)
-        given |= {"data": OWN} if upload else {}
+        if upload and given.setdefault("data", OWN) != OWN:
+            _refuse(words("cli.two_sources", text=shortened(given["data"])))
         first = _option("seed", SEED, options.seed or given.get("seed", "1"), words)
         last = _option("seed", SEED, str(first + _option("repeat", _REPEAT, options.repeat, words) - 1), words)
         for seed in range(first, last + 1):

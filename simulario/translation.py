@@ -5,8 +5,9 @@ import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -83,10 +84,18 @@ class Words:
         self.language = language
         paths = [(path, path.is_dir()) for path in (*sources, FOLDER)]
         self._entries: dict[str, str] = {}
+        self._columns: dict[str, str] = {}
         for code in dict.fromkeys((FALLBACK, language)):
             for path, is_folder in reversed(paths):
                 file = path.with_suffix(f".{code}.toml")
                 self._entries |= read_text_folder(path, code) if is_folder else read_text_file(file)
+
+    @cached_property
+    def for_built_in_data(self) -> "Words":
+        """These words, also translating the names of columns. A visitor's own columns keep theirs."""
+        words = copy(self)
+        words._columns = self.under("column.")
+        return words
 
     def __contains__(self, key: str) -> bool:
         return key in self._entries
@@ -109,7 +118,7 @@ class Words:
     def label(self, label: Label, table: str = "chart") -> str:
         """A label of a chart or a table. A key with no dot in it belongs to `table`."""
         if isinstance(label, Plain):
-            return label.text
+            return self._columns.get(label.text, label.text)
         text = Text(label) if isinstance(label, str) else label
         return self(text.key if "." in text.key else f"{table}.{text.key}", **text.values)
 

@@ -8,7 +8,7 @@
 import argparse
 import re
 from pathlib import Path
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 from playwright.sync_api import sync_playwright
 
@@ -24,7 +24,8 @@ def address(link):
     chapter, name, scenario, rest = found.groups()
     lab = load_lab(f"{chapter}/{name}") if scenario else None
     given = scenario_query(lab, {**lab.questions, **lab.scenarios}[scenario]) if lab else {}
-    return f"{chapter}?{urlencode({'lab': name, 'seed': 1, 'lang': 'en', 'view': 'results', **given})}{rest or ''}"
+    query = {"lab": name, "seed": 1, "lang": "en", "view": "results", **given}
+    return f"{chapter}?{urlencode(query | dict(parse_qsl(rest or '', keep_blank_values=True)))}"
 
 
 _GO = """(url) => new Promise((done) => {

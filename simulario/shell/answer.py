@@ -43,7 +43,8 @@ def _link_problems(state: Visit, chapter: Chapter, lab: Lab) -> list[Problem]:
         "view": Choice("", lab.views),
         "present": Switch(""),
     }
-    problems = []
+    repeated = SimulationError("setting_repeated", "The link gives it several values; the last was used.")
+    problems = [Problem(name, repeated, idle=True) for name in state.repeated]
     for name in fields.keys() & state.query.keys():
         try:
             fields[name].parse(state.query[name])
@@ -70,8 +71,10 @@ def read(state: Visit, chapter: Chapter) -> Answer:
     """Checks the state and makes it whole. A bare link returns to the settings that were left there."""
     asked = f"{chapter.id}/{state.query['lab']}" if "lab" in state.query else state.last_lab.get(chapter.id)
     lab = load_lab(asked if asked in chapter.labs else chapter.labs[0])
-    words = words_for(state.language, lab.id)
     settings = read_settings(lab, state.given or state.remembered.get(lab.id, {}))
+    words = words_for(state.language, lab.id)
+    if settings.values.get("data", OWN) != OWN:
+        words = words.for_built_in_data
     problems = [*_link_problems(state, chapter, lab), *settings.problems]
     view = state.query["view"] if state.query.get("view") in lab.views else "results"
     state.last_lab[chapter.id], state.remembered[lab.id] = lab.id, settings.query()

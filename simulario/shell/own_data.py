@@ -15,7 +15,7 @@ from simulario.parsing import shortened
 from simulario.report import grid_html
 from simulario.settings import Settings
 from simulario.shell.state import bound, visit
-from simulario.translation import Words
+from simulario.translation import Plain, Words
 
 if TYPE_CHECKING:
     from simulario.reading import Table
@@ -81,7 +81,7 @@ def column_controls(settings: Settings, words: Words, *, more: bool) -> None:
         assert table and isinstance(param, Column)
         if more == (param.more and settings.values["data"] != OWN):
             options = {NO_COLUMN: words("data.no_column")} if param.optional else {}
-            options |= {other: other for other in data.suitable_columns(param, table)[:_LISTED_COLUMNS]}
+            options |= {c: words.label(Plain(c)) for c in data.suitable_columns(param, table)[:_LISTED_COLUMNS]}
             _pick(settings, name, options, column or NO_COLUMN, words)
 
 
@@ -113,7 +113,8 @@ def account(selection: Selection, settings: Settings, words: Words) -> None:
         return shortened(value) if isinstance(value, str) else number(float(value), 12)
 
     rows = ([str(line), *(cell(name, row) for name in names)] for row, line in enumerate(table.lines[:_PREVIEW]))
-    tables = grid_html(words("data.preview"), [words("data.column_line"), *map(shortened, names)], rows)
+    heads = [words("data.column_line"), *(shortened(words.label(Plain(name))) for name in names)]
+    tables = grid_html(words("data.preview"), heads, rows)
     if own and selection.left_out:
         omitted = ([str(line), words.label(reason)] for line, reason in selection.left_out)
         title = words("data.left_out", count=len(selection.left_out), total=selection.omissions)

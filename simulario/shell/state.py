@@ -23,6 +23,7 @@ class Visit:
     page: str | None = None
     written: dict[str, str] | None = None
     edited: bool = False
+    repeated: list[str] = field(default_factory=list)
     laid_out: tuple[str | None, ...] = ()
     remembered: dict[str, dict[str, str]] = field(default_factory=dict)
     dormant: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -75,6 +76,7 @@ class Visit:
         if page != self.page or not (edited or address == self.written):
             kept = {name: self.query[name] for name in _KEPT_ACROSS_PAGES if name in self.query}
             self.query = {**kept, **address} if page != self.page or "lang" not in address else address
+            self.repeated = [name for name in address if len(set(st.query_params.get_all(name))) > 1]
         self.page = page
 
     def settle(self, query: Mapping[str, str | None]) -> None:
@@ -82,9 +84,9 @@ class Visit:
         self.query = {name: text for name, text in query.items() if text is not None}
 
     def write_address(self) -> None:
-        if st.query_params.to_dict() != self.query:
+        if self.repeated or st.query_params.to_dict() != self.query:
             st.query_params.from_dict(self.query)
-        self.written = dict(self.query)
+        self.written, self.repeated = dict(self.query), []
 
 
 def visit() -> Visit:

@@ -31,10 +31,10 @@ def serious_faults(page):
 @pytest.mark.parametrize("chapter", chapters())
 def test_each_lab_draws_and_plays_on_a_phone(visit, server, chapter):
     labs = chapters()[chapter].labs
-    page = visit(f"/{address(labs[0])}&lang=es", **PHONE)
+    page = visit(f"/{address(labs[0] + '&lang=es')}", **PHONE)
     for lab_id in labs:
         words = words_for("es", lab_id)
-        go(page, f"{server.url}/{address(lab_id)}&lang=es")
+        go(page, f"{server.url}/{address(lab_id + '&lang=es')}")
         expect(page.get_by_test_id("chart")).to_have_attribute("aria-label", re.compile(re.escape(words("picture"))))
         assert page.evaluate(OVERFLOWING) == [], lab_id
         assert page.locator(".katex-error").all_inner_texts() == [], lab_id
@@ -88,7 +88,7 @@ def test_axe_finds_no_serious_fault(visit, server, scheme, language):
     views = [f"metropolis/random-walk@trapped&view={view}" for view in ("results", "steps", "theory", "code")]
     others = ["metropolis/random-walk&pin=scale%3D5&present=1", "metropolis/random-walk&density=exp(", "markov/finite"]
     for link in (*views, *others, "em/mixture", "diagnostics/your-chains&data=own"):
-        go(page, f"{server.url}/{address(link)}&lang={language}")
+        go(page, f"{server.url}/{address(link + '&lang=' + language)}")
         assert serious_faults(page) == [], link
 
 

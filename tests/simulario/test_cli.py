@@ -43,6 +43,7 @@ def test_run_prints_a_line_for_each_seed(capsys):
         (["run", LAB, "--data", "some.csv"], "takes no data"),
         (["run", "diagnostics/your-chains", "--data", "no such file.csv"], "no such file.csv"),
         (["run", "diagnostics/your-chains", "--set", "data=own"], "--data FILE"),
+        (["run", "em/mixture", "--set", "data=faithful", "--data", __file__], "only one"),
         (["run"], "CHAPTER/LAB"),
         (["--port", "70000"], "--port"),
         (["serve", "--port", "x"], "--port"),

@@ -6,6 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from simulario.catalogue import lab_ids, load_lab
+from simulario.data import Upload
 from simulario.network import shared_url
 from simulario.search import search
 from simulario.settings import scenario_query
@@ -46,6 +47,27 @@ def test_every_scenario_renders_in_every_language_and_view(lab_id):
                 assert 'data-testid="fault"' not in html_of(app), (given, language, view)
                 assert given or 'data-testid="verdict"' in html_of(app)
                 assert app.session_state["visit"].query["view"] == view
+
+
+def test_a_setting_that_a_link_repeats_is_named():
+    app = AppTest.from_function(chapter_page, args=("metropolis",), default_timeout=60)
+    app.query_params = {"lab": "random-walk", "lang": "en", "scale": ["1", "3"], "n": ["500", "500"]}
+    app.run()
+    assert html_of(app).count("more than one value") == 1
+    assert "(scale): The link gives it" in html_of(app)
+    assert app.session_state["visit"].query["scale"] == "3"
+
+
+def test_only_the_columns_of_built_in_data_are_translated():
+    app = AppTest.from_function(chapter_page, args=("em",), default_timeout=60)
+    app.query_params = {"lab": "mixture", "lang": "es"}
+    app.run()
+    assert '"espera (min)"' in html_of(app)
+    app.session_state["visit"].upload = Upload("", "waiting\n" + "\n".join(str(i**2) for i in range(40)))
+    app.query_params = {"lab": "mixture", "lang": "es", "data": "own"}
+    app.run()
+    assert '"waiting"' in html_of(app)
+    assert "espera (min)" not in html_of(app)
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
