@@ -103,12 +103,17 @@ def _dispersion(run: Run, model: str, known_sd: float) -> tuple[float, float]:
     return chi2 / (y.size - 1), float(chdtr(y.size - 1, chi2))
 
 
+def _apart(law: Any, other: Any) -> bool:
+    (low, high), (other_low, other_high) = law.ppf([0.005, 0.995]), other.ppf([0.005, 0.995])
+    return bool(low > other_high or high < other_low)
+
+
 def verdict(run: Run, results: dict[str, Estimate], model: str, known_sd: float, known_mean: float) -> list[Finding]:
     prior, likelihood, weights = run.updating.prior, run.updating.likelihood, run.updating.weights
     share, (ratio, p) = results["prior_weight"].estimate, _dispersion(run, model, known_sd)
     values = {"prior": float(weights[0]), "data": round(weights[-1] - weights[0]), "share": share}
     findings = [good("data_lead", **values) if share < 0.5 else remark("prior_leads", **values)]
-    if likelihood and (prior.ppf(0.005) > likelihood.ppf(0.995) or prior.ppf(0.995) < likelihood.ppf(0.005)):
+    if likelihood and _apart(prior, likelihood):
         findings = [warning("conflict", prior=float(prior.mean()), data=float(likelihood.median()), share=share)]
     if min(p, 1 - p) < 1e-4:
         findings.append(warning("misfit", ratio=ratio))
@@ -136,7 +141,8 @@ def _top(law: Any) -> float:
 
 def _predictive_panel(run: Run, model: str, bins: int) -> Panel:
     law, comparable = run.updating.predictive, run.y.size >= 10 and np.ptp(run.trials) == 0
-    low, high = widened(np.quantile(run.predicted, 0.002), np.quantile(run.predicted, 0.998), 0.1)
+    first, last = np.quantile(run.predicted, [0.002, 0.998])
+    low, high = widened(first, last, 0.1)
     if comparable:
         low, high = min(low, np.quantile(run.y, 0.02)), max(high, np.quantile(run.y, 0.98))
     counts = not model.startswith("normal")
@@ -160,18 +166,18 @@ def figure(run: Run, data_name: str, model: str, bins: int) -> Figure:
     prior, posterior, likelihood = updating.prior, updating.posterior, updating.likelihood
     axis, x = _grid(model, [prior, posterior, *filter(None, [likelihood])])
     laws = Panel("laws", axis, Axis("density", (0, 1.15 * max(map(_top, filter(None, [posterior, likelihood]))))))
-    laws.band(x, 0, posterior.pdf(x), look=_POSTERIOR).line(x, prior.pdf(x), "prior", _PRIOR)
+    laws.band(x, 0, density := posterior.pdf(x), look=_POSTERIOR).line(x, prior.pdf(x), "prior", _PRIOR)
     if likelihood:
         laws.line(x, likelihood.pdf(x), "likelihood", _LIKELIHOOD)
-    laws.line(x, posterior.pdf(x), "posterior", _POSTERIOR).rule("truth", looks.INK.but(width=1.5), x=truth)
+    laws.line(x, density, "posterior", _POSTERIOR).rule("truth", looks.INK.but(width=1.5), x=truth)
     seen = np.unique(np.linspace(0, run.y.size, 200).round().astype(int))
     path = updating.after(seen)
-    low, high, settled = path.ppf(0.025), path.ppf(0.975), seen >= run.y.size / 20
-    shown = np.r_[low[settled], high[settled], path.mean(), truth]
+    (low, high), mean, settled = path.ppf([[0.025], [0.975]]), path.mean(), seen >= run.y.size / 20
+    shown = np.r_[low[settled], high[settled], mean, truth]
     learning = Panel(
         "learning", Axis("seen", whole=True), Axis(Plain("θ"), widened(np.nanmin(shown), np.nanmax(shown)))
     )
-    learning.band(seen, low, high, "band").line(seen, path.mean(), "posterior", _POSTERIOR)
+    learning.band(seen, low, high, "band").line(seen, mean, "posterior", _POSTERIOR)
     learning.rule("truth", looks.INK.but(width=1.5), y=truth)
     return Figure(laws, learning, _predictive_panel(run, model, bins), featured=True)
 

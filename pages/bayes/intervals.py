@@ -92,11 +92,23 @@ def _every_region(prior: bayes.BetaMixture, trials: int, level: float) -> dict[s
     return {kind: [regions[kind] for regions in found] for kind in found[0]}
 
 
+@lru_cache(32)
+def _credible(posterior: bayes.BetaMixture, level: float) -> dict[str, bayes.Region]:
+    return _both(posterior, level)
+
+
+@lru_cache(32)
+def _coverage_curves(prior: bayes.BetaMixture, trials: int, level: float) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    theta, every = np.linspace(0.001, 0.999, 500), _every_region(prior, trials, level)
+    return theta, {kind: bayes.binomial_coverage(regions, theta) for kind, regions in every.items()}
+
+
 def _covered(regions: list[bayes.Region], y: np.ndarray, theta: np.ndarray | float) -> np.ndarray:
-    hits, theta = np.zeros(y.size, dtype=bool), np.broadcast_to(theta, y.shape)
-    for successes in np.unique(y):
-        hits[y == successes] = regions[successes].contains(theta[y == successes])
-    return hits
+    """Whether the region for each y holds its θ. A region with fewer pieces than another is filled up with nan."""
+    ends = np.full((max(len(region.pieces) for region in regions), 2, len(regions)), np.nan)
+    for successes, region in enumerate(regions):
+        ends[: len(region.pieces), :, successes] = region.pieces
+    return np.any([(low[y] <= theta) & (theta <= high[y]) for low, high in ends], axis=0)
 
 
 def _share(hits: np.ndarray, exact: float) -> Estimate:
@@ -106,7 +118,7 @@ def _share(hits: np.ndarray, exact: float) -> Estimate:
 
 
 def measure(run: Run, level: float, truth: float) -> dict[str, Estimate]:
-    regions, every = _both(run.posterior, level), _every_region(run.prior, run.trials, level)
+    regions, every = _credible(run.posterior, level), _every_region(run.prior, run.trials, level)
     (low, high), hpd = regions["equal_tailed"].pieces[0], regions["hpd"]
     results = {
         "equal_tailed_low": resampling.quantile_estimate(run.theta, (1 - level) / 2, low),
@@ -148,7 +160,7 @@ def _outline(law: bayes.BetaMixture, region: bayes.Region, top: float, points: i
 
 
 def figure(run: Run, level: float, truth: float) -> Figure:
-    law, regions, every = run.posterior, _both(run.posterior, level), _every_region(run.prior, run.trials, level)
+    law, regions, every = run.posterior, _credible(run.posterior, level), _every_region(run.prior, run.trials, level)
     low, high = widened(float(law.ppf(1e-4)), float(law.ppf(1 - 1e-4)), 0.1)
     top = 1.15 * _top(law)
     panel = Panel(Text("regions", level=level), Axis(Plain("θ"), (max(low, 0), min(high, 1))), "density")
@@ -171,8 +183,7 @@ def figure(run: Run, level: float, truth: float) -> Figure:
         each.segments(y[chosen], start[chosen], y[chosen], end[chosen], label, look.but(width=min(200 / m, 7)))
     each.rule("truth", _TRUTH, y=truth)
 
-    theta = np.linspace(0.001, 0.999, 500)
-    curves = {kind: bayes.binomial_coverage(every[kind], theta) for kind in every}
+    theta, curves = _coverage_curves(run.prior, run.trials, level)
     floor = min(np.quantile(list(curves.values()), 0.01), level) - 0.03
     coverage = Panel("coverage_by_truth", Axis("true_theta", (0, 1)), Axis("coverage", (floor, 1.01)))
     for kind, curve in curves.items():

@@ -1,6 +1,7 @@
 """Variation between groups and within them, by Gibbs, and a prior that leaves no posterior to sample."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,14 @@ class Run(NamedTuple):
     exact: bayes.EffectsPosterior | None
 
 
+@lru_cache(4)
+def _posterior(
+    sizes: tuple[int, ...], means: tuple[float, ...], squares: float, prior: bayes.EffectsPrior
+) -> bayes.EffectsPosterior:
+    groups = bayes.Groups(np.arange(len(sizes)), np.array(sizes), np.array(means), squares)
+    return bayes.random_effects_posterior(groups, prior=prior)
+
+
 def simulate(
     rng: np.random.Generator,
     data: dict[str, np.ndarray],
@@ -88,7 +97,7 @@ def simulate(
     run = [
         bayes.random_effects(found, x, n, prior=belief, centred=method == "centred", rng=rng) for x in watched(starts)
     ]
-    exact = None if prior == "improper" else bayes.random_effects_posterior(found, prior=belief)
+    exact = None if prior == "improper" else _posterior(tuple(found.sizes), tuple(found.means), found.squares, belief)
     return Run(run, np.sqrt(run[0].draws[:, 2]), y, labels, found, exact)
 
 

@@ -44,6 +44,8 @@ from simulario import (
     remark,
     warning,
 )
+from simulario.charts.reduce import Range
+from simulario.charts.shapes import mass_levels
 from simulario.scene import Beat, Scene
 
 _U, _V = Plain("ln(α/β)"), Plain("ln(α + β)")
@@ -74,6 +76,11 @@ class Run(NamedTuple):
 @lru_cache(4)
 def _posterior(y: tuple[float, ...], n: tuple[float, ...], jacobian: bool) -> bayes.TumoursPosterior:
     return bayes.rat_tumours_posterior(y, n, jacobian=jacobian)
+
+
+@lru_cache(4)
+def _rates(law: bayes.TumoursPosterior) -> tuple[float, ...]:
+    return tuple(law.rates)
 
 
 def _logs(points: np.ndarray) -> np.ndarray:
@@ -121,7 +128,7 @@ def measure(run: Run, method: str, group: int, burn_in: int, thin: int) -> dict[
     results = {
         "mean_rate": diagnostics.mean_estimate(common, limit.expect(lambda a, b: a / (a + b))),
         "mean_log_size": size,
-        f"rate_{i + 1}": diagnostics.mean_estimate(kept[:, :, 2 + i], limit.rates[i]),
+        f"rate_{i + 1}": diagnostics.mean_estimate(kept[:, :, 2 + i], _rates(limit)[i]),
         **mixing(logs),
         "acceptance": acceptance(run.chains, burn_in),
     }
@@ -146,21 +153,28 @@ def _log_density(law: bayes.TumoursPosterior, raw: bool, points: np.ndarray) -> 
     return law.log_density(*_logs(points).T) - np.log(points).sum(axis=1)
 
 
+@lru_cache(8)
+def _corners(law: bayes.TumoursPosterior, raw: bool) -> np.ndarray:
+    u, v = (x.ravel() for x in np.broadcast_arrays(law.u, law.v))
+    shown = np.exp(v) / (1 + np.exp([-u, u])) if raw else np.array([u, v])
+    return np.quantile(shown, [0.002, 0.99 if raw else 0.998], 1, weights=law.weights.ravel(), method="inverted_cdf")
+
+
 def _plane(run: Run, raw: bool) -> list[Axis]:
     """Axes that hold the bulk of the exact law and of the chains' limit."""
-    points = []
-    for law in (run.exact, run.limit):
-        u, v = (x.ravel() for x in np.broadcast_arrays(law.u, law.v))
-        shown = np.exp(v) / (1 + np.exp([-u, u])) if raw else np.array([u, v])
-        points.append(
-            np.quantile(shown, [0.002, 0.99 if raw else 0.998], 1, weights=law.weights.ravel(), method="inverted_cdf")
-        )
+    points = [_corners(law, raw) for law in (run.exact, run.limit)]
     names, ends = (Plain("α"), Plain("β")) if raw else (_U, _V), np.vstack(points).T
     return [Axis(name, bulk_of(x, 0, 0 if raw else -np.inf)) for name, x in zip(names, ends, strict=True)]
 
 
+@lru_cache(8)
+def _contours(law: bayes.TumoursPosterior, raw: bool, x: Range, y: Range) -> tuple[np.ndarray, ...]:
+    return mass_levels(partial(_log_density, law, raw), x, y)
+
+
 def _add_contours(panel: Panel, run: Run, method: str) -> Panel:
-    panel.density_contours(partial(_log_density, run.exact, method == "raw"), "exact", looks.EXACT.but(width=1.3))
+    x, y, z, levels = _contours(run.exact, method == "raw", panel.x.range, panel.y.range)
+    panel.contours(x, y, z, levels, "exact", looks.EXACT.but(width=1.3))
     return panel
 
 

@@ -7,6 +7,7 @@ would have said.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -36,11 +37,11 @@ class Updating:
         """The law of θ after so many observations. An array gives a law for each."""
         return self.family(self.a[seen], self.b[seen])
 
-    @property
+    @cached_property
     def prior(self) -> Any:
         return self.after(0)
 
-    @property
+    @cached_property
     def posterior(self) -> Any:
         return self.after(-1)
 

@@ -1,6 +1,7 @@
 """The one-way random-effects model yᵢⱼ = β + uᵢ + εᵢⱼ, with uᵢ ~ N(0, τ²) and εᵢⱼ ~ N(0, σ²)."""
 
 import math
+from array import array
 from dataclasses import dataclass
 from operator import mul
 
@@ -82,29 +83,37 @@ def random_effects(
     """
     beta, sigma2, tau2 = first = checked_start(start, 3, n).tolist()
     check_positive({"σ²": sigma2, "τ²": tau2})
-    sizes, means, k, total = groups.sizes.tolist(), groups.means.tolist(), len(groups.sizes), int(groups.sizes.sum())
+    sizes, means, k = groups.sizes.astype(float).tolist(), groups.means.tolist(), len(groups.sizes)
+    total = sum(sizes)
     # An inverse gamma draw is its rate over a Gamma(shape, 1) draw, and the shapes never change.
     gammas = rng.standard_gamma([prior.within[0] + total / 2, prior.between[0] + k / 2], (n, 2)).tolist()
-    normals, draws, effects = rng.standard_normal((n, k + 1)), np.empty((n, k + 3)), np.empty((n, k))
+    normals, rows = rng.standard_normal((n, k + 1)), array("d")
 
     for s in watched(range(n)):
-        z, u = normals[s].tolist(), []
+        z, u, residuals = normals[s].tolist(), [], []
         for size, mean, noise in zip(sizes, means, z, strict=False):  # uᵢ | β, σ², τ²
             trust = tau2 / (tau2 + sigma2 / size)
-            u.append(trust * (mean - beta) + math.sqrt(trust * sigma2 / size) * noise)
-        effects[s], residuals = u, [mean - beta - ui for mean, ui in zip(means, u, strict=True)]
+            u.append(ui := trust * (mean - beta) + math.sqrt(trust * sigma2 / size) * noise)
+            residuals.append(mean - beta - ui)
         if centred:  # β | β + uᵢ, τ²
             pull, precision = sum(u) / tau2, k / tau2 + 1 / prior.variance
         else:  # β | uᵢ, σ²
             pull, precision = sum(map(mul, sizes, residuals)) / sigma2, total / sigma2 + 1 / prior.variance
         move = (pull + (prior.mean - beta) / prior.variance) / precision + z[k] / math.sqrt(precision)
         beta += move
-        u, residuals = ([ui - move for ui in u], residuals) if centred else (u, [r - move for r in residuals])
-        squares = groups.squares + sum(map(mul, sizes, map(mul, residuals, residuals)))
-        sigma2 = (prior.within[1] + squares / 2) / gammas[s][0]  # σ² | β, u
-        tau2 = max((prior.between[1] + sum(map(mul, u, u)) / 2) / gammas[s][1], _TINY)  # τ² | u
-        draws[s] = beta, sigma2, tau2, *u
+        u_move, residual_move = (move, 0.0) if centred else (0.0, move)
+        within, between = groups.squares, 0.0
+        for size, residual, ui in zip(sizes, residuals, u, strict=False):
+            residual, ui = residual - residual_move, ui - u_move
+            within += size * residual * residual
+            between += ui * ui
+        sigma2 = (prior.within[1] + within / 2) / gammas[s][0]  # σ² | β, u
+        tau2 = max((prior.between[1] + between / 2) / gammas[s][1], _TINY)  # τ² | u
+        rows.fromlist([beta, sigma2, tau2, u_move, *u])
 
+    table = np.reshape(rows, (n, k + 4))
+    effects = table[:, 4:].copy()
+    draws = np.hstack([table[:, :3], effects - table[:, 3:4]])
     names = ("β", "σ²", "τ²", *(f"u{i + 1}" for i in range(k)))
     return Chain(draws, np.r_[first, np.zeros(k)], np.ones(n, dtype=bool), draws.size, {"u": effects}, names)
 
@@ -132,8 +141,10 @@ class EffectsPosterior:
 
     def beta_pdf(self, x: ArrayLike) -> np.ndarray:
         kept = self.weights > 1e-6
-        z = (np.asarray(x, dtype=float)[..., None] - self.centre[kept]) / self.spread[kept]
-        return np.exp(-z * z / 2) @ (self.weights / self.spread)[kept] / math.sqrt(2 * math.pi)
+        exponents = np.asarray(x, dtype=float)[..., None] - self.centre[kept]
+        exponents *= exponents
+        exponents *= -0.5 / self.spread[kept] ** 2
+        return np.exp(exponents, out=exponents) @ (self.weights / self.spread)[kept] / math.sqrt(2 * math.pi)
 
     def tau_pdf(self, x: ArrayLike) -> np.ndarray:
         tau = self.tau[:, 0]

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaln, expit, gammaln, xlog1py, xlogy
+from scipy.special import betaln, expit, gammaln
 
 from simlib.bayes._common import check_positive, checked_start, checked_trials, quadrature
 from simlib.errors import SimulationError
@@ -20,28 +20,39 @@ from simlib.progress import watched
 
 _EDGE = 20.0
 _TINY = 1e-290
+_FEW_TRIALS = 100
 LogDensity = Callable[[Any, Any], Any]
 
 
 def _marginal(y: np.ndarray, n: np.ndarray) -> LogDensity:
-    """ln p(y | α, β) up to a constant: Σ ln B(α + yᵢ, β + nᵢ − yᵢ) − ln B(α, β), with equal terms collected."""
-    terms = []
+    """ln p(y | α, β) up to a constant: Σ ln B(α + yᵢ, β + nᵢ − yᵢ) − ln B(α, β), with equal terms collected.
+
+    For few trials, ln Γ(α + y) − ln Γ(α) is quicker as ln α + ln(α + 1) + … + ln(α + y − 1).
+    """
+    terms, few = [], n.max() <= _FEW_TRIALS
     for counts, alphas, betas, sign in ((y, 1, 0, 1), (n - y, 0, 1, 1), (n, 1, 1, -1)):
-        values, times = np.unique(counts, return_counts=True)
-        terms += [(alphas, betas, value, sign * m) for value, m in zip([0, *values], [-y.size, *times], strict=True)]
+        if few:
+            values = np.arange(counts.max() + 1)
+            repeats = (counts > values[:, None]).sum(axis=1)
+        else:
+            values, repeats = np.unique(counts, return_counts=True)
+            values, repeats = np.append(0, values), np.append(-y.size, repeats)
+        terms += [(alphas, betas, value, sign * m) for value, m in zip(values, repeats, strict=True)]
     table = np.array(terms, dtype=float).T
     arguments, times = table[:3].copy(), table[3].copy()
+    f: Callable[[np.ndarray], np.ndarray] = np.log if few else gammaln
 
     def log_likelihood(alpha: Any, beta: Any) -> Any:
-        point = (alpha, beta, 1.0) if isinstance(alpha, float) else np.stack([alpha, beta, np.ones_like(alpha)], -1)
-        return gammaln(np.dot(point, arguments)).dot(times)
+        if isinstance(alpha, float):
+            return float(f(np.array((alpha, beta, 1.0)).dot(arguments)).dot(times))
+        return f(np.stack([alpha, beta, np.ones_like(alpha)], -1).dot(arguments)).dot(times)
 
     return log_likelihood
 
 
-def _given_rates(shares: np.ndarray) -> LogDensity:
-    """ln p(θ | α, β) up to a constant. `shares` has a row of θᵢ and a row of 1 − θᵢ."""
-    k, (logs, other_logs) = shares.shape[1], np.add.reduce(np.log(shares), 1).tolist()
+def _given_rates(shares: np.ndarray, ones: np.ndarray) -> LogDensity:
+    """ln p(θ | α, β) up to a constant. `shares` has a row of θᵢ and a row of 1 − θᵢ, each as long as `ones`."""
+    k, (logs, other_logs) = len(ones), np.log(shares).dot(ones).tolist()
     return lambda a, b: a * logs + b * other_logs + k * (math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b))
 
 
@@ -53,7 +64,9 @@ def _to_rates(gammas: np.ndarray, alpha: float, beta: float, rng: np.random.Gene
     g, h = gammas[0], gammas[1]
     g += rng.standard_gamma(alpha, g.size)
     h += rng.standard_gamma(beta, h.size)
-    gammas /= g + h
+    total = g + h
+    g /= total
+    h /= total
     return gammas
 
 
@@ -92,12 +105,13 @@ def rat_tumours(
     """
     y, m = _checked(successes, trials) if log_prior is _hyperprior else checked_trials(successes, trials)
     first = _checked_point(start, y.size, n, scale, log_prior)
-    (alpha, beta), theta = first[:2].tolist(), first[2:]
+    (alpha, beta), theta, ones = first[:2].tolist(), first[2:], np.ones(y.size)
     moves, u = rng.standard_normal((n, 2)) * np.asarray(scale), 1 - rng.random(n)
     jumps = (moves if raw else moves.clip(-100, 100)).tolist()
     records: list[float] = []
-    log_likelihood = _marginal(y, m) if collapsed else _given_rates(np.array([theta, 1 - theta]))
-    shares = rng.standard_gamma([y, m - y], (0 if collapsed else n, 2, y.size)) + _TINY
+    log_likelihood = _marginal(y, m) if collapsed else _given_rates(np.array([theta, 1 - theta]), ones)
+    shares = rng.standard_gamma([y, m - y], (0 if collapsed else n, 2, y.size))
+    shares += _TINY
 
     def log_f(a: float, b: float) -> float:
         if a <= 0 or b <= 0 or (prior := log_prior(a, b)) == -math.inf:
@@ -112,18 +126,18 @@ def rat_tumours(
             (alpha, beta), log_fx = proposal, log_fy
         records += *proposal, log_ratio, alpha, beta
         if not collapsed:  # a new θ, and with it a new target for the walk
-            log_likelihood = _given_rates(_to_rates(shares[s], alpha, beta, rng))
+            log_likelihood = _given_rates(_to_rates(shares[s], alpha, beta, rng), ones)
             log_fx = log_f(alpha, beta)
 
-    table = np.reshape(records, (n, 5))
+    table = np.fromiter(records, float, 5 * n).reshape(n, 5)
     # A collapsed walk never looks at θ, so every sweep's θ can be drawn at once.
     rates = rng.beta(table[:, 3:4] + y, table[:, 4:] + m - y) if collapsed else shares[:, 0]
-    draws = np.hstack([table[:, 3:], rates.clip(_TINY, 1 - 1e-16)])
+    draws = np.hstack([table[:, 3:], rates.clip(_TINY, 1 - 1e-16, out=rates)])
     steps = {"proposal": table[:, :2], "log_ratio": table[:, 2], "u": u}
     return Chain(draws, first, np.log(u) < table[:, 2], n + 1, steps, ("α", "β", *(f"θ{i + 1}" for i in range(y.size))))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TumoursPosterior:
     """A quadrature rule for (α, β): `weights` at the nodes (`u`, `v`). `log_density(u, v)` is not normalised."""
 
@@ -149,7 +163,10 @@ class TumoursPosterior:
         kept, x = self.weights > 1e-7, np.asarray(x, dtype=float)[..., None]
         alpha, beta = _shapes(self.u, self.v)
         a, b = alpha[kept] + self.successes[i], beta[kept] + self.trials[i] - self.successes[i]
-        return np.exp(xlogy(a - 1, x) + xlog1py(b - 1, -x) - betaln(a, b)) @ self.weights[kept]
+        with np.errstate(divide="ignore"):
+            logs = np.maximum(np.concatenate([np.log(x), np.log1p(-x), np.ones_like(x)], axis=-1), -1e290)
+        log_densities = logs @ np.array([a - 1, b - 1, -betaln(a, b)])
+        return np.exp(log_densities, out=log_densities) @ self.weights[kept]
 
 
 def rat_tumours_posterior(successes: ArrayLike, trials: ArrayLike, *, jacobian: bool = True) -> TumoursPosterior:

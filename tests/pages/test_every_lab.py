@@ -173,10 +173,20 @@ def test_exports_reproduce_the_numbers(lab_id):
     assert {len(column) for column in draws.values()} == {len(rows)}
 
 
+def forget_cached_values(lab_id):
+    """So that what the chapter works out only once is worked out again, as in a new process."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith(f"pages.{lab_id.split('/')[0]}."):
+            for value in vars(module).values():
+                if hasattr(value, "cache_clear") and value.__module__ == name:
+                    value.cache_clear()
+
+
 def test_the_code_view_shows_simlib_functions_that_ran(lab_id):
     outcome, ran = outcome_of(lab_id), set()
     functions = [inspect.unwrap(function) for function in outcome.algorithms()]
     cached = {function for function in outcome.algorithms() if hasattr(function, "cache_info")}
+    forget_cached_values(lab_id)
     sys.settrace(lambda frame, event, argument: ran.add(frame.f_code))
     try:
         with np.errstate(all="ignore"):

@@ -232,3 +232,11 @@ def test_bad_input_is_named(call, code):
     with pytest.raises(SimulationError) as caught:
         call()
     assert caught.value.code == code
+
+
+@pytest.mark.parametrize("times", [1, 40])
+def test_the_tumours_posterior_is_beta_binomial_with_few_trials_and_with_many(times):
+    y, n, u, v = times * TUMOURS, times * RATS, np.array([-2.0, -1.5, 0.3]), np.array([2.0, 3.5, -1.0])
+    alpha, beta = np.exp(v) / (1 + np.exp([-u, u]))
+    expected = stats.betabinom.logpmf(y, n, alpha[:, None], beta[:, None]).sum(axis=1) - 2.5 * v + np.log(alpha * beta)
+    assert np.diff(bayes.rat_tumours_posterior(y, n).log_density(u, v)) == pytest.approx(np.diff(expected), rel=1e-9)
