@@ -112,7 +112,7 @@ def _tables(chains: Chains, x: np.ndarray, shown: np.ndarray, burn_in: int, thin
     def row(label: Label, draws: np.ndarray) -> list[float | Estimate | Label]:
         summary = diagnostics.summary(draws)
         numbers = summary.rhat, whole(summary.ess_bulk), whole(summary.ess_tail)
-        return [label, diagnostics.mean_estimate(draws), float(draws.std(ddof=1)), *numbers]
+        return [label, Estimate(float(draws.mean()), summary.mcse_mean), float(draws.std(ddof=1)), *numbers]
 
     columns = ["result.mean", "deviation", "result.rhat", "result.ess_bulk", "result.ess_tail"]
     tables = [Table("each_chain", ["chain_column", *columns], [row(label_of(chains.labels[i]), x[i]) for i in shown])]

@@ -81,12 +81,10 @@ def verdict(
     finding, empty = chain_finding(results, chains), results["empty"].estimate
     if model == "two-means":
         exact = exact_posterior(size, weight, separation)
-        below = exact.grid[:, None] < exact.grid
+        below, masses = exact.grid[:, None] < exact.grid, np.exp(exact.log_mass)
         for chain in run:
             side = chain.draws[len(chain.draws) // 2 :, 0] < chain.draws[len(chain.draws) // 2 :, 1]
-            log_mass = np.logaddexp.reduce(exact.log_mass[below == side[0]])
-            if np.all(side == side[0]) and log_mass < np.log(0.9):
-                mass = float(np.exp(log_mass))
+            if np.all(side == side[0]) and (mass := float(masses[below == side[0]].sum())) < 0.9:
                 return [warning("false_mode", mass=mass) if mass < 0.05 else warning("one_of_two", mass=mass)]
     if model == "full" and results["switches"].estimate and empty < 0.05:
         return [finding, warning("switching", count=results["switches"].estimate)]

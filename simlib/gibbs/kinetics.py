@@ -5,6 +5,7 @@ time t is ln(d/Vᵢ) − Cᵢt/Vᵢ plus σ times a Student t error, that is, N(
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -108,29 +109,44 @@ def pharmacokinetics(
     >>> simlib.gibbs.pharmacokinetics(patients, start, 50, rng=rng).draws.shape
     (50, 12)
     """
-    prior, y, t, dose = prior or KineticsPrior(), patients.y, patients.times, patients.dose
-    m = len(y)
+    prior, y, m = prior or KineticsPrior(), patients.y, len(patients.y)
     first = _checked_start(start, m, n, nu, scale)
-    theta, sigma2, phi = first[:2], first[2] ** 2, first[6:].reshape(m, 2).copy()
-    root = np.linalg.cholesky(np.linalg.inv(first[[[3, 4], [4, 5]]]))  # Σ⁻¹ = root·rootᵀ
-    squares, w = (y - log_concentration(phi, t, dose)) ** 2, np.ones(y.shape)
+    phi, sigma2, precision = first[6:].reshape(m, 2), float(first[2] ** 2), np.linalg.inv(first[[[3, 4], [4, 5]]])
+    squared_residuals, half_nu = _squared_residuals(patients), np.full(y.shape, nu / 2)
+    squares, gaps, w = squared_residuals(phi), phi - first[:2], np.ones(y.shape)
     population, jumps = _Population(prior, m, n, rng), scale * rng.standard_normal((n, m, 2))
-    log_u, gammas = -rng.standard_exponential((n, m)), rng.standard_gamma(prior.shape + y.size / 2, n)
+    log_u, gammas = -rng.standard_exponential((n, m)), rng.standard_gamma(prior.shape + y.size / 2, n).tolist()
     record, weight_gammas = [], rng.standard_gamma((nu + 1) / 2, (n if nu < math.inf else 0, *y.shape))
     for s in watched(range(n)):
         if nu < math.inf:
-            w = weight_gammas[s] / (nu / 2 + squares / (2 * sigma2))  # w ~ Gamma((ν + 1)/2, (ν + r²/σ²)/2)
-        sigma2 = (prior.rate + np.vdot(w, squares) / 2) / gammas[s]
-        proposal = phi + min(math.sqrt(sigma2), 1) * jumps[s]
-        new_squares = (y - log_concentration(proposal, t, dose)) ** 2
-        old, new = (phi - theta).dot(root), (proposal - theta).dot(root)
-        log_ratio = (np.vecdot(w, squares - new_squares) / sigma2 + np.vecdot(old - new, old + new)) / 2
+            w = weight_gammas[s] / (half_nu + squares / (2 * sigma2))  # w ~ Gamma((ν + 1)/2, (ν + r²/σ²)/2)
+        sigma2 = (prior.rate + float(np.vdot(w, squares)) / 2) / gammas[s]
+        step = min(math.sqrt(sigma2), 1.0) * jumps[s]
+        new_squares = squared_residuals(proposal := phi + step)
+        prior_loss = np.vecdot(step.dot(precision), gaps + step / 2.0)  # the rise in (φ − θ)ᵀΣ⁻¹(φ − θ)/2
+        log_ratio = np.vecdot(w, squares - new_squares) / (2 * sigma2) - prior_loss
         moved = (log_u[s] < log_ratio)[:, None]  # given the rest, patients are independent: all step at once
-        phi, squares = np.where(moved, proposal, phi), np.where(moved, new_squares, squares)
-        theta = population.draw_mean(s, phi, root)
-        root = population.draw_precision(s, phi - theta)
-        record.append((theta, sigma2, root, phi, proposal, log_ratio, w if s < RECORDED_SWEEPS else None))
+        phi = np.where(moved, proposal, phi)
+        np.copyto(squares, new_squares, where=moved)
+        theta = population.draw_mean(s, phi, precision)
+        precision = population.draw_precision(s, gaps := phi - theta)
+        record.append((theta, sigma2, precision, phi, proposal, log_ratio, w if s < RECORDED_SWEEPS else None))
     return _as_chain(record, first, log_u)
+
+
+def _squared_residuals(patients: Patients) -> Callable[[np.ndarray], np.ndarray]:
+    """(y − `log_concentration`)² as a function of φ. Each patient's curve is a line, so one product gives them all."""
+    heights, basis = patients.y - math.log(patients.dose), np.array([patients.times, np.ones(len(patients.times))])
+    to_line = np.array([[1.0, 0.0], [-1.0, 1.0]])
+
+    def squares(phi: np.ndarray) -> np.ndarray:
+        line = phi.dot(to_line)  # ln(C/V) and ln V
+        slope = line[:, 0]
+        np.exp(slope, slope)
+        residuals = heights + line.dot(basis)
+        return residuals * residuals
+
+    return squares
 
 
 class _Population:
@@ -140,32 +156,34 @@ class _Population:
     """
 
     def __init__(self, prior: KineticsPrior, m: int, n: int, rng: np.random.Generator) -> None:
-        self.prior, self.m, self.ones = prior, m, np.ones(m)
+        self.prior, self.m, self.ones = prior, float(m), np.ones(m)
         roots = np.sqrt(rng.chisquare([prior.df + m, prior.df + m - 1], (n, 2)))
-        self.noise = np.hstack([rng.standard_normal((n, 3)), roots]).tolist()
+        normals = rng.standard_normal((n, 3))
+        self.mean_noise, self.bartlett = normals[:, :2].tolist(), np.hstack([normals[:, 2:], roots]).tolist()
 
-    def draw_mean(self, s: int, phi: np.ndarray, root: np.ndarray) -> np.ndarray:
+    def draw_mean(self, s: int, phi: np.ndarray, precision: np.ndarray) -> np.ndarray:
         """θ ~ N(V(Σ⁻¹Σφᵢ + θ₀/T), V), where V⁻¹ = mΣ⁻¹ + I/T."""
-        (r11, _), (r21, r22) = root.tolist()
-        a, b, c, T = r11 * r11, r11 * r21, r21 * r21 + r22 * r22, self.prior.variance
+        (a, b), (_, c) = precision.tolist()
         sum1, sum2 = self.ones.dot(phi).tolist()
-        h1, h2 = a * sum1 + b * sum2 + self.prior.mean[0] / T, b * sum1 + c * sum2 + self.prior.mean[1] / T
-        l11, l21, l22 = _inverse_root(self.m * a + 1 / T, self.m * b, self.m * c + 1 / T)
-        z1, z2 = l11 * h1 + l21 * h2 + self.noise[s][0], l22 * h2 + self.noise[s][1]  # θ = L(Lᵀh + Z)
+        (mean1, mean2), (e1, e2), m, pull = self.prior.mean, self.mean_noise[s], self.m, 1.0 / self.prior.variance
+        h1, h2 = a * sum1 + b * sum2 + mean1 * pull, b * sum1 + c * sum2 + mean2 * pull
+        l11, l21, l22 = _inverse_root(m * a + pull, m * b, m * c + pull)
+        z1, z2 = l11 * h1 + l21 * h2 + e1, l22 * h2 + e2  # θ = L(Lᵀh + Z)
         return np.array((l11 * z1, l21 * z1 + l22 * z2))
 
     def draw_precision(self, s: int, gaps: np.ndarray) -> np.ndarray:
-        """The Cholesky factor of Σ⁻¹ ~ Wishart(df + m, (df·spread·I + Σ(φᵢ − θ)(φᵢ − θ)ᵀ)⁻¹), by Bartlett's method."""
+        """Σ⁻¹ ~ Wishart(df + m, (df·spread·I + Σ(φᵢ − θ)(φᵢ − θ)ᵀ)⁻¹), by Bartlett's method."""
         (a, b), (_, c) = gaps.T.dot(gaps).tolist()
-        ridge, (b21, b11, b22) = self.prior.df * self.prior.spread, self.noise[s][2:]
+        ridge, (b21, b11, b22) = self.prior.df * self.prior.spread, self.bartlett[s]
         l11, l21, l22 = _inverse_root(a + ridge, b, c + ridge)
-        return np.array(((l11 * b11, 0.0), (l21 * b11 + l22 * b21, l22 * b22)))
+        r11, r21, r22 = l11 * b11, l21 * b11 + l22 * b21, l22 * b22  # Σ⁻¹ = RRᵀ
+        return np.array(((r11 * r11, r11 * r21), (r11 * r21, r21 * r21 + r22 * r22)))
 
 
 def _inverse_root(a: float, b: float, c: float) -> tuple[float, float, float]:
     """L₁₁, L₂₁ and L₂₂ of the Cholesky factor of the inverse of [[a, b], [b, c]]."""
     scale = math.sqrt(c * (a * c - b * b))
-    return c / scale, -b / scale, 1 / math.sqrt(c)
+    return c / scale, -b / scale, 1.0 / math.sqrt(c)
 
 
 def _checked_start(start: ArrayLike, m: int, n: int, nu: float, scale: float) -> np.ndarray:
@@ -179,10 +197,11 @@ def _checked_start(start: ArrayLike, m: int, n: int, nu: float, scale: float) ->
 
 
 def _as_chain(record: list[tuple], first: np.ndarray, log_u: np.ndarray) -> Chain:
-    *columns, weights = zip(*record, strict=True)
-    theta, sigma2, root, phi, proposal, log_ratio = map(np.array, columns)
+    *columns, proposals, ratios, weights = zip(*record, strict=True)
+    theta, sigma2, precision, phi, log_ratio = map(np.array, (*columns, ratios))
     n, m, kept = len(phi), phi.shape[1], slice(RECORDED_SWEEPS)
-    covariance = np.linalg.inv(root @ root.mT).reshape(n, 4)[:, [0, 1, 3]]
+    a, b, _, c = precision.reshape(n, 4).T
+    covariance = (np.array([c, -b, a]) / (a * c - b * b)).T
     moved = log_u < log_ratio
     return Chain(
         draws=np.column_stack([theta, np.sqrt(sigma2), covariance, phi.reshape(n, -1)]),
@@ -191,7 +210,7 @@ def _as_chain(record: list[tuple], first: np.ndarray, log_u: np.ndarray) -> Chai
         evaluations=(n + 1) * m,
         steps={
             "moved": moved,
-            "proposal": proposal[kept].copy(),
+            "proposal": np.array(proposals[kept]),
             "log_ratio": log_ratio[kept].copy(),
             "u": np.exp(log_u[kept]),
             "weights": np.array(weights[kept]),

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,7 +32,7 @@ def bivariate_normal(rho: float, start: ArrayLike, n: int, *, stale: bool = Fals
         x = rho * y + e_x
         y = rho * (old_x if stale else x) + e_y
         draws += x, y
-    return as_chain(draws, start, ("x", "y"))
+    return as_chain(np.fromiter(draws, float, 2 * n), start, ("x", "y"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +75,7 @@ def normal_model(
         rate = b + (squares + m * (y_bar - mu) ** 2) / 2
         sigma2 = rate / g  # 1/σ² | μ ~ Gamma(a + m/2, rate)
         record += mu, sigma2, centre, v, rate
-    table = np.reshape(record, (n, 5))
+    table = np.fromiter(record, float, 5 * n).reshape(n, 5)
     return as_chain(table[:, :2], start, ("μ", "σ²"), centre=table[:, 2], spread=table[:, 3] ** 0.5, rate=table[:, 4])
 
 
@@ -99,7 +100,7 @@ class NormalPosterior:
     @property
     def mean(self) -> np.ndarray:
         """E[μ] and E[σ²]: nan where it doesn't exist, and inf where it is infinite."""
-        sigma2, weights, _ = positive_quadrature(self._log_marginal)
+        sigma2, weights, _ = self._rule
         mean_mu = self.average + weights @ self._given(sigma2)[0] if self.has_moment(1) else math.nan
         return np.array([mean_mu, weights @ sigma2 if self.has_moment(1, 1) else math.inf])
 
@@ -113,13 +114,18 @@ class NormalPosterior:
     def pdf(self, x: ArrayLike, axis: int = 0) -> np.ndarray:
         """The marginal density of μ (axis 0) or of σ² (axis 1)."""
         x = np.asarray(x, dtype=float)
-        sigma2, weights, log_total = positive_quadrature(self._log_marginal)
+        sigma2, weights, log_total = self._rule
         if axis:
             return np.exp(self._log_marginal(np.where(x > 0, x, sigma2[0])) - log_total) * (x > 0)
-        kept = weights > 1e-16
+        kept = np.flatnonzero(weights > 1e-16)
+        kept = kept[:: kept.size // 200 + 1]  # the integrand is smooth, and needs no more nodes
         shift, v = self._given(sigma2[kept])
         normals = np.exp(-((x[..., None] - self.average - shift) ** 2) / (2 * v)) / np.sqrt(2 * np.pi * v)
-        return normals @ weights[kept]
+        return normals @ weights[kept] / weights[kept].sum()
+
+    @cached_property
+    def _rule(self) -> tuple[np.ndarray, np.ndarray, float]:
+        return positive_quadrature(self._log_marginal)
 
     def _given(self, sigma2: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The mean of μ − ȳ and the variance of μ, given σ²."""

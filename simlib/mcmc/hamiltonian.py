@@ -1,7 +1,9 @@
 """Hamiltonian Monte Carlo with a fixed path length. The point is a particle in the potential −ln f."""
 
+import itertools
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,19 +34,27 @@ def leapfrog(
     grad: Callable[..., Point], x: Point, p: Point, g: Point, epsilon: float, leaps: int
 ) -> tuple[list[Point], Point, Point]:
     """Follow Hamilton's equations from position x, momentum p and gradient g: the positions, and the last p and g."""
-    x, p, axes, path = [*x], [*p], range(len(x)), list[Point]()
+    path: list[Point] = []
+    move = _mover(len(x))
     kick = epsilon / 2  # half a step of momentum first; after that, two halves in a row make a whole
     for _ in range(leaps):
-        for i in axes:
-            p[i] += kick * g[i]
-            x[i] += epsilon * p[i]
+        p = move(p, kick, g)
+        x = move(x, epsilon, p)
         g, kick = grad(*x), epsilon
-        path.append(x[:])
+        path.append(x)
         if not math.isfinite(g[0]):  # the path is lost, and will be rejected
             break
-    for i in axes:
-        p[i] += epsilon / 2 * g[i]
-    return path, p, g
+    return path, move(p, epsilon / 2, g), g
+
+
+@lru_cache(maxsize=8)
+def _mover(d: int) -> Callable[[Point, float, Point], Point]:
+    """The function x + t·v on points of d coordinates. Written out for one or two, it is quicker."""
+    if d == 1:
+        return lambda x, t, v: (x[0] + t * v[0],)
+    if d == 2:
+        return lambda x, t, v: (x[0] + t * v[0], x[1] + t * v[1])
+    return lambda x, t, v: [x[i] + t * v[i] for i in range(d)]
 
 
 def energy(log_fx: float, p: Point) -> float:
@@ -55,9 +65,10 @@ def energy(log_fx: float, p: Point) -> float:
 
 def padded(paths: list[list[Point]]) -> np.ndarray:
     """Paths of any lengths as one array, (path, point, coordinate), with nan after each one's end."""
-    array = np.full((len(paths), max(map(len, paths)), len(paths[0][0])), np.nan)
-    for row, path in zip(array, paths, strict=True):
-        row[: len(path)] = path
+    lengths = np.array([*map(len, paths)])
+    array = np.full((len(paths), lengths.max(), len(paths[0][0])), np.nan)
+    values = np.fromiter(itertools.chain.from_iterable(itertools.chain.from_iterable(paths)), float)
+    array[np.arange(array.shape[1]) < lengths[:, None]] = values.reshape(-1, array.shape[2])
     return array
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -94,7 +95,7 @@ def independence(
             "start_beyond_proposal", "g is zero at the start, {start}, so the chain could never leave.", start=shown(x)
         )
     y, u = np.asarray(draw(n, rng), dtype=float).reshape(n, len(x)), uniforms(n, rng)
-    log_w = np.fromiter((log_f(*point) for point in watched(rows(y), n)), float, n) - np.ravel(log_g(y))
+    log_w = np.fromiter(starmap(log_f, watched(rows(y), n)), float, n) - np.ravel(log_g(y))
     log_ratios = []
 
     for log_wy, log_u in zip(rows(log_w), rows(np.log(u)), strict=True):

@@ -138,7 +138,7 @@ def test_the_joint_law_is_kept_with_normal_errors():
         (herds, "new_beta /= lam + c", "new_beta *= lam + c"),
         (two_means, " - prior_log_odds", ""),
         (mixture, "prior.rate + (squares", "1 / prior.rate + (squares"),
-        (pharmacokinetics, " + np.vecdot(old - new, old + new)", ""),
+        (pharmacokinetics, " - prior_loss", ""),
     ],
 )
 def test_a_planted_fault_is_noticed(model, right, wrong):
