@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -77,13 +78,22 @@ def simulate(
     return Run(counts, (*design, "sigma"), fit)
 
 
+@lru_cache(maxsize=4)
+def maximum_of(rows: tuple[tuple[float, ...], ...]) -> tuple[float, ...]:
+    """The maximum likelihood estimate, for rows of (successes, trials, group, design...)."""
+    table = np.array(rows)
+    return tuple(em.Grouped.of(table[:, 0], table[:, 1], table[:, 3:], table[:, 2]).maximum())
+
+
 def measure(run: Run) -> dict[str, Estimate]:
-    fit, top = run.fit, run.counts.maximum()
+    fit, counts = run.fit, run.counts
+    rows = np.column_stack([counts.successes, counts.trials, counts.group, counts.design])
+    top = np.array(maximum_of(tuple(map(tuple, rows.tolist()))))
     theta = dict(zip(run.names, map(Estimate, fit.estimate, fit.std_errors, top), strict=True))
     return {
         "sigma": theta["sigma"],
         "intercept": theta["intercept"],
-        "log_likelihood": Estimate(fit.log_likelihood, exact=run.counts.log_likelihood(top)),
+        "log_likelihood": Estimate(fit.log_likelihood, exact=counts.log_likelihood(top)),
         "acceptance": Estimate(float(fit.acceptance.mean())),
         **theta,
     }

@@ -41,8 +41,10 @@ class Elliptical:
 
     def log_density(self, x: np.ndarray, nu: float = math.inf) -> np.ndarray:
         """At each row of x, for a t law with `nu` degrees of freedom, or a normal one."""
-        p, delta = self.centre.size, self.distances(x)
-        log_root = np.linalg.slogdet(self.scatter)[1] / 2
+        return self._log_density_at(self.distances(x), nu)
+
+    def _log_density_at(self, delta: np.ndarray, nu: float) -> np.ndarray:
+        p, log_root = self.centre.size, np.linalg.slogdet(self.scatter)[1] / 2
         if nu == math.inf:
             return np.asarray(-p / 2 * math.log(2 * math.pi) - log_root - delta / 2)
         constant = gammaln(p / 2) - betaln(nu / 2, p / 2) - p / 2 * math.log(nu * math.pi)

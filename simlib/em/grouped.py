@@ -64,7 +64,8 @@ class Grouped:
 
     def score_and_information(self, beta: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For β, averaged over the draws u, (m, groups)."""
-        p, x = expit(self.design @ beta + u[:, self.group]), self.design
+        x = self.design
+        p = 1 / (1 + np.exp(np.minimum(-(x @ beta) - u[:, self.group], 700)))
         weights = self.trials * (p * (1 - p)).mean(axis=0)
         return x.T @ (self.successes - self.trials * p.mean(axis=0)), (x.T * weights) @ x
 

@@ -39,9 +39,9 @@ def random_effects(
     log_likelihoods = data.conditional(beta, proposals)
     bars = log_likelihoods + rng.standard_exponential(proposals.shape)  # ln L(proposal) − ln u
     accepted, current = np.ones(proposals.shape, dtype=bool), log_likelihoods[0].copy()
-    for k in range(1, m + 1):
-        accepted[k] = move = bars[k] > current  # u < L(proposal) / L(current)
-        np.putmask(current, move, log_likelihoods[k])
+    for bar, proposed, move in zip(bars[1:], log_likelihoods[1:], accepted[1:], strict=True):
+        np.greater(bar, current, move)  # u < L(proposal) / L(current)
+        np.putmask(current, move, proposed)
     latest = np.maximum.accumulate(accepted * np.arange(m + 1)[:, None])
     return np.take_along_axis(proposals, latest, axis=0)[1:], accepted[1:]
 

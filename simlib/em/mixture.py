@@ -45,7 +45,8 @@ class Mixture:
 
 def whitened(x: np.ndarray, theta: Mixture) -> np.ndarray:
     """The rows of x in each component's standard units, as (k, d, n)."""
-    return np.asarray(np.einsum("kab,kbn->kan", np.linalg.inv(theta.roots), x.T - theta.means[:, :, None]))
+    away = x.T - theta.means[:, :, None]
+    return np.asarray(away / theta.roots if x.shape[1] == 1 else np.linalg.inv(theta.roots) @ away)
 
 
 def responsibilities(x: np.ndarray, theta: Mixture) -> tuple[np.ndarray, np.ndarray]:
@@ -85,13 +86,13 @@ def normal_mixture(
 
     def e_step(theta: Mixture, t: int) -> tuple[np.ndarray, float]:
         r, log_density = responsibilities(x, theta)
-        return np.multiply(r, c, out=r), float((c * log_density).sum())
+        return np.multiply(r, c, out=r), float(c.dot(log_density))
 
     def m_step(r: np.ndarray, theta: Mixture, t: int) -> Mixture | None:
         n = r.sum(axis=1)
         mu = r @ x / n[:, None]
         away = x.T - mu[:, :, None]
-        sigma = np.einsum("kn,kan,kbn->kab", r, away, away) / n[:, None, None]
+        sigma = (r[:, None] * away) @ away.mT / n[:, None, None]
         roots = root_of(sigma, floor + 1e-14 * np.abs(mu))
         return None if roots is None else Mixture(n / n.sum(), mu, roots)
 

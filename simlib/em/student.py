@@ -21,7 +21,7 @@ def student_t(data: ArrayLike, nu: float, *, iterations: int = 500) -> Fit[Ellip
 
     def e_step(theta: Elliptical, t: int) -> tuple[np.ndarray, float]:
         delta = theta.distances(x)
-        return (nu + p) / (nu + delta), float(theta.log_density(x, nu).sum())
+        return (nu + p) / (nu + delta), float(theta._log_density_at(delta, nu).sum())
 
     def m_step(w: np.ndarray, theta: Elliptical, t: int) -> Elliptical | None:
         mu = theta.centre + w @ (x - theta.centre) / w.sum()

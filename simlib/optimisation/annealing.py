@@ -66,22 +66,30 @@ def anneal(
     temperatures = np.atleast_1d(np.asarray(temperatures, dtype=float))
     require_at_least(1, neighbours=neighbours, runs=runs, steps=len(temperatures))
     require_at_least(0, scale=scale, T=float(temperatures.min()))
-    d, each, width = len(a), np.arange(runs), b - a
-    x = a + width * rng.random((runs, d)) if start is None else np.full((runs, d), np.clip(start, a, b))
-    hx = evaluate(h, x)
+    d, firsts = len(a), neighbours * np.arange(runs)
+    x = a + (b - a) * rng.random((runs, d)) if start is None else np.full((runs, d), np.clip(start, a, b))
+    hx, walls = evaluate(h, x), [np.tile(corner, (runs * neighbours, 1)) for corner in (a, b)]
     record = Record(runs, d)
     record.add(x, hx, 1, candidate=x, rise=np.zeros(runs), u=np.ones(runs), accepted=np.ones(runs, dtype=bool))
-    for temperature in watched(temperatures):
-        around = x[:, None] + scale * rng.standard_normal((runs, neighbours, d))
-        around = b - np.abs((around - a) % (2 * width) - width)
-        values = evaluate(h, around)
-        pick = values.argmin(axis=1)
-        y, hy = around[each, pick], values[each, pick]
+    for temperature in watched(temperatures.tolist()):
+        y = _bounced(x.repeat(neighbours, axis=0) + scale * rng.standard_normal((runs * neighbours, d)), *walls)
+        hy = evaluate(h, y)
+        if neighbours > 1:
+            pick = firsts + hy.reshape(runs, neighbours).argmin(axis=1)
+            y, hy = y[pick], hy[pick]
         rise, u = hy - hx, 1 - rng.random(runs)
         accepted = (-rise if swapped else rise) <= -temperature * np.log(u)  # u ≤ exp(−Δh/T)
         x, hx = np.where(accepted[:, None], y, x), np.where(accepted, hy, hx)
         record.add(x, hx, neighbours, candidate=y, rise=rise, u=u, accepted=accepted)
     return record.search(x)
+
+
+def _bounced(x: Array, a: Array, b: Array) -> Array:
+    """The points x, reflected in the walls a and b until they are between them."""
+    if np.count_nonzero((x < a) | (x > b)):
+        width = b - a
+        return b - np.abs((x - a) % (2 * width) - width)
+    return x
 
 
 def boltzmann_search(

@@ -1,6 +1,7 @@
 """Least squares by gradients taken from some of the observations, or along some of the coordinates."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +15,7 @@ from simlib.optimisation.search import Record, Search, require_at_least
 from simlib.progress import watched
 
 _RECORDS = 400
+_DRAWN_TOGETHER = 10_000
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class LeastSquares:
     def excess(self, beta: ArrayLike) -> Array:
         """L(β) − L(β*), for coefficients along the last axis."""
         gap = np.asarray(beta) - self.minimiser
-        return np.sum(gap @ self.hessian * gap, axis=-1) / 2
+        return np.vecdot(gap @ self.hessian, gap) / 2
 
 
 def robbins_monro(first: float, steps: int, *, delay: float, power: float = 1.0) -> Array:
@@ -95,20 +97,19 @@ def stochastic_gradient(
     require_at_least(1, batch=batch_size, block=block_size, runs=runs, steps=len(gammas))
     require_at_least(0, step=float(gammas.min()))
     beta, diverged = np.full((runs, p), start, dtype=float), np.zeros(runs, dtype=bool)
-    record, noted = Record(runs, p), 0
+    record, noted, batches = Record(runs, p), 0, _batches(problem, len(gammas), runs, batch_size, rng)
     record.add(beta, problem.excess(beta), 0, number=np.zeros(1))
-    for k, gamma in enumerate(watched(gammas), start=1):
+    for k, gamma in enumerate(watched(gammas.tolist()), start=1):
         if batch is None:
             g = (beta @ a.T - y) @ a / n
         else:
-            i = rng.integers(n, size=(runs, batch))
-            rows = a[i]
-            residuals = np.einsum("rip,rp->ri", rows, beta) - y[i]
+            rows, responses = next(batches)
+            residuals = np.einsum("rip,rp->ri", rows, beta) - responses
             g = np.einsum("rip,ri->rp", rows, residuals) / batch
         if block_size < p:
             g *= rng.random((runs, p)).argsort(axis=1) < block_size
         moved = beta - gamma * g
-        if diverged.any() or not np.abs(moved).max() < RUNAWAY:
+        if np.count_nonzero(diverged) or not np.vdot(moved, moved) < RUNAWAY**2:
             diverged |= ~(np.abs(moved).max(axis=1) < RUNAWAY)
             moved[diverged] = beta[diverged]
         beta = moved
@@ -117,3 +118,13 @@ def stochastic_gradient(
             record.add(beta, problem.excess(beta), cost, number=np.array([k]))
             noted = k
     return record.search(beta, diverged)
+
+
+def _batches(
+    problem: LeastSquares, steps: int, runs: int, size: int, rng: np.random.Generator
+) -> Iterator[tuple[Array, Array]]:
+    """For each step, every run's random rows of A, (runs, size, p), and their y. Many steps are drawn at once."""
+    together = _DRAWN_TOGETHER // (runs * size) + 1
+    for done in range(0, steps, together):
+        i = rng.integers(len(problem.y), size=(min(together, steps - done), runs, size))
+        yield from zip(problem.a.take(i, axis=0), problem.y.take(i), strict=True)

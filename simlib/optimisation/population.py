@@ -7,6 +7,8 @@ from simlib.integration.box import Function
 from simlib.optimisation.search import Record, Search, bounds, evaluate, require_at_least
 from simlib.progress import watched
 
+_POINTS_AT_ONCE = 8000
+
 
 def random_search(
     h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, runs: int = 1, rng: np.random.Generator
@@ -23,14 +25,16 @@ def random_search(
     require_at_least(1, n=n, runs=runs)
     a, b = bounds(lower, upper)
     history, best, last = np.empty((n, runs)), np.empty((runs, len(a))), np.empty((runs, len(a)))
-    for run in watched(range(runs)):
-        x = a + (b - a) * rng.random((n, len(a)))
-        y = evaluate(h, x)
-        history[:, run] = np.minimum.accumulate(y)
-        best[run], last[run] = x[y.argmin()], x[-1]
-        if run == 0:
-            leader = np.maximum.accumulate(np.arange(n) * (y == history[:, 0]))
-            steps = {"point": x, "value": y, "best": x[leader]}
+    together = _POINTS_AT_ONCE // n + 1
+    for first in watched(range(0, runs, together)):
+        some = np.arange(first, min(first + together, runs))
+        x = (np.tile(a, n) + np.tile(b - a, n) * rng.random((len(some), n * len(a)))).reshape(len(some), n, -1)
+        y = evaluate(h, x.reshape(-1, len(a))).reshape(-1, n)
+        history[:, some] = np.minimum.accumulate(y, axis=1).T
+        best[some], last[some] = x[some - first, y.argmin(axis=1)], x[:, -1]
+        if first == 0:
+            leader = np.maximum.accumulate(np.arange(n) * (y[0] == history[:, 0]))
+            steps = {"point": x[0], "value": y[0], "best": x[0, leader]}
     return Search(best, last, np.arange(1.0, n + 1), history, steps, np.zeros(runs, dtype=bool))
 
 
@@ -61,10 +65,11 @@ def swarm(
     require_at_least(0, inertia=inertia, c1=c1, c2=c2)
     a, b = bounds(lower, upper)
     shape, each = (runs, particles, len(a)), np.arange(runs)
+    a, b = np.full(shape, a), np.full(shape, b)
     x = a + (b - a) * rng.random(shape)
     v = (a + (b - a) * rng.random(shape) - x) / 2
     p, hp = x, np.full((runs, particles), np.inf)
-    record = Record(runs, len(a))
+    record = Record(runs, shape[-1])
     for _ in watched(range(n // particles)):
         hx = evaluate(h, x)
         p, hp = np.where((hx < hp)[..., None], x, p), np.minimum(hx, hp)
@@ -73,6 +78,6 @@ def swarm(
         r1, r2 = rng.random((2, *shape))
         v = inertia * v + c1 * r1 * (p - x) + c2 * r2 * (g[:, None] - x)
         free = x + v
-        x = np.clip(free, a, b)
+        x = np.minimum(np.maximum(free, a), b)
         v = np.where(x == free, v, 0)
     return record.search(g)

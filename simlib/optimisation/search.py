@@ -93,7 +93,7 @@ def evaluate(h: Function, x: Array) -> Array:
     """h at the points x, or an error that names a point where it has no usable value."""
     y = call(h, x)
     usable = np.abs(y) < 1e140
-    if usable.all():
+    if np.count_nonzero(usable) == y.size:
         return y
     raise SimulationError(
         "objective_undefined", "The objective is undefined or infinite at {point}.", point=written(x[~usable][0])
