@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -40,6 +41,11 @@ class Runs:
     rho: float
     mu: float
 
+    @cached_property
+    def found(self) -> BurnIn:
+        return convergence.burn_in_errors(self.x, self.mu)
+
+    @cached_property
     def exact(self) -> BurnIn:
         return convergence.exact_burn_in_errors(self.means, self.variances, self.rho, self.mu)
 
@@ -60,7 +66,7 @@ def simulate(
 def measure(run: Runs, n: int, runs: int, dropped: int) -> dict[str, Estimate]:
     if dropped >= n:
         raise SimulationError("nothing_kept", "Dropping {dropped} of {n} draws leaves none.", dropped=dropped, n=n)
-    found, exact = convergence.burn_in_errors(run.x, run.mu), run.exact()
+    found, exact = run.found, run.exact
     noise, rms = found.deviation / math.sqrt(runs - 1), float(found.rms_error[dropped])
     squares = Estimate.of_mean((run.x[:, dropped:].mean(axis=1) - run.mu) ** 2)
     return {
@@ -72,7 +78,7 @@ def measure(run: Runs, n: int, runs: int, dropped: int) -> dict[str, Estimate]:
 
 
 def verdict(run: Runs, results: dict[str, Estimate], n: int, dropped: int) -> Finding:
-    exact = run.exact()
+    exact = run.exact
     best, ratio = int(results["best_dropped"].estimate), abs(exact.bias[dropped]) / exact.deviation[dropped]
     excess = exact.rms_error[dropped] / exact.rms_error[best]
     if abs(exact.bias[best]) > exact.deviation[best]:
@@ -111,7 +117,7 @@ def _means_panel(run: Runs, dropped: int, bins: int) -> Panel:
 
 
 def figure(run: Runs, results: dict[str, Estimate], process: str, n: int, dropped: int, bins: int) -> Figure:
-    found, exact = convergence.burn_in_errors(run.x, run.mu), run.exact()
+    found, exact = run.found, run.exact
     d, best = np.arange(max(9 * n // 10, dropped + 1)), int(results["best_dropped"].estimate)
     panels = []
     for name in ("bias", "rms_error"):

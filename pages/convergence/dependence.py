@@ -86,7 +86,7 @@ def verdict(results: dict[str, Estimate], n: int, batch: int) -> list[Finding]:
 def _mean_panel(run: np.ndarray, results: dict[str, Estimate]) -> Panel:
     n, wet = run.shape[1], results["mean"].exact
     k = np.unique(np.linspace(n / 40, n, 200).astype(int))
-    means = run[:20].cumsum(axis=1)[:, k - 1] / k
+    means = np.add.reduceat(run[:20].T, np.r_[0, k[:-1]], dtype=np.int32).cumsum(axis=0).T / k
     reach = max(
         5 * results["error_true"].estimate, 5 * results["error_independent"].estimate, 1.2 * abs(means[0, -1] - wet)
     )

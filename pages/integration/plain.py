@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,10 @@ def simulate(
     return solve(rng, problem, integrand, lower, upper, tame, dimension, n, KEPT)
 
 
+def under_circle(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    return 4.0 * (x**2 + y**2 < 1)
+
+
 def solve(
     rng: np.random.Generator,
     problem: str,
@@ -58,7 +63,7 @@ def solve(
         return PlainRun(Solved(integration.plain(g, 0, 1, n, keep=keep, rng=rng), g.exact, *grids(g, 1, n)), {}, g)
     if problem == "pi":
         darts = integration.hit_or_miss(quarter_circle, 0, 1, n, height=4, keep=keep, rng=rng)
-        return PlainRun(Solved(darts, math.pi, *grids(lambda x, y: 4.0 * (x**2 + y**2 < 1), 2, n)), {}, None)
+        return PlainRun(Solved(darts, math.pi, *grids(under_circle, 2, n)), {}, None)
     solved = {}
     for d in watched(sorted({1, 2, 4, 8, 16, dimension})):
         average = integration.plain(growth, [0] * d, [1] * d, n, keep=keep if d == dimension else 0, rng=rng)
@@ -66,6 +71,7 @@ def solve(
     return PlainRun(solved[dimension], solved, None)
 
 
+@lru_cache(maxsize=32)
 def grids(h: Callable[..., Any], d: int, n: int) -> tuple[np.ndarray, np.ndarray]:
     """The cost and the value of midpoint grids of up to n points."""
     found = [integration.midpoint_grid(h, [0] * d, [1] * d, round(size)) for size in np.geomspace(1, n, 17)]

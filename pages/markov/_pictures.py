@@ -3,6 +3,7 @@
 import numpy as np
 
 from simulario import Axis, Label, Look, Panel, Plain, Table, looks
+from simulario.charts.shapes import joined
 
 RADIUS = 0.19
 WALKER = looks.series(1)
@@ -35,21 +36,21 @@ def edge(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def add_graph(panel: Panel, P: np.ndarray) -> Panel:
     """Arrows are thicker where they are likelier, and carry their probabilities while there is room."""
-    at = places(len(P))
+    at, spots = places(len(P)), []
     for i, j in np.argwhere(P > 0):
         look = Look("muted", width=1 + 3.5 * P[i, j])
         if i == j:
             loop = at[i] * (1 + RADIUS + 0.08 + 0.13 * np.exp(1j * np.linspace(-2.4, 2.4, 25)))
             panel.line(loop.real, loop.imag, look=look)
-            spot = at[i] * (1.35 + RADIUS)
+            spots.append(at[i] * (1.35 + RADIUS))
         else:
             tail, head = edge(at[i], at[j])
             panel.arrows(tail.real, tail.imag, head.real, head.imag, look=look)
-            spot = tail + 0.3 * (head - tail) + 0.12j * (head - tail) / abs(head - tail)
-        if np.count_nonzero(P) <= 20:
-            panel.labels(spot.real, spot.imag, [short(P[i, j])])
-    for z in at:
-        panel.region(z.real + RADIUS * np.cos(_TURN), z.imag + RADIUS * np.sin(_TURN), look=looks.INK, fill=0.06)
+            spots.append(tail + 0.3 * (head - tail) + 0.12j * (head - tail) / abs(head - tail))
+    if len(spots) <= 20:
+        panel.labels(np.real(spots), np.imag(spots), [short(p) for p in P[P > 0]])
+    circles = at[:, None] + RADIUS * np.exp(1j * _TURN)
+    panel.region(joined(*circles.real.T), joined(*circles.imag.T), look=looks.INK, fill=0.06)
     return panel.labels(at.real, at.imag, [Plain(str(i + 1)) for i in range(len(P))], looks.INK.but(size=16))
 
 
@@ -59,7 +60,7 @@ def matrix_panel(title: Label, M: np.ndarray) -> Panel:
     panel = Panel(title, state_axis(k, "to"), rows)
     x, y = np.meshgrid(np.arange(1, k + 1), np.arange(k, 0, -1))
     panel.heatmap(x[0], y[::-1, 0], M[::-1], looks.DRAWS.but(opacity=0.55))
-    return panel.labels(x, y, [short(value) for value in M.ravel()])
+    return panel.labels(x, y, [short(value) for value in M.ravel().tolist()])
 
 
 def matrix_table(title: Label, M: np.ndarray) -> Table:

@@ -1,14 +1,25 @@
 """The share of time that a walk spends in each state."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from simlib import Estimate, markov
 from simlib.mcmc import Chain
 
 
+@lru_cache(maxsize=32)
+def _structure(rows: tuple[tuple[float, ...], ...]) -> markov.Structure:
+    return markov.structure(rows)
+
+
+def structure_of(P: np.ndarray) -> markov.Structure:
+    return _structure(tuple(map(tuple, P.tolist())))
+
+
 def long_run_law(P: np.ndarray, run: Chain) -> np.ndarray:
     """What this walk's shares tend to. With several closed classes, that depends on where it has ended up."""
-    return markov.structure(P).limit[run.draws[-1, 0]]
+    return structure_of(P).limit[run.draws[-1, 0]]
 
 
 def state_shares(P: np.ndarray, run: Chain) -> dict[str, Estimate]:
@@ -20,8 +31,8 @@ def state_shares(P: np.ndarray, run: Chain) -> dict[str, Estimate]:
 
 
 def running_shares(run: Chain, k: int, steps: int | None = None) -> np.ndarray:
-    visits = (run.draws[:steps] == np.arange(k)).cumsum(axis=0)
-    return visits / np.arange(1, len(visits) + 1)[:, None]
+    visits = (run.draws[:steps, 0] == np.arange(k)[:, None]).cumsum(axis=1)
+    return (visits / np.arange(1, visits.shape[1] + 1)).T
 
 
 def state_table(run: Chain) -> dict[str, np.ndarray]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pages.markov._pictures import WALKER, add_graph, edge, graph_axes, matrix_panel, matrix_table, places, state_axis
-from pages.markov._shares import long_run_law, running_shares, state_shares, state_table
+from pages.markov._shares import long_run_law, running_shares, state_shares, state_table, structure_of
 from simlib import Estimate, markov
 from simlib.mcmc import Chain
 from simulario import (
@@ -47,7 +47,7 @@ def simulate(rng: np.random.Generator, matrix: Rows, start: int, n: int) -> Chai
 
 def measure(run: Chain, matrix: Rows, start: int, power: int) -> dict[str, Estimate]:
     P = markov.transition_matrix(matrix)
-    found, flow = markov.structure(P), markov.flows(P, long_run_law(P, run))
+    found, flow = structure_of(P), markov.flows(P, long_run_law(P, run))
     distance = markov.total_variation(markov.laws(P, start - 1, power)[-1], found.limit[start - 1])
     first, *others = state_shares(P, run).items()
     facts = {
@@ -60,7 +60,7 @@ def measure(run: Chain, matrix: Rows, start: int, power: int) -> dict[str, Estim
 
 
 def verdict(run: Chain, results: dict[str, Estimate], matrix: Rows) -> list[Finding]:
-    found = markov.structure(matrix)
+    found = structure_of(markov.transition_matrix(matrix))
     error = max(result.std_error for name, result in results.items() if name.startswith("share"))
     if len(found.closed) > 1:
         return [warning("reducible", closed=len(found.closed), state=int(run.draws[-1, 0]) + 1)]
@@ -78,7 +78,7 @@ def verdict(run: Chain, results: dict[str, Estimate], matrix: Rows) -> list[Find
 def figure(run: Chain, matrix: Rows, start: int, power: int) -> Figure:
     P = markov.transition_matrix(matrix)
     k, states, law = len(P), np.arange(1, len(P) + 1), long_run_law(P, run)
-    exact, limit = markov.laws(P, start - 1, max(power, 30)), markov.structure(P).limit[start - 1]
+    exact, limit = markov.laws(P, start - 1, max(power, 30)), structure_of(P).limit[start - 1]
     shares = running_shares(run, k)
 
     graph = add_graph(Panel("graph", *graph_axes(k), equal=True), P)
@@ -121,7 +121,7 @@ def scene(run: Chain, matrix: Rows, start: int) -> Scene:
     path, u = np.r_[run.start, run.draws[:steps, 0]], run.steps["u"][:steps]
     old, new, at, upto = path[:-1], path[1:], places(k), P.cumsum(axis=1)
     exact, law = markov.laws(P, start - 1, steps), long_run_law(P, run)
-    distance = markov.total_variation(exact[1:], markov.structure(P).limit[start - 1]).round(3)
+    distance = markov.total_variation(exact[1:], structure_of(P).limit[start - 1]).round(3)
     values = {"old": old + 1, "new": new + 1, "u": u, "p": P[old, new], "distance": distance, "start": start}
     beats = [Beat("draw", (1, 2)), Beat("move", 3), Beat("count", 4)]
     scene = Scene(steps, beats, values, total=len(run.draws), featured=True)

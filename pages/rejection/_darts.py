@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ class Board:
     names: tuple[Label, Label] = ("x", "dart_height")
     labels: tuple[Label, Label] = ("exact", "envelope")
 
-    @property
+    @cached_property
     def grid(self) -> np.ndarray:
         low, high = self.view
         x = np.unique(np.r_[np.linspace(low, high, 401), self.marks])
@@ -43,7 +44,9 @@ class Board:
     def axes(self) -> tuple[Axis, Axis]:
         x = self.grid
         f, envelope = np.nan_to_num(self.f(x)), self.envelope(x).max()
-        tallest = max(envelope, min(f.max(), 3 * max(np.quantile(f, 0.98), envelope)))  # a pole is cut off
+        tallest = max(envelope, f.max())
+        if tallest > 3 * envelope:  # a pole is cut off
+            tallest = min(tallest, 3 * max(np.quantile(f, 0.98), envelope))
         return Axis(self.names[0], self.view), Axis(self.names[1], (0, 1.06 * tallest or 1))
 
     def outline(self, panel: Panel) -> None:

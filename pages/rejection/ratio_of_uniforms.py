@@ -57,9 +57,13 @@ class Run:
 
 
 @lru_cache(maxsize=64)
+def rectangle_of(density: str, centred: bool) -> rejection.Rectangle:
+    return rejection.rectangle(Target.from_text(density), centre=None if centred else 0.0)
+
+
+@lru_cache(maxsize=64)
 def enclosures(density: str, centred: bool, points: int) -> tuple[rejection.Rectangle, rejection.Polygons | None]:
-    f = Target.from_text(density)
-    box = rejection.rectangle(f, centre=None if centred else 0.0)
+    f, box = Target.from_text(density), rectangle_of(density, centred)
     try:
         return box, rejection.polygons(f, points, centre=box.centre)
     except SimulationError:

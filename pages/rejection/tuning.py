@@ -55,10 +55,16 @@ def searched(distribution: str, shape: float) -> tuple[float, float]:
     return rate, math.exp(least.log_c - f.log_normaliser)
 
 
+@lru_cache(maxsize=64)
+def least_log_c(distribution: str, shape: float, rate: float) -> float:
+    return rejection.bound(tuned_target(distribution, shape), proposal_at(distribution, shape, rate)).log_c
+
+
 def simulate(rng: np.random.Generator, distribution: str, shape: float, rate: float, n: int) -> Run:
     f, g = tuned_target(distribution, shape), proposal_at(distribution, shape, rate)
-    sample = rejection.accept_reject(f, g, n, rng=rng)
-    return Run(sample, math.exp(rejection.bound(f, g).log_c - f.log_normaliser), target_law(f))
+    log_c = least_log_c(distribution, shape, rate)
+    sample = rejection.accept_reject(f, g, n, log_c=log_c if log_c < math.inf else None, rng=rng)  # None: it says why
+    return Run(sample, math.exp(log_c - f.log_normaliser), target_law(f))
 
 
 def measure(run: Run, distribution: str, shape: float, rate: float) -> dict[str, Estimate]:

@@ -58,10 +58,19 @@ def beside(result: Estimate, exact: float) -> Estimate:
     return Estimate(result.estimate, result.std_error, float(exact))
 
 
-def variation_of(values: np.ndarray) -> Estimate:
-    """The standard deviation of independent values as a share of their mean, with its error by the delta method."""
+def relative_spread(values: np.ndarray) -> float:
+    """The standard deviation of the finite values as a share of their mean. What is only rounding error counts as 0."""
     x = values[np.isfinite(values)]
-    if x.size < 2 or not x.std() > 1e-12 * x.mean() > 0:
-        return Estimate(0.0 if x.size > 1 and x.mean() > 0 else math.nan)
-    share, z = float(x.std(ddof=1) / x.mean()), (x - x.mean()) / x.std()
+    if x.size < 2 or not (mean := float(x.mean())) > 0:
+        return math.nan
+    share = math.sqrt(np.dot(x - mean, x - mean) / (x.size - 1)) / mean
+    return share if share > 1e-12 else 0.0
+
+
+def variation_of(values: np.ndarray) -> Estimate:
+    """The `relative_spread` of independent values, with its error by the delta method."""
+    x, share = values[np.isfinite(values)], relative_spread(values)
+    if not share > 0:
+        return Estimate(share)
+    z = (x - x.mean()) / x.std()
     return Estimate(share, Estimate.of_mean(share * z**2 / 2 - share**2 * z).std_error)

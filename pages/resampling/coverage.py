@@ -122,15 +122,14 @@ def _laws_panel(size: int, study: resampling.Coverage) -> Panel:
     return panel
 
 
-def _side_panel(run: Run, name: str, level: float, top: float) -> Panel:
+def _side_panel(run: Run, name: str, misses: dict[str, np.ndarray], level: float, top: float) -> Panel:
     sizes, tail = np.array(list(run)), (1 - level) / 2
     axis = Axis("sample_size", (sizes[0] / 1.2, sizes[-1] * 1.2), log=True, ticks={k: Plain(str(k)) for k in run})
     panel = Panel(name, axis, Axis("share_of_samples", (-top / 50, top)))
     half = 1.96 * math.sqrt(tail * (1 - tail) / run[sizes[0]].estimates.size)
     panel.span(None, looks.GUIDE, y=(max(tail - half, 0), tail + half)).rule("promised", y=tail)
-    for kind in run[sizes[-1]].ends:  # m out of n has BCa only at sizes so small that m = n
-        shares = [study.share(kind, _SIDES[name]).estimate for study in run.values()]
-        panel.line(sizes, shares, kind, KINDS[kind].but(size=8), markers=True)
+    for kind in misses:
+        panel.line(sizes, misses[kind], kind, KINDS[kind].but(size=8), markers=True)
     return panel
 
 
@@ -156,8 +155,11 @@ def figure(run: Run, statistic: str, level: float, interval: str) -> Figure:
     ):
         intervals.segments(order[chosen], low[chosen], order[chosen], high[chosen], label, look)
     intervals.rule("truth", looks.INK.but(width=2), y=study.truth)
-    worst = max(s.share(k, side).estimate for s in run.values() for k in s.ends for side in _SIDES.values())
-    sides = [_side_panel(run, name, level, 1.1 * max(worst, 1 - level)) for name in _SIDES]
+    # m out of n has BCa only at sizes so small that m = n
+    outcomes = {k: np.array([s.outcomes(k) for s in run.values()]) for k in run[max(run)].ends}
+    misses = {name: {k: np.mean(x == side, axis=1) for k, x in outcomes.items()} for name, side in _SIDES.items()}
+    worst = max(shares.max() for by_kind in misses.values() for shares in by_kind.values())
+    sides = [_side_panel(run, name, misses[name], level, 1.1 * max(worst, 1 - level)) for name in _SIDES]
     kinds = run[max(run)].ends
     rows: list[list[float | Estimate]] = [[k, *(s.share(kind) for kind in kinds)] for k, s in run.items()]
     table = Table("coverage", ["sample_size", *kinds], rows)

@@ -4,9 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pages.resampling._pictures import span_of
-from pages.resampling._samples import affordable, beside, data_params, observations, variation_of
+from pages.resampling._samples import affordable, beside, data_params, observations, relative_spread, variation_of
 from simlib import Estimate, SimulationError, resampling
 from simulario import (
     Axis,
@@ -61,21 +62,26 @@ def simulate(
     return Run(boot, boot.replicates.reshape(repeats, -1), np.asarray(pilot.errors))
 
 
-def _running_errors(replicates: np.ndarray) -> np.ndarray:
-    """Each repeat's standard error after 1, 2, … resamples."""
-    count, d = np.cumsum(~np.isnan(replicates), axis=1), np.nan_to_num(replicates - np.nanmean(replicates))
-    squares = np.maximum(np.cumsum(d**2, axis=1) - np.cumsum(d, axis=1) ** 2 / count, 0)
+def _running_errors(replicates: np.ndarray, at: ArrayLike) -> np.ndarray:
+    """Each repeat's standard error after each of the rising numbers of resamples `at`."""
+    known, cuts = ~np.isnan(replicates), np.append(0, at)
+    d = np.where(known, replicates - replicates[known].mean(), 0)
+    count, total, squares = (
+        np.add.reduceat(x[:, : cuts[-1]], cuts[:-1], axis=1, dtype=float).cumsum(axis=1) for x in (known, d, d * d)
+    )
+    squares = np.maximum(squares - total**2 / count, 0)
     return np.where(count > 1, np.sqrt(squares / (count - 1)), np.nan)
 
 
 def measure(run: Run, target: float, share: float) -> dict[str, Estimate]:
     ideal, b = resampling.ideal_bootstrap(run.boot), run.replicates.shape[1]
     kurtosis, sampling = max(run.boot.kurtosis, -2), variation_of(run.own_errors)
-    known, z = sampling.estimate > 0, (run.replicates - np.nanmean(run.replicates)) / np.nanstd(run.replicates)
-    z = z[~np.isnan(z)]
-    influence = z * (z * z * z - 2 * (kurtosis + 3) * z - 4 * np.mean(z * z * z))
+    known, z = sampling.estimate > 0, run.replicates[~np.isnan(run.replicates)]
+    z = (z - z.mean()) / z.std()
+    cubes = z * z * z
+    influence = z * (cubes - 2 * (kurtosis + 3) * z - 4 * cubes.mean())
     return {
-        "variation": variation_of(_running_errors(run.replicates)[:, -1]),
+        "variation": variation_of(_running_errors(run.replicates, [b])[:, 0]),
         "predicted_variation": Estimate(resampling.standard_error_variation(kurtosis, b)),
         "kurtosis": Estimate(kurtosis, Estimate.of_mean(influence).std_error, ideal.kurtosis),
         "resamples_fixed": Estimate(resampling.resamples_needed(kurtosis, target)),
@@ -108,14 +114,14 @@ def _limit(results: dict[str, Estimate]) -> tuple[float, str]:
 
 
 def figure(run: Run, results: dict[str, Estimate], target: float, share: float) -> Figure:
-    running, kurtosis, (limit, name) = _running_errors(run.replicates), results["kurtosis"].estimate, _limit(results)
-    b = running.shape[1]
+    b, kurtosis, (limit, name) = run.replicates.shape[1], results["kurtosis"].estimate, _limit(results)
     at = np.unique(np.geomspace(min(5, b - 2), b, 60).round().astype(int))
+    running = _running_errors(run.replicates, at)
     predicted = np.array([resampling.standard_error_variation(kurtosis, k) for k in at])
     paths = Panel("repeated_runs", Axis("resamples_b", log=True), Axis("standard_error", (0, 2.2 * limit)))
     paths.band(at, limit * (1 - 1.96 * predicted), limit * (1 + 1.96 * predicted), "formula_band", looks.series(2))
     for row in running[:_RUNS_SHOWN]:
-        paths.line(at, row[at - 1], "one_run", looks.DRAWS.but(width=1.1, opacity=0.6))
+        paths.line(at, row, "one_run", looks.DRAWS.but(width=1.1, opacity=0.6))
     paths.rule(name, y=limit)
 
     final = Panel(Text("at_the_end", b=b), Axis("standard_error", span_of(running[:, -1], limit)), "density")
@@ -126,10 +132,8 @@ def figure(run: Run, results: dict[str, Estimate], target: float, share: float) 
     far = np.array([at[0], 1.5 * np.nanmax([b, *needed])])
     law = Panel("variation_by_b", Axis("resamples_b", log=True), Axis("variation", log=True))
     law.line(far, np.sqrt(max(kurtosis + 2, 1e-6) / (4 * far)), "formula", looks.series(2))
-    seen = at[::-4]
-    law.points(
-        seen, [variation_of(running[:, k - 1]).estimate or np.nan for k in seen], "runs", looks.DRAWS.but(size=8)
-    )
+    seen = [relative_spread(errors) or np.nan for errors in running.T[::-4]]
+    law.points(at[::-4], seen, "runs", looks.DRAWS.but(size=8))
     goals = {"fixed_target": target, "sampling_target": share * results["sampling_variation"].estimate}
     for look, count, (label, goal) in zip((_TARGET, looks.series(3)), needed, goals.items(), strict=True):
         if goal > 0:
@@ -138,8 +142,10 @@ def figure(run: Run, results: dict[str, Estimate], target: float, share: float) 
 
 
 def scene(run: Run, results: dict[str, Estimate]) -> Scene:
-    running, (limit, name) = _running_errors(run.replicates[:300]), _limit(results)
-    (steps, b), final = running.shape, running[:, -1]
+    running = _running_errors(run.replicates[:300], range(1, run.replicates.shape[1] + 1))
+    limit, name = _limit(results)
+    steps, b = running.shape
+    final = _running_errors(run.replicates, [b])[:steps, 0]
     at = np.unique(np.geomspace(2, b, 50).round().astype(int))
     so_far = [variation_of(final[: i + 1]).estimate for i in range(steps)]
     values = {"b": b, "error": final, "off": final / limit - 1, "variation": np.array(so_far)}
@@ -158,7 +164,8 @@ def scene(run: Run, results: dict[str, Estimate]) -> Scene:
 
 
 def draws(run: Run) -> dict[str, np.ndarray]:
-    return {"repeat": np.arange(1, len(run.replicates) + 1), "standard_error": _running_errors(run.replicates)[:, -1]}
+    repeats, b = run.replicates.shape
+    return {"repeat": np.arange(1, repeats + 1), "standard_error": _running_errors(run.replicates, [b])[:, 0]}
 
 
 LAB = Lab(

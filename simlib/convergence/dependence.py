@@ -26,12 +26,11 @@ def two_state_chain(
     if not (0 < up <= 1 and 0 < down <= 1 and start in (None, 0, 1)):
         raise SimulationError("two_state_settings", "Both probabilities must be in (0, 1], and the start 0 or 1.")
     u = rng.random((runs, n)).T
-    after_0, after_1 = u < up, u >= down  # the next state, whichever the present one is
-    x = np.empty((n, runs), dtype=np.int8)
+    x, after_1 = (u < up).copy(), (u >= down).copy()  # each step's state if the one before was 0, and if it was 1
     x[0] = u[0] < up / (up + down) if start is None else start
-    for t in watched(range(1, n)):
-        x[t] = np.where(x[t - 1], after_1[t], after_0[t])
-    return x.T
+    for before, now, if_1 in watched(zip(x[:-1], x[1:], after_1[1:], strict=True), n - 1):
+        np.putmask(now, before, if_1)
+    return x.T.view(np.int8)
 
 
 @dataclass(frozen=True)
@@ -61,8 +60,9 @@ def batch_means(series: ArrayLike, size: int) -> Batches:
     k, left_over = divmod(x.size, size)
     if k < 2:
         raise SimulationError("too_few_batches", "{n} draws don't fill two batches of {size}.", n=x.size, size=size)
-    means = x[: k * size].reshape(k, size).mean(axis=1)  # a last, short batch is left out, never padded
-    long_run_variance = size * float(means.var(ddof=1))
+    means = np.einsum("ki->k", x[: k * size].reshape(k, size)) / size  # a last, short batch is left out, never padded
+    gaps = means - means.sum() / k
+    long_run_variance = size * float(gaps.dot(gaps)) / (k - 1)
     return Batches(means, long_run_variance, math.sqrt(long_run_variance / x.size), left_over)
 
 

@@ -48,19 +48,21 @@ def repeated_means(law: Law, n: int, replicates: int, *, confidence: float = 0.9
     mu, sigma, z = law.centre, law.spread, normal_quantile(confidence)
     x = finite(law.draw(replicates * n, rng=rng)).reshape(replicates, n)  # a row for each sample
     k = np.arange(1, n + 1)
-    paths = np.cumsum(x, axis=1) / k  # the mean of each sample's first k draws
+    paths = np.cumsum(x, axis=1)
+    paths /= k  # the mean of each sample's first k draws
     means, gaps = paths[:, -1].copy(), np.abs(paths - mu)
-    half_widths = z * x.std(axis=1, ddof=1) / math.sqrt(n)
+    half_widths = z * x.std(axis=1, ddof=1, mean=means[:, None]) / math.sqrt(n)
     band = z * sigma / np.sqrt(k)  # holds a path with about that confidence at each k, not at all of them at once
+    errors = np.sqrt(np.einsum("rk,rk->k", gaps, gaps) / replicates) if law.moments >= 2 else np.median(gaps, axis=0)
     return Repeats(
         means=means,
         half_widths=half_widths,
         covered=gaps[:, -1] <= half_widths,
         standardised=(means - mu) / (sigma / math.sqrt(n)),
         outside=gaps[:, -1] > band[-1],
-        ever_outside=(gaps > band).sum(axis=1) > 0,
+        ever_outside=np.asarray((gaps > band).any(axis=1)),
         band=band,
-        errors=np.sqrt((gaps**2).mean(axis=0)) if law.moments >= 2 else np.median(gaps, axis=0),
+        errors=errors,
         paths=paths[:_PATHS].copy(),
         samples=x[:_SAMPLES, :_VALUES].copy(),
     )

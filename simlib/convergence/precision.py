@@ -54,8 +54,9 @@ def to_precision(
     z = normal_quantile(confidence)
     x, n, rounds = np.empty(0), pilot, []
     while n > x.size:
-        x = np.append(x, finite(draw(n - x.size, rng=rng)))
-        mean, S = float(x.mean()), float(x.std(ddof=1))
+        x = np.concatenate([x, finite(draw(n - x.size, rng=rng))], axis=None)
+        mean = float(x.sum()) / n
+        S = math.sqrt(np.dot(gaps := x - mean, gaps) / (n - 1))
         half_width = z * S / math.sqrt(n)
         goal = epsilon * abs(mean) if relative else epsilon
         needed = math.ceil((z * S / goal) ** 2) if goal > 1e-100 * S else math.inf

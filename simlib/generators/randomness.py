@@ -32,16 +32,17 @@ def kolmogorov_smirnov(u: ArrayLike) -> Outcome:
     """
     ordered = np.sort(_uniforms(u))
     n = ordered.size
-    above = np.arange(1, n + 1) / n - ordered
-    d = float(max(above.max(), 1 / n - above.min()))
+    above = np.arange(1.0, n + 1) - n * ordered
+    d = float(max(above.max(), 1 - above.min())) / n
     z = math.sqrt(n) * d
     return Outcome(d, float(special.kolmogorov(z + 1 / (6 * math.sqrt(n)) + (z - 1) / (4 * n))))
 
 
 def runs(u: ArrayLike) -> Outcome:
     """Does the stream turn between rising and falling as often as it should? The statistic is a z-score."""
-    rising = np.diff(_uniforms(u)) > 0
-    n = rising.size + 1
+    values = _uniforms(u)
+    rising = values[1:] > values[:-1]
+    n = values.size
     count = 1 + np.count_nonzero(rising[1:] != rising[:-1])
     z = float((count - (2 * n - 1) / 3) / math.sqrt((16 * n - 29) / 90))
     return Outcome(z, float(2 * special.ndtr(-abs(z))))
@@ -70,8 +71,11 @@ def serial(u: ArrayLike, *, dimension: int, cells: int | None = None) -> Outcome
             needed=_PER_CELL * dimension * k**dimension,
             n=values.size,
         )
-    corner = (k * values[: n * dimension]).astype(np.intp).reshape(n, dimension)
-    observed = np.bincount(np.ravel_multi_index(tuple(corner.T), (k,) * dimension), minlength=k**dimension)
+    corner = (k * values[: n * dimension]).astype(np.int32).reshape(n, dimension)
+    box = corner[:, 0]
+    for digit in corner.T[1:]:  # the corner, read as a number in base k
+        box = k * box + digit
+    observed = np.bincount(box, minlength=k**dimension)
     statistic = float(np.sum((observed - expected) ** 2) / expected)
     return Outcome(statistic, float(special.chdtrc(k**dimension - 1, statistic)))
 

@@ -5,6 +5,7 @@ Reversed bounds, infinite bounds and integrable singularities at the ends all be
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NoReturn
 
 import numpy as np
@@ -183,9 +184,14 @@ def _mesh(a: float, b: float, left: float, right: float) -> Array:
     return np.concatenate([[left], edges[(left < edges) & (edges < right)], [right]])
 
 
+@lru_cache(maxsize=1)
+def _gauss_nodes() -> tuple[Array, Array]:
+    return np.polynomial.legendre.leggauss(96)
+
+
 def _decades(h: Function, origin: float, first: float, factor: float) -> tuple[Array, float]:
     """The integral of |h| over three decades of distance from `origin`, starting at `first`; and of h over one."""
-    t, w = np.polynomial.legendre.leggauss(96)
+    t, w = _gauss_nodes()
     distance = first * factor ** (np.arange(3)[:, None] + (t + 1) / 2)
     terms = _values(h, origin + distance, 0) * np.abs(distance) * w / 2 * math.log(10)
     return np.abs(terms).sum(axis=1), float(terms[0].sum())

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -42,6 +43,7 @@ class Cubature:
     error: float = 0.0
 
 
+@lru_cache(maxsize=16)
 def rule(d: int, order: int, *, closed: bool) -> tuple[Array, Array]:
     """Nodes and weights on the unit cube.
 

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from simlib.estimate import Estimate
 from simlib.integration.averages import side
 from simlib.integration.box import KEPT, Array, Function, Integral, corners, evaluate, require_budget, require_share
-from simlib.progress import watched
 
 
 @dataclass(frozen=True)
@@ -122,19 +121,16 @@ def sobol(
     a, b = corners(lower, upper)
     m = int(n // scrambles).bit_length() - 1
     digits = np.rint(qmc.Sobol(len(a), scramble=False).random_base2(m) * 2**m).astype(int)
-    axes = np.arange(len(a))
-    points, terms = [], []
-    for _ in watched(range(scrambles)):
-        # Owen's scramble: each binary digit is flipped by a coin that depends on all the digits before it.
-        flips = np.zeros_like(digits)
-        for place in range(m):
-            coins = rng.integers(2, size=(2**place, len(a)))
-            flips = 2 * flips + coins[digits >> (m - place), axes]
-        x = a + (b - a) * ((digits ^ flips) + rng.random(digits.shape)) / 2**m
-        points.append(x)
-        terms.append(np.prod(b - a) * evaluate(h, x))
+    noise = [(rng.integers(2, size=(2**m - 1, len(a))), rng.random(digits.shape)) for _ in range(scrambles)]
+    coins, rest = map(np.array, zip(*noise, strict=True))
+    # Owen's scramble: each binary digit is flipped by a coin that depends on all the digits before it.
+    flips = np.zeros((scrambles, 1, len(a)), dtype=int)  # a row for each way in which a coordinate can begin
+    for place in range(m):
+        flips = (2 * flips + coins[:, 2**place - 1 : 2 ** (place + 1) - 1]).repeat(2, axis=1)
+    points = a + (b - a) * ((digits ^ flips[:, digits, np.arange(len(a))]) + rest) / 2**m
+    terms = np.prod(b - a) * evaluate(h, points.reshape(-1, len(a))).reshape(scrambles, -1)
     mean = Estimate.of_mean(np.mean(terms, axis=1))
-    return Reduced(mean.estimate, mean.std_error, scrambles * 2**m, *_first(np.array(points), np.array(terms), keep))
+    return Reduced(mean.estimate, mean.std_error, scrambles * 2**m, *_first(points, terms, keep))
 
 
 def _first(x: Array, terms: Array, keep: int) -> tuple[Array, Array]:
@@ -142,6 +138,8 @@ def _first(x: Array, terms: Array, keep: int) -> tuple[Array, Array]:
 
 
 def _correlation(y: Array, c: Array) -> float:
-    if np.ptp(y) == 0 or np.ptp(c) == 0:
+    y_range, c_range = np.ptp(y), np.ptp(c)
+    if y_range == 0 or c_range == 0:
         return math.nan
-    return float(np.corrcoef(y / np.ptp(y), c / np.ptp(c))[0, 1])
+    y, c = (y - y.mean()) / y_range, (c - c.mean()) / c_range
+    return min(max(float(y.dot(c)) / math.sqrt(y.dot(y) * c.dot(c)), -1.0), 1.0)

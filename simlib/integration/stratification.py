@@ -87,15 +87,16 @@ def miser(
         cut = 0.5 + dither * np.sign(rng.random(d) - 0.5)
         middle = low + cut * (high - low)
         below = x < middle
-        variances = np.array([cut**2 * _variances(y, below), (1 - cut) ** 2 * _variances(y, ~below)])  # (half, axis)
+        variances = np.array([cut, 1 - cut]) ** 2 * _variances(y, below)  # (half, axis)
         need = variances ** (1 / (1 + alpha))
-        axis = int(need.sum(axis=0).argmin() if need.any() else (high - low).argmax())
-        share = need[0, axis] / need[:, axis].sum() if need[:, axis].any() else 0.5
+        both = need[0] + need[1]
+        axis = int(both.argmin() if np.count_nonzero(both) else (high - low).argmax())
+        share = float(need[0, axis] / both[axis]) if both[axis] else 0.5
         first = _LEAST + round((budget - fresh - 2 * _LEAST) * min(max(share, 0.1), 0.9))
         second = budget - fresh - first
         across, side = np.arange(d) == axis, below[:, axis]
-        waiting.append((low, np.where(across, middle, high), first, x[side], y[side]))
-        waiting.append((np.where(across, middle, low), high, second, x[~side], y[~side]))
+        waiting.append((low, np.where(across, middle, high), first, x.compress(side, axis=0), y[side]))
+        waiting.append((np.where(across, middle, low), high, second, x.compress(~side, axis=0), y[~side]))
         left, right = np.sqrt(variances[:, axis]).tolist()
         bisections.append(Bisection(low, high, axis, middle[axis], (left, right), (first, second), x[:200].copy()))
     return _sum_over(h, boxes, float(np.prod(np.sign(b - a))), n, tuple(bisections), keep, rng)
@@ -108,12 +109,12 @@ def _check(n: int, pilot: float, alpha: float, dither: float) -> None:
         raise SimulationError("miser_settings", "MISER needs alpha ≥ 0 and 0 ≤ dither < 0.5.")
 
 
-def _variances(y: Array, inside: NDArray[np.bool_]) -> Array:
-    """The variance of the y picked by each column of `inside`; that of them all where it picks fewer than two."""
-    z = y - y.sum() / len(y)
-    count = inside.sum(axis=0)
-    squares = (z * z) @ inside - (z @ inside) ** 2 / np.maximum(count, 1)
-    return np.where(count > 1, np.maximum(squares, 0) / np.maximum(count - 1, 1), z @ z / len(z))
+def _variances(y: Array, below: NDArray[np.bool_]) -> Array:
+    """The variance of the y in each half along each axis; that of them all where a half has fewer than two."""
+    z, inside = y - y.sum() / len(y), np.concatenate([below, ~below], axis=1, dtype=float)
+    count, total, squares = np.array([np.ones(len(z)), z, z * z]).dot(inside)
+    variances = np.maximum(squares - total * total / np.maximum(count, 1), 0) / np.maximum(count - 1, 1)
+    return np.where(count > 1, variances, z.dot(z) / len(z)).reshape(2, -1)
 
 
 def _sum_over(
@@ -128,7 +129,7 @@ def _sum_over(
     """Plain Monte Carlo on fresh points in each box. The estimates add, and so do their variances."""
     lows, highs, counts = (np.array(column) for column in zip(*boxes, strict=True))
     box = np.repeat(np.arange(len(boxes)), counts)
-    x = lows[box] + (highs - lows)[box] * rng.random((len(box), lows.shape[1]))
+    x = lows.take(box, axis=0) + (highs - lows).take(box, axis=0) * rng.random((len(box), lows.shape[1]))
     y = sign * (highs - lows).prod(axis=1)[box] * evaluate(h, x)
     parts = np.bincount(box, y) / counts
     variances = np.bincount(box, (y - parts[box]) ** 2) / (counts - 1) / counts

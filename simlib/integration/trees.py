@@ -60,15 +60,16 @@ def best_split(x: Array, y: Array, *, smallest: int = 1) -> tuple[float, int, fl
     (12.0, 0, 2.5)
     """
     n = len(y)
-    if n < 2 * smallest or y.min() == y.max():
+    if n < 2 * smallest or not np.count_nonzero(y != y[0]):
         return 0.0, 0, 0.0
     order = x.T.argsort(axis=1)
     ordered = np.sort(x.T, axis=1)
-    k = np.arange(smallest, n - smallest + 1)
-    s = (y - y.sum() / n)[order].cumsum(axis=1)[:, k - 1]
-    fall = (s**2 / k + s**2 / (n - k)) * (ordered[:, k - 1] < ordered[:, k])  # no cut passes between equal points
-    axis, at = divmod(int(fall.argmax()), len(k))
-    return float(fall[axis, at]), axis, float(ordered[axis, k[at] - 1] + ordered[axis, k[at]]) / 2
+    k = np.arange(float(smallest), n - smallest + 1)
+    last, following = ordered[:, smallest - 1 : n - smallest], ordered[:, smallest : n - smallest + 1]
+    squares = (y - y.sum() / n).take(order).cumsum(axis=1)[:, smallest - 1 : n - smallest] ** 2
+    fall = (squares / k + squares / (n - k)) * (last < following)  # no cut passes between equal points
+    best = divmod(int(fall.argmax()), len(k))
+    return float(fall[best]), best[0], float(last[best] + following[best]) / 2
 
 
 def fit_tree(x: Array, y: Array, lower: ArrayLike, upper: ArrayLike, *, leaves: int, smallest: int = 5) -> Tree:
@@ -83,11 +84,12 @@ def fit_tree(x: Array, y: Array, lower: ArrayLike, upper: ArrayLike, *, leaves: 
         (low, high, x, y), (_, axis, threshold) = grown.pop(j), splits.pop(j)
         across, left = np.arange(len(low)) == axis, x[:, axis] <= threshold
         wall_low, wall_high = np.where(across, threshold, low), np.where(across, threshold, high)
-        grown += [(low, wall_high, x[left], y[left]), (wall_low, high, x[~left], y[~left])]
+        for corner, opposite, side in ((low, wall_high, left), (wall_low, high, ~left)):
+            grown.append((corner, opposite, x.compress(side, axis=0), y.compress(side)))
         splits += [best_split(leaf[2], leaf[3], smallest=smallest) for leaf in grown[-2:]]
         cuts.append((wall_low, wall_high))
     lows, highs, _, values = zip(*grown, strict=True)
-    means = np.array([y.mean() for y in values])
+    means = np.array([y.sum() / len(y) for y in values])
     return Tree(np.array(lows), np.array(highs), means, np.array(cuts).reshape(-1, 2, len(lows[0])))
 
 

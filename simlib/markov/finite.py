@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,12 +41,12 @@ def transition_matrix(rows: ArrayLike) -> np.ndarray:
         P = np.empty(0)
     if P.ndim != 2 or P.shape[0] != P.shape[1] or not P.size:
         raise SimulationError("transition_not_square", "The matrix needs one row and one column for each state.")
-    for i, row in enumerate(P, start=1):
-        if not np.all((row >= 0) & (row <= 1 + 1e-9)):
+    for i, row in enumerate(P.tolist(), start=1):
+        if not all(0 <= p <= 1 + 1e-9 for p in row):
             raise SimulationError("transition_entry", "Row {row} has an entry that is not between 0 and 1.", row=i)
-        if abs(row.sum() - 1) > 1e-6:
+        if abs(sum(row) - 1) > 1e-6:
             raise SimulationError(
-                "transition_row_sum", "Row {row} sums to {total}, not to 1.", row=i, total=round(float(row.sum()), 7)
+                "transition_row_sum", "Row {row} sums to {total}, not to 1.", row=i, total=round(sum(row), 7)
             )
     return P / P.sum(axis=1, keepdims=True)
 
@@ -66,7 +67,7 @@ def walk(P: ArrayLike, start: int, n: int, *, rng: np.random.Generator) -> Chain
         x = bisect_right(cumulative[x], u)  # the first j with P[x, 0] + … + P[x, j] > u
         states.append(x)
     return Chain(
-        draws=np.array(states)[:, None],
+        draws=np.fromiter(states, int, n)[:, None],
         start=np.array([start]),
         accepted=np.ones(n, dtype=bool),
         evaluations=0,
@@ -137,11 +138,17 @@ def average_error(P: ArrayLike, start: int, n: int, values: ArrayLike) -> float:
     """
     P = transition_matrix(P)
     check_run(start, len(P), n)
-    g = np.asarray(values, dtype=float) - structure(P).limit @ values
+    g = np.asarray(values, dtype=float) - _limit(P.tobytes(), len(P)) @ values
     # (E[1], E[S], E[S²]) of the running sum S, given the state, obey a linear recursion with this matrix.
     zero = np.zeros_like(P)
-    recursion = np.block([[P, P * g, P * g**2], [zero, P, 2 * P * g], [zero, zero, P]])
+    recursion = np.array([[P, P * g, P * g**2], [zero, P, 2 * P * g], [zero, zero, P]])
+    recursion = recursion.swapaxes(1, 2).reshape(3 * len(P), -1)
     return math.sqrt(max(np.linalg.matrix_power(recursion, n)[start, 2 * len(P) :].sum(), 0)) / n
+
+
+@lru_cache(maxsize=8)
+def _limit(entries: bytes, k: int) -> np.ndarray:
+    return structure(np.frombuffer(entries).reshape(k, k)).limit
 
 
 def cumulative_rows(P: np.ndarray) -> list[list[float]]:

@@ -46,7 +46,7 @@ def discrete_metropolis(
         if u < ratio:
             i = j
         record += i, j, ratio
-    states, proposals, ratios = np.reshape(record, (n, 3)).T
+    states, proposals, ratios = np.fromiter(record, float, 3 * n).reshape(n, 3).T
     return Chain(
         draws=states.astype(int)[:, None],
         start=np.array([start]),

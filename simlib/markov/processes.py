@@ -1,6 +1,7 @@
 """Two chains on the line whose law after n steps has a closed form."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import gammaln, xlog1py, xlogy
@@ -43,8 +44,9 @@ def autoregression(
     check_steps(min(n, paths))
     _check_autoregression(n, phi, sigma, start)
     x = np.full((n + 1, paths), float(start))
-    for t in watched(range(n)):
-        x[t + 1] = phi * x[t] + sigma * rng.standard_normal(paths)
+    x[1:] = sigma * rng.standard_normal((n, paths))
+    for before, now in watched(pairwise(x), n):
+        now += phi * before  # σZ is there already
     return x.T
 
 

@@ -71,9 +71,9 @@ def coverage(
     replicates, errors = np.empty((2, repeats * resamples))
 
     for batch in watched(batches(repeats * resamples, m)):  # each sample is resampled in its turn
-        sample = np.arange(batch.start, batch.stop)[:, None] // resamples
-        chosen = rng.integers(n, size=(len(batch), m), dtype=np.uint16 if n < 2**12 else np.int64)  # short is quicker
-        resample = samples.reshape(len(samples), -1).take(n * sample + chosen, axis=1)
+        index = (np.arange(batch.start, batch.stop) // resamples * n).repeat(m).reshape(-1, m)  # its sample's start
+        index += rng.integers(n, size=(len(batch), m), dtype=np.uint16 if n < 2**12 else np.int64)  # short is quicker
+        resample = samples.reshape(len(samples), -1).take(index, axis=1)
         replicates[batch.start : batch.stop] = statistic.of(*resample)
         errors[batch.start : batch.stop] = statistic.standard_error(*resample)
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,7 +36,7 @@ class Bootstrap:
     errors: np.ndarray | None
     first_resamples: np.ndarray
 
-    @property
+    @cached_property
     def is_plain(self) -> bool:
         """Whether each resample is n draws from the data themselves."""
         members = self.population.members
@@ -62,17 +63,18 @@ class Bootstrap:
         deviations = self.replicates[~np.isnan(self.replicates)] - self.centre
         return Estimate.of_mean(deviations * self.size / self.data.shape[1])
 
-    @property
+    @cached_property
     def kurtosis(self) -> float:
         """The replicates' excess kurtosis δ; nan if they are all equal."""
         d = centred(self.replicates[~np.isnan(self.replicates)])
-        return float(np.mean(np.square(np.square(d / d.std())))) - 3 if d.std() else math.nan
+        sd = math.sqrt(d.dot(d) / d.size)
+        return float(np.mean(np.square(np.square(d / sd)))) - 3 if sd else math.nan
 
-    @property
+    @cached_property
     def standard_error(self) -> Estimate:
         """The replicates' standard deviation, with a Monte Carlo error of √((δ + 2)/(4B)) times itself."""
         d = centred(self.replicates[~np.isnan(self.replicates)])
-        sd = self.shrinkage * float(d.std(ddof=1))
+        sd = self.shrinkage * math.sqrt(d.dot(d) / (d.size - 1))
         return Estimate(sd, sd * math.sqrt(max(self.kurtosis + 2, 0) / (4 * d.size)) if sd else 0.0)
 
     @property
