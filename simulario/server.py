@@ -10,6 +10,7 @@ from contextlib import asynccontextmanager
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import streamlit as st
 from starlette.formparsers import MultiPartParser
 from starlette.requests import Request
@@ -53,6 +54,8 @@ def _warm_up() -> None:
     for module in ("simulario.shell.course", "pandas", "streamlit.emojis"):  # Streamlit needs the last two mid-page
         import_module(module)
     load_lab(first_lab())
+    # Once glibc has freed a block this large, it keeps smaller ones for reuse, which saves each run its page faults.
+    np.empty(2**21)
     gc.freeze()
 
 
@@ -80,7 +83,6 @@ def _greet() -> None:
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
     _keep_private()
-    sys.setswitchinterval(float(os.environ.get("SW", 0.0005)))
     _greet()
     threading.Thread(target=_warm_up, daemon=True).start()
     yield

@@ -1,13 +1,13 @@
 """A chapter's page, which renders any lab from its declaration.
 
 The browser redraws the page for each batch of elements that arrives. So nothing is sent while a lab runs, and after
-a change of settings its numbers and picture go in a batch of their own, ahead of the rest.
+a change of settings its report (notices, numbers and figure) goes in one message, ahead of the rest.
 """
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from html import escape
-from typing import NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -16,27 +16,16 @@ from simulario.catalogue import Chapter, load_lab, words_for
 from simulario.pacing import paced, pause_if_alone
 from simulario.shell import browser, controls, frame, links, own_data, tools, views
 from simulario.shell.answer import Answer, compute, read
-from simulario.shell.state import Visit, one_of, visit
-from simulario.translation import Words
+from simulario.shell.state import OnScreen, Visit, one_of, visit
 
 _SHOW_PROGRESS_AFTER = 0.7
 _PROGRESS_EVERY = 0.15
-_TIME_TO_PAINT = float(__import__("os").environ.get("PAUSE", 0.03))
+_TIME_TO_PAINT = 0.03  # seconds for which the rest of the page holds back, unless another visitor is waiting
 
 
-class _Places(NamedTuple):
-    corner: DeltaGenerator
-    progress: DeltaGenerator
-    head: DeltaGenerator
-    report: DeltaGenerator
-
-
-def _places(corner: DeltaGenerator) -> _Places:
-    return _Places(corner, st.container(key="progress").empty(), st.container(key="head"), st.container(key="report"))
-
-
-def _progress(bar: DeltaGenerator, words: Words) -> tuple[Callable[[float], None], Callable[[], None]]:
-    """A function to report progress to, which also ends a run that has been superseded; and one to clear it."""
+@contextmanager
+def _working(bar: DeltaGenerator, state: Visit, answer: Answer) -> Iterator[None]:
+    """Waits for a turn and computes the answer, with a progress bar if that takes long. The body ends the turn."""
     due, shown = time.monotonic() + _SHOW_PROGRESS_AFTER, False
 
     def update(fraction: float) -> None:
@@ -44,13 +33,13 @@ def _progress(bar: DeltaGenerator, words: Words) -> tuple[Callable[[float], None
         visit()  # Streamlit stops an outdated script when it touches the session
         if time.monotonic() >= due:
             due, shown = time.monotonic() + _PROGRESS_EVERY, True
-            bar.progress(fraction, words("app.working"))
+            bar.progress(fraction, answer.words("app.working"))
 
-    def clear() -> None:
+    with paced(update):
+        compute(state, answer)
         if shown:
             bar.empty()
-
-    return update, clear
+        yield
 
 
 def _head(state: Visit, chapter: Chapter, answer: Answer) -> None:
@@ -114,34 +103,35 @@ def _rest(head: DeltaGenerator, chapter: Chapter, pages: Mapping[str, st.Page], 
     links.neighbours(pages, settings.lab.id, words)
     if answer.outcome and answer.outcome.selection:
         own_data.account(answer.outcome.selection, settings, words)
-    state.note_layout()
 
 
-def show(chapter: Chapter, pages: Mapping[str, st.Page], corner: DeltaGenerator) -> None:
+def _places() -> tuple[DeltaGenerator, DeltaGenerator, DeltaGenerator]:
+    """For the progress bar, the heading and the report, which come before all else."""
+    return st.container(key="progress").empty(), st.container(key="head"), st.container(key="report")
+
+
+def show(chapter: Chapter, pages: Mapping[str, st.Page]) -> None:
     """The page, inside a frame that is there already."""
     state = visit()
-    answer, places = read(state, chapter), _places(corner)
+    answer = read(state, chapter)
     state.write_address()
-    update, clear = _progress(places.progress, answer.words)
-    with paced(update):
-        compute(state, answer)
-        clear()
-        places.report.html(_report(answer))
-        _rest(places.head, chapter, pages, answer)
+    bar, head, report = _places()
+    with _working(bar, state, answer):
+        shown = report.html(_report(answer))
+        _rest(head, chapter, pages, answer)
+    state.on_screen = OnScreen(state.layout, bar, shown)
 
 
-def show_report_first(chapter: Chapter) -> None:
+def show_report_first(chapter: Chapter, on_screen: OnScreen) -> None:
     """The same page and its frame, for a browser that has it already with other settings."""
     state = visit()
-    places, answer = _places(frame.corner()), read(state, chapter)
-    update, clear = _progress(places.progress, answer.words)
-    with paced(update):
-        compute(state, answer)
-        clear()
-        places.report.html(_report(answer))
+    answer = read(state, chapter)
+    with _working(on_screen.progress, state, answer):
+        on_screen.report.html(_report(answer))
         pause_if_alone(_TIME_TO_PAINT)
-        pages = frame.show(places.corner, edited=True)
+        pages = frame.show(edited=True)
         if state.page != chapter.id:  # a field was left by clicking on a link
             st.rerun()
         state.write_address()
-        _rest(places.head, chapter, pages, answer)
+        _, head, _ = _places()  # a container that is declared again keeps what this rerun has put in it
+        _rest(head, chapter, pages, answer)

@@ -8,13 +8,13 @@ from simulario.shell.state import visit
 def show() -> None:
     state = visit()
     edited, state.edited = state.edited, False
-    if edited and state.page and state.keeps_layout and state.query.get("view") == "results":
-        chapter.show_report_first(chapters()[state.page])
+    shown = state.on_screen
+    if edited and state.page and shown and shown.layout == state.layout and state.query["view"] == "results":
+        chapter.show_report_first(chapters()[state.page], shown)
         return
-    state.laid_out = ()
-    corner = frame.corner()
-    pages = frame.show(corner, edited=edited)
+    state.on_screen = None
+    pages = frame.show(edited=edited)
     if state.page:
-        chapter.show(chapters()[state.page], pages, corner)
+        chapter.show(chapters()[state.page], pages)
     else:
         home.show(pages)

@@ -1,7 +1,6 @@
 """What every page has: the navigation bar, the style and the choice of language."""
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from simulario import assets
 from simulario.catalogue import chapters, words_for
@@ -25,12 +24,7 @@ def _navigate(language: str) -> tuple[dict[str, st.Page], str]:
     return pages, st.navigation(sections, position="top").url_path
 
 
-def corner() -> DeltaGenerator:
-    """The place for the choice of language. It comes first on every page."""
-    return st.container(key="language")
-
-
-def show(place: DeltaGenerator, *, edited: bool) -> dict[str, st.Page]:
+def show(*, edited: bool) -> dict[str, st.Page]:
     """Also takes the visitor's state from the address, unless a control has `edited` it. Returns the pages."""
     state = visit()
     asked = None if edited else st.query_params.get("lang")
@@ -42,7 +36,7 @@ def show(place: DeltaGenerator, *, edited: bool) -> dict[str, st.Page]:
         layout="wide",
         initial_sidebar_state="collapsed" if state.presenting else "auto",
     )
-    with place:
+    with st.container(key="language"):
         browser.dress(words, presenting=state.presenting, home=not path)
         with st.container(key="home-link", width="content"):
             st.page_link(pages[""])

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from zlib import crc32
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from simulario.data import Upload
 from simulario.lab import LINK_FIELDS
@@ -13,6 +14,15 @@ from simulario.translation import LANGUAGES, closest_language
 
 T = TypeVar("T")
 _KEPT_ACROSS_PAGES = ("lang", "present")
+
+
+@dataclass(frozen=True)
+class OnScreen:
+    """The lab's page that the browser has, and two of its elements, which a later rerun can replace."""
+
+    layout: tuple[str | None, ...]
+    progress: DeltaGenerator
+    report: DeltaGenerator
 
 
 @dataclass
@@ -24,7 +34,7 @@ class Visit:
     written: dict[str, str] | None = None
     edited: bool = False
     repeated: list[str] = field(default_factory=list)
-    laid_out: tuple[str | None, ...] = ()
+    on_screen: OnScreen | None = None
     remembered: dict[str, dict[str, str]] = field(default_factory=dict)
     dormant: dict[str, dict[str, str]] = field(default_factory=dict)
     last_lab: dict[str, str] = field(default_factory=dict)
@@ -47,16 +57,10 @@ class Visit:
         """The seed and the lab's parameters."""
         return {name: text for name, text in self.query.items() if name == "seed" or name not in LINK_FIELDS}
 
-    def _layout(self) -> tuple[str | None, ...]:
-        return self.page, *map(self.query.get, ("lab", "view", "lang", "present"))
-
     @property
-    def keeps_layout(self) -> bool:
-        """Whether the browser has this very page, if with other settings."""
-        return self.laid_out == self._layout()
-
-    def note_layout(self) -> None:
-        self.laid_out = self._layout()
+    def layout(self) -> tuple[str | None, ...]:
+        """All that decides the page, but for the lab's settings."""
+        return self.page, *map(self.query.get, ("lab", "view", "lang", "present"))
 
     def edit(self, changes: Mapping[str, str | None]) -> None:
         """Sets fields of the query; None removes one."""

@@ -33,6 +33,8 @@ function swatchParts({ kind, look, markers, fill, outline }, palette) {
   return [{ d: "M-12 0h24", ...dashed }, ...(markers ? [mark] : [])];
 }
 
+const drawn = new WeakMap();
+
 /** Fills `list`, a <ul>, from layers that have a `label`, a `kind` and a `look`. */
 export function drawLegend(list, layers, palette) {
   const entries = new Map();
@@ -42,6 +44,10 @@ export function drawLegend(list, layers, palette) {
     const kinds = entries.get(layer.label);
     if (!kinds.has(layer.kind)) kinds.set(layer.kind, layer);
   }
+  const swatches = [...entries].map(([label, kinds]) => [label, [...kinds.values()].map((layer) => swatchParts(layer, palette))]);
+  const wanted = JSON.stringify(swatches);
+  if (drawn.get(list) === wanted) return;
+  drawn.set(list, wanted);
   list.replaceChildren(
     ...[...entries].map(([label, kinds]) => {
       const item = document.createElement("li");
