@@ -5,9 +5,10 @@ With --all, every lab's first slider is timed, and not only Metropolis's.
 """
 
 import argparse
-import math
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from statistics import median
 from typing import Any
 
@@ -35,7 +36,7 @@ _TIMER = """() => { window.painted = new Promise((done) => {
         }).observe(document.body, {
             subtree: true, childList: true, characterData: true, attributeFilter: ['data-drawings'],
         });
-        setTimeout(() => done(null), 5000);
+        setTimeout(() => done(null), 2500);
     }, { once: true, capture: true });
 }); }"""
 _WARM_UP = 10  # presses that aren't counted, while the browser is still compiling the page's scripts
@@ -47,8 +48,8 @@ def _peer(name: str) -> list[str]:
     return [sys.executable, "-m", "streamlit", "run", script, "--server.headless=true", "--server.port={port}"]
 
 
-def _key_presses(page: Page, state: str, presses: int) -> float:
-    """The median wait. Each press leads to a value not seen before, so that nothing comes from the cache."""
+def _key_presses(page: Page, state: str, presses: int) -> list[float]:
+    """The waits. Each press leads to a value not seen before, so that nothing comes from the cache."""
     page.wait_for_function(state)
     slider, times = page.get_by_role("slider").first, []
     place = slider.evaluate("input => (input.value - input.min) / (input.max - input.min)")
@@ -57,15 +58,38 @@ def _key_presses(page: Page, state: str, presses: int) -> float:
         page.wait_for_timeout(400)
         page.evaluate(_TIMER % state)
         page.keyboard.press("ArrowLeft" if place >= 0.3 else "ArrowRight")
-        times.append(page.evaluate("window.painted"))
-    return median([wait for wait in times if wait] or [float("inf")])
+        if (wait := page.evaluate("window.painted")) is None:  # the slider is at its end
+            break
+        times.append(wait)
+    page.wait_for_timeout(300)
+    return times
 
 
-def _peer_presses(browser: Browser, name: str, state: str) -> float:
+@contextmanager
+def _warm_peer(browser: Browser, name: str, state: str) -> Iterator[Page]:
     with serving(_peer(name), env={"PYTHONPATH": "."}) as server, browser.new_page(viewport=_VIEWPORT) as page:
         page.goto(server.url)
         _key_presses(page, state, _WARM_UP)
-        return _key_presses(page, state, 9)
+        yield page
+
+
+def _time_labs(browser: Browser, labs: list[str]) -> tuple[dict[str, float], float]:
+    """Each lab's median wait, and that of the slider page, which is pressed between labs since machines drift."""
+    waits, bare = {}, []
+    with (
+        _warm_peer(browser, "slider", _TEXT) as peer,
+        serving() as server,
+        browser.new_page(viewport=_VIEWPORT) as page,
+    ):
+        go(page, f"{server.url}/{address(REFERENCE + '&seed=2')}")
+        _key_presses(page, _OURS, _WARM_UP)
+        for lab_id in sorted(labs, key=lambda lab_id: lab_id != REFERENCE):
+            go(page, f"{server.url}/{address(lab_id)}")
+            presses = 9 if lab_id == REFERENCE else 5
+            if page.get_by_role("slider").count() and (times := _key_presses(page, _OURS, presses)):
+                waits[lab_id] = median(times)
+                bare += _key_presses(peer, _TEXT, 9 if lab_id == REFERENCE else 2)
+    return waits, median(bare)
 
 
 def _first_chart(browser: Browser, command: list[str] | None, path: str) -> float:
@@ -82,17 +106,10 @@ def main() -> None:
     parser.add_argument("--all", action="store_true")
     labs = lab_ids() if parser.parse_args().all else [REFERENCE]
     with sync_playwright() as playwright:
-        browser, waits = launch(playwright), {}
-        bare, four = _peer_presses(browser, "slider", _TEXT), _peer_presses(browser, "four_figures", _FOUR)
-        with serving() as server, browser.new_page(viewport=_VIEWPORT) as page:
-            go(page, f"{server.url}/{address(REFERENCE + '&seed=2')}")
-            _key_presses(page, _OURS, _WARM_UP)
-            for lab_id in sorted(labs, key=lambda lab_id: lab_id != REFERENCE):
-                go(page, f"{server.url}/{address(lab_id)}")
-                if page.get_by_role("slider").count():
-                    waits[lab_id] = _key_presses(page, _OURS, 9 if lab_id == REFERENCE else 3)
-        # A lab that rounds its first setting may draw nothing new.
-        waits = {lab_id: wait for lab_id, wait in waits.items() if math.isfinite(wait)}
+        browser = launch(playwright)
+        with _warm_peer(browser, "four_figures", _FOUR) as page:
+            four = median(_key_presses(page, _FOUR, 9))
+        waits, bare = _time_labs(browser, labs)
         print(f"Slider and text {bare:.0f} ms; four figures {four:.0f} ms; Metropolis {waits[REFERENCE]:.0f} ms")
         report("Key press to paint: four plain figures over Metropolis", four / waits[REFERENCE], at_least=1.5)
         report(
@@ -100,8 +117,8 @@ def main() -> None:
             median(waits.values()) / bare,
             at_most=2.5,
         )
-        for lab_id in sorted(waits, key=waits.__getitem__)[-5:]:
-            report(f"  among the slowest, {lab_id}", waits[lab_id] / bare)
+        for lab_id in sorted(waits, key=waits.__getitem__):
+            report(f"  {lab_id}", waits[lab_id] / bare)
 
         pairs = [
             (_first_chart(browser, None, address(REFERENCE)), _first_chart(browser, _peer("one_chart"), ""))

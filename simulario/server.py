@@ -2,11 +2,12 @@
 
 import gc
 import os
+import socket
 import sys
 import threading
 import webbrowser
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -49,6 +50,17 @@ def _keep_private() -> None:
         setattr(net_util, lookup, lambda: None)
 
 
+def _send_at_once() -> None:
+    """Turns off Nagle's algorithm, with which a message waits up to 40 ms for the one before to be acknowledged.
+
+    Connections inherit the setting from the listening socket, to which Streamlit gives no handle.
+    """
+    for found in gc.get_objects():
+        if type(found) is socket.socket:
+            with suppress(OSError):  # closed, or not TCP
+                found.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+
 def _warm_up() -> None:
     """Loads what every visit needs while the first browser is still fetching the page."""
     for module in ("simulario.shell.course", "pandas", "streamlit.emojis"):  # Streamlit needs the last two mid-page
@@ -83,6 +95,7 @@ def _greet() -> None:
 @asynccontextmanager
 async def lifespan(app: object) -> AsyncIterator[None]:
     _keep_private()
+    _send_at_once()
     _greet()
     threading.Thread(target=_warm_up, daemon=True).start()
     yield

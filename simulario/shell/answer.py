@@ -13,7 +13,7 @@ from simulario.lab import Lab
 from simulario.params import OWN, Choice, FormulaText, Switch
 from simulario.running import Outcome
 from simulario.settings import Problem, Settings, read_settings
-from simulario.shell import own_data, views
+from simulario.shell import browser, own_data, views
 from simulario.shell.state import Visit
 from simulario.translation import LANGUAGES, Words
 
@@ -33,6 +33,12 @@ class Answer:
     pinned: Outcome | None = None
     picture: Json | None = None
     numbers: str = ""
+
+    def _repr_html_(self) -> str:
+        """The report, for `st.html`: the notices and the numbers, which carry the figure for chart/follow.js."""
+        figure = browser.attribute("figure", self.picture) if self.picture and self.view == "results" else ""
+        outcome = f'<div class="sim-outcome" {figure}>{self.numbers}</div>'
+        return f'<div class="sim-report">{"".join(self.notices)}{outcome}</div>'
 
 
 def _link_problems(state: Visit, chapter: Chapter, lab: Lab) -> list[Problem]:

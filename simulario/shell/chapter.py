@@ -14,7 +14,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from simulario.catalogue import Chapter, load_lab, words_for
 from simulario.pacing import paced, pause_if_alone
-from simulario.shell import browser, controls, frame, links, own_data, tools, views
+from simulario.shell import controls, frame, links, own_data, tools, views
 from simulario.shell.answer import Answer, compute, read
 from simulario.shell.state import OnScreen, Visit, one_of, visit
 
@@ -71,12 +71,6 @@ def _bar(state: Visit, answer: Answer) -> None:
         tools.show(settings, answer.outcome, answer.pinned, words)
 
 
-def _report(answer: Answer) -> str:
-    figure = browser.attribute("figure", answer.picture) if answer.picture and answer.view == "results" else ""
-    outcome = f'<div class="sim-outcome" {figure}>{answer.numbers}</div>'
-    return f'<div class="sim-report">{"".join(answer.notices)}{outcome}</div>'
-
-
 def _view(answer: Answer) -> None:
     if answer.view == "theory":
         views.theory(answer.words)
@@ -117,7 +111,7 @@ def show(chapter: Chapter, pages: Mapping[str, st.Page]) -> None:
     state.write_address()
     bar, head, report = _places()
     with _working(bar, state, answer):
-        shown = report.html(_report(answer))
+        shown = report.html(answer)
         _rest(head, chapter, pages, answer)
     state.on_screen = OnScreen(state.layout, bar, shown)
 
@@ -127,7 +121,7 @@ def show_report_first(chapter: Chapter, on_screen: OnScreen) -> None:
     state = visit()
     answer = read(state, chapter)
     with _working(on_screen.progress, state, answer):
-        on_screen.report.html(_report(answer))
+        on_screen.report.html(answer)
         pause_if_alone(_TIME_TO_PAINT)
         pages = frame.show(edited=True)
         if state.page != chapter.id:  # a field was left by clicking on a link

@@ -2,11 +2,16 @@
 
 const TYPES = { u1: Uint8Array, u2: Uint16Array, f4: Float32Array, f8: Float64Array };
 
-function unpackArray({ packed, data, offset, shape }) {
-  const text = atob(data);
+function bytesOf(base64) {
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(base64);
+  const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  const values = new Float64Array(new TYPES[packed](bytes.buffer));
+  return bytes;
+}
+
+function unpackArray({ packed, data, offset, shape }) {
+  const values = new Float64Array(new TYPES[packed](bytesOf(data).buffer));
   if (offset) for (let i = 0; i < values.length; i++) values[i] += offset;
   values.shape = shape;
   return values;

@@ -7,6 +7,8 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import connect
 
+from tests.support.server import fetch
+
 
 class Student:
     """After each request, `numbers` is the HTML of the headline numbers and `bytes` is how much was received."""
@@ -65,6 +67,7 @@ class Student:
 
 @asynccontextmanager
 async def student(server):
+    fetch(server.url)  # as a browser does, which also waits until the server has started
     address = f"ws://127.0.0.1:{server.port}/_stcore/stream"
     async with connect(address, max_size=None, proxy=None, open_timeout=60, ping_interval=None) as socket:
         yield Student(socket)
