@@ -48,5 +48,5 @@ const PAINTERS = {
 export function paintLayer(pen, layer) {
   const { kind, look, tag, x, y } = layer;
   pen.using(look, kind !== "points" && kind !== "labels", () => PAINTERS[kind](pen, layer));
-  if (tag) pen.using(look, false, () => pen.label(x.at(-1), y.at(-1), tag, "right"));
+  if (tag) pen.using(look, false, () => pen.tag(x.at(-1), y.at(-1), tag));
 }

@@ -18,7 +18,7 @@ function nearShares(a, b) {
 export class Pen {
   /** `plot` has the pixel functions X and Y and the plotting `area`; `style` has the palette, scale and type. */
   constructor(context, plot, style) {
-    Object.assign(this, { context, X: plot.X, Y: plot.Y, area: plot.area, ...style });
+    Object.assign(this, { context, X: plot.X, Y: plot.Y, area: plot.area, width: plot.width, tags: [], ...style });
   }
 
   /** Runs `paint` in a look. All but marks and text are cut at the edge of the plotting area. */
@@ -171,6 +171,23 @@ export class Pen {
     if (!this.holds(left, top)) return;
     const [across, down] = PLACES[place];
     Object.assign(context, { font: `${fontSize}px ${this.family}`, globalAlpha: this.fade });
-    this.write(text, left + 0.45 * across * fontSize, top + 0.85 * down * fontSize, ["right", "center", "left"][across + 1]);
+    const length = context.measureText(text).width;
+    const start = left + 0.45 * across * fontSize - ((1 - across) / 2) * length;
+    this.write(text, Math.max(Math.min(start, this.width - length - 1), 1), top + 0.85 * down * fontSize, "left");
+  }
+
+  /** A label at the end of a line, moved up or down as little as it takes to clear the earlier ones. */
+  tag(x, y, text) {
+    const { context, fontSize, tags } = this;
+    const [left, wanted, gap] = [this.X(x), this.Y(y), 0.9 * fontSize];
+    if (!this.holds(left, wanted)) return;
+    const taken = tags.filter((other) => Math.abs(other.left - left) < 2 * fontSize).map((other) => other.top);
+    const free = [wanted, ...taken.flatMap((top) => [top - gap, top + gap])].filter(
+      (top) => this.holds(left, top) && taken.every((other) => Math.abs(other - top) > 0.99 * gap),
+    );
+    const top = free.sort((a, b) => Math.abs(a - wanted) - Math.abs(b - wanted))[0] ?? wanted;
+    tags.push({ left, top });
+    Object.assign(context, { font: `${fontSize}px ${this.family}`, globalAlpha: this.fade });
+    this.write(text, Math.min(left + 0.45 * fontSize, this.width - context.measureText(text).width - 1), top, "left");
   }
 }

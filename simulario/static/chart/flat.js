@@ -27,14 +27,16 @@ function reading({ range: [low, high], log, ticks }, value) {
 
 export class Flat {
   /** The `pose` is null, or the stretch of each axis that is in view, as shares of its range. */
-  constructor(panel, width, height, style) {
-    Object.assign(this, { panel, width, height, style, pose: null });
+  constructor(panel, width, height, style, words) {
+    Object.assign(this, { panel, width, height, style, words, pose: null });
   }
 
   paint(context) {
     const { panel, style, pose } = this;
     const [x, y] = [panel.x, panel.y].map((axis, i) => (pose ? { ...axis, range: pose[i].map((share) => along(axis, share)) } : axis));
-    this.plot = plotIn({ ...panel, x, y, subtitle: panel.note, atTop: true }, this.width, this.height, style);
+    // A note may count the draws that are out of view, which holds only for the whole panel.
+    const subtitle = pose && panel.note ? this.words.zoomed : panel.note;
+    this.plot = plotIn({ ...panel, x, y, subtitle, atTop: true }, this.width, this.height, style);
     paintAxes(context, this.plot, style);
     const pen = new Pen(context, this.plot, style);
     for (const layer of panel.layers) paintLayer(pen, layer);

@@ -32,7 +32,7 @@ export class Frame {
   show(panel, cell, style, words) {
     const { ratio } = style;
     const [left, top, width, height] = [cell.x, cell.y, cell.width, cell.height].map((length) => Math.floor(length * ratio) / ratio);
-    const view = new (panel.z ? Solid : Flat)(panel, width, height, style);
+    const view = new (panel.z ? Solid : Flat)(panel, width, height, style, words);
     if (this.view?.panel === panel) view.pose = this.view.pose;
     Object.assign(this, { view, ratio });
     Object.assign(this.element.style, pixels({ left, top, width, height }));
