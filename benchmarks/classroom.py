@@ -68,7 +68,9 @@ async def _measure(server: Any, size: int, minutes: float) -> None:
         before = _cpu(process)
         alone = float(np.median([await extra.timed(press="new-sample") for _ in range(30)]))
         cost, link, numbers = (_cpu(process) - before) / 30, f"metropolis?{extra.query}", extra.numbers
-        print(f"A lone student waits {1000 * alone:.0f} ms, and costs {1000 * cost:.0f} ms of processor time")
+        first_alone = float(np.median(extra.report_waits[1:]))
+        print(f"A lone student waits {1000 * first_alone:.0f} ms for the report and {1000 * alone:.0f} for the page")
+        print(f"A response costs {1000 * cost:.0f} ms of processor time")
 
         for name, links in (
             ("one link", [f"{LINK}&seed=7"] * size),
@@ -78,6 +80,8 @@ async def _measure(server: Any, size: int, minutes: float) -> None:
             report(f"{size} open {name} at once: the last one's wait over a lone student's", max(waits) / alone)
 
         times, memory = [], []
+        for one in students:
+            one.report_waits.clear()
         for _ in range(10):
             times += await _lesson(students, max(6 * minutes, 10))
             memory.append(round(process.memory_info().rss / 2**20))
@@ -87,6 +91,8 @@ async def _measure(server: Any, size: int, minutes: float) -> None:
             np.quantile(times, 0.95) / alone,
             at_most=5,
         )
+        firsts = [wait for one in students for wait in one.report_waits]
+        report("The same percentile for the report alone", np.quantile(firsts, 0.95) / first_alone, at_most=5)
         print(f"Memory in MB after each tenth of the lesson: {memory}")
 
         finished: list[float] = []

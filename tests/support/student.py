@@ -11,13 +11,16 @@ from tests.support.server import fetch
 
 
 class Student:
-    """After each request, `numbers` is the HTML of the headline numbers and `bytes` is how much was received."""
+    """After each request, `numbers` is the HTML of the numbers and the figure, and `bytes` is how much was received.
+
+    `report_waits` has, for each timed request, the seconds until those numbers came.
+    """
 
     def __init__(self, socket):
         self._socket, self._buttons, self._cached = socket, {}, set()
         self.page = self.query = self.numbers = ""
-        self.bytes = 0
-        self.faults = []
+        self.bytes = self.elements_before_report = 0
+        self.faults, self.report_waits, self._reported = [], [], 0.0
 
     async def ask(self, link=None, press=None):
         """Opens `chapter?query`, or presses the button with that key, without waiting for the answer."""
@@ -31,7 +34,7 @@ class Student:
         await self._socket.send(message.SerializeToString())
 
     async def answer(self):
-        self.bytes, self.numbers = 0, ""
+        self.bytes, self.elements_before_report, self.numbers = 0, 0, ""
         while True:
             raw = await self._socket.recv()
             self.bytes += len(raw)
@@ -39,6 +42,7 @@ class Student:
             kind = message.WhichOneof("type")
             if kind == "delta":
                 self._read(message.delta.new_element)
+                self.elements_before_report += not self.numbers and message.delta.HasField("new_element")
                 # A browser keeps a large message for a few reruns, and the style sheet comes in every one.
                 if message.metadata.cacheable and b"page.js" in raw:
                     self._cached.add(message.hash)
@@ -55,13 +59,14 @@ class Student:
         elif element.HasField("exception") or 'data-testid="fault"' in element.html.body:
             self.faults.append(f"fault at {self.page}?{self.query}")
         elif 'data-testid="numbers"' in element.html.body:
-            self.numbers = element.html.body
+            self.numbers, self._reported = element.html.body, time.perf_counter()
 
     async def timed(self, link=None, press=None):
         """The seconds from the request to the last message of its answer."""
         start = time.perf_counter()
         await self.ask(link, press)
         await self.answer()
+        self.report_waits.append(self._reported - start)
         return time.perf_counter() - start
 
 
