@@ -170,7 +170,7 @@ LAB = Lab(
     verdict=verdict,
     figure=figure,
     scene=scene,
-    formula=lambda density: rf"h(x) \propto {Formula(density).latex}",
+    formula=lambda density: rf"f(x) \propto {Formula(density).latex}",
     draws=lambda run: draws_and_tries(run.sample),
     code=lambda method: [rejection.ratio_of_uniforms if method == "rectangle" else rejection.ratio_in_polygons],
     scenarios={

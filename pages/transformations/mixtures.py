@@ -31,7 +31,7 @@ from simulario.scene import Scene
 FIXED = ("fixed-counts", "unshuffled")
 FORMULAS = {
     "normals": r"f = \textstyle\sum_j p_j\,N(m_j, v_j)",
-    "laplace": r"f(x) = \tfrac{\lambda}{2}e^{-\lambda|x|}",
+    "laplace": r"f(x) = \tfrac{\beta}{2}e^{-\beta|x|}",
     "smoothed-bootstrap": r"X = x_J + hZ",
 }
 

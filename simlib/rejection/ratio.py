@@ -1,6 +1,6 @@
 """The ratio of uniforms: in a rectangle (Kinderman and Monahan, 1977) or between polygons (Leydold, 2000).
 
-With h = f/max f, a point (u, v) uniform on the region 0 < u ≤ √h(centre + v/u) gives the draw centre + v/u.
+With max f = 1, a point (u, v) uniform on the region 0 < u ≤ √f(centre + v/u) gives the draw centre + v/u.
 """
 
 import math
@@ -18,7 +18,7 @@ from simlib.rejection.tries import Batch, Sample, until_accepted
 
 @dataclass(frozen=True)
 class Rectangle:
-    """0 < u ≤ 1 and `v_low` ≤ v ≤ `v_high`, around the region of h = f/exp(`log_unit`) seen from `centre`."""
+    """0 < u ≤ 1 and `v_low` ≤ v ≤ `v_high`, around the region of f/exp(`log_unit`) seen from `centre`."""
 
     v_low: float
     v_high: float
@@ -34,7 +34,7 @@ class Rectangle:
 class Polygons:
     """The vertices (u, v) of a polygon `inner` to the region and one `outer` to it; the origin closes each.
 
-    They are the squeeze and the envelope of `hull`, whose lines on the scale −1/√h are their sides.
+    They are the squeeze and the envelope of `hull`, whose lines on the scale −1/√f are their sides.
     """
 
     inner: Array
@@ -67,7 +67,7 @@ def _finite(top: Bound) -> float:
 
 @quiet
 def rectangle(log_f: LogDensity, *, centre: float | None = None) -> Rectangle:
-    """The least rectangle around the ratio-of-uniforms region: v runs between the extremes of (x − centre)·√h(x).
+    """The least rectangle around the ratio-of-uniforms region: v runs between the extremes of (x − centre)·√f(x).
 
     The centre is the highest mode unless it is given.
     """
@@ -85,7 +85,7 @@ def rectangle(log_f: LogDensity, *, centre: float | None = None) -> Rectangle:
 
 @quiet
 def ratio_of_uniforms(log_f: LogDensity, n: int, *, box: Rectangle | None = None, rng: np.random.Generator) -> Sample:
-    """n draws as ratios v/u of points that are uniform in a rectangle, kept if u² ≤ h(v/u). Steps also hold "v".
+    """n draws as ratios v/u of points that are uniform in a rectangle, kept if u² ≤ f(v/u). Steps also hold "v".
 
     >>> round(simlib.rejection.ratio_of_uniforms(lambda x: -x**2 / 2, 100_000, rng=rng).acceptance, 2)
     0.73

@@ -81,7 +81,7 @@ def normal_mixture(
 
 @quiet
 def laplace(n: int, *, rate: float = 1.0, recycle: bool = False, rng: np.random.Generator) -> Mixed:
-    """Laplace(λ) as an even mixture of two exponentials, one of them mirrored: U picks the side and V the size.
+    """Laplace(β) as an even mixture of two exponentials, one of them mirrored: U picks the side and V the size.
 
     With `recycle` one uniform does both: given its half of (0, 1), U stretched to the whole is a fresh uniform.
 
@@ -89,7 +89,7 @@ def laplace(n: int, *, rate: float = 1.0, recycle: bool = False, rng: np.random.
     0.5
     """
     whole(n=n)
-    positive(λ=rate)
+    positive(β=rate)
     u = uniforms(n, rng)
     right = u > 0.5
     v = 2 * u - right if recycle else uniforms(n, rng)
