@@ -93,7 +93,8 @@ def _mean_panel(run: np.ndarray, results: dict[str, Estimate]) -> Panel:
     panel = Panel("cumulative_mean", "day", Axis("share_wet", (max(wet - reach, -0.01), min(wet + reach, 1.01))))
     for other in means[1:]:
         panel.line(k, other, "runs", looks.BACKDROP.but(width=1, opacity=0.45))
-    for method, fill in (("batches", 0.15), ("independent", 0.45)):
+    widest_first = sorted(("batches", "independent"), key=lambda method: -results[f"error_{method}"].estimate)
+    for method, fill in zip(widest_first, (0.15, 0.45), strict=True):
         half = 1.96 * results[f"error_{method}"].estimate * np.sqrt(n / k)
         low, high = means[0] - half, means[0] + half
         panel.region(np.r_[k, k[::-1]], np.r_[low, high[::-1]], method, _LOOKS[method].but(width=1.5), fill=fill)
@@ -130,8 +131,10 @@ def _batch_panel(x: np.ndarray, results: dict[str, Estimate], variance: float, r
 
 def figure(run: np.ndarray, results: dict[str, Estimate], dry_to_wet: float, wet_to_dry: float, batch: int) -> Figure:
     x, (_, variance, rho) = run[0].astype(float), stationary(dry_to_wet, wet_to_dry)
-    days = Panel(Text("first_days", count=_DAYS_SHOWN), "day", _STATES)
-    edges, wet = np.repeat(np.arange(_DAYS_SHOWN + 1), 2), np.r_[0, np.repeat(x[:_DAYS_SHOWN], 2), 0]
+    changes_a_day = 2 * variance * (1 - rho)
+    shown = _DAYS_SHOWN if changes_a_day < 0.1 else _DAYS_SHOWN // 10  # or the spells run together
+    days = Panel(Text("first_days", count=shown), "day", _STATES)
+    edges, wet = np.repeat(np.arange(shown + 1), 2), np.r_[0, np.repeat(x[:shown], 2), 0]
     days.region(edges, wet, None, looks.INK.but(width=1), fill=0.35)
     errors = _error_panel(results), _batch_panel(x, results, variance, rho, batch)
     return Figure(_mean_panel(run, results), days, _acf_panel(x, rho), *errors, featured=True)

@@ -118,6 +118,8 @@ def figure(run: Samples, bins: int, log_axis: bool) -> Figure:
     height = _mean_axis(law, means, half)
     if log_axis and law.moments >= 2:
         height = Axis("mean", (law.mean - 1.5 * law.spread, law.mean + 1.5 * law.spread))
+    elif log_axis and law.mean == np.inf and means.min() > 0:
+        height = Axis("mean", log=True)
     panel = Panel("cumulative_mean", Axis("draws_so_far", log=log_axis), height)
     panel.band(k, means[0] - half, means[0] + half, "band")
     for other in means[1:]:
@@ -186,7 +188,9 @@ LAB = Lab(
         "coin": Scenario({"distribution": "bernoulli"}, expect=("settled", "missed")),
         "no-variance": Scenario({"distribution": "student-t"}, expect="no_variance", fails=True),
         "no-mean": Scenario({"distribution": "cauchy"}, expect="no_mean", fails=True),
-        "infinite-mean": Scenario({"distribution": "pareto", "alpha": 0.9}, expect="infinite_mean", fails=True),
+        "infinite-mean": Scenario(
+            {"distribution": "pareto", "alpha": 0.6, "n": 20_000, "log_axis": True}, expect="infinite_mean", fails=True
+        ),
     },
     questions={
         "digit": Scenario({"n": 200_000}, expect=("settled", "missed")),

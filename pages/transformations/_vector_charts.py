@@ -1,6 +1,7 @@
 """Figures and scenes of random vectors: on the sphere, and with elliptical laws."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -35,8 +36,9 @@ def sphere_figure(sample: Projected, first: Law, bins: int) -> Figure:
         points.points(*xy(x[:300]), "draws", DOTS.but(size=6))
     else:
         points = Panel("on_sphere" if x.shape[1] == 3 else "three_of_many", X1, X2, z=X3)
-        points.cloud(x[:4000, :3], "draws", DOTS.but(size=2), eye=(1, 0.6, 0.5))
+        points.cloud(x[:4000, :3], "draws", DOTS.but(size=2.5, opacity=0.8), eye=(1, 0.6, 0.5))
     angles = histogram_panel(degrees(x), ANGLE, bins, title="directions", name="angle")
+    angles.x = replace(angles.x, ticks={angle: Plain(str(angle)) for angle in range(0, 361, 45)})
     return Figure(
         points, angles, histogram_panel(x[:, 0], first, bins, title="first_coordinate", name=X1), featured=True
     )

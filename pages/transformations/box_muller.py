@@ -107,6 +107,9 @@ def figure(run: Run, generator: str, swap: bool, bins: int) -> Figure:
     margins = Panel("margins", Axis("value", NORMAL.view), "density")
     for j, (name, values) in enumerate((("x", run.x), ("y", run.y))):
         margins.histogram(values, name, looks.series(4 + j), bins=bins, outline=True)
+    both = np.r_[run.x, run.y]
+    outside = np.count_nonzero((both < NORMAL.view[0]) | (both > NORMAL.view[1]))
+    margins.notes = [Text("outside", count=int(outside), total=both.size)] if outside else []  # one count for the two
     return Figure(square, plane, with_law(margins, NORMAL))
 
 
