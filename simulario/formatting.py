@@ -42,7 +42,7 @@ def estimate_parts(result: Estimate) -> tuple[str, str, str]:
     value, error, exact = result.estimate, result.std_error, result.exact
     has_exact = not math.isnan(exact)
     if not (math.isfinite(value) and math.isfinite(error) and error > 0):
-        digits = 6 if has_exact else 4 + (abs(value) >= 1000)
+        digits = 6 if has_exact and math.isclose(value, exact, rel_tol=0.01) else 4 + (abs(value) >= 1000)
         shown, shown_exact = (number(x, digits, zeros=True) for x in (value, exact))
         return shown, "0" if error == 0 else "", shown_exact if has_exact else ""
     size = math.floor(math.log10(max(abs(value), error)))

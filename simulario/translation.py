@@ -137,6 +137,8 @@ class Words:
         if isinstance(value, int | float):
             if spec is None or value in (float("inf"), float("-inf")):
                 return number(value)
+            if re.fullmatch(r"\.\d+g", spec):  # Python would write 770 as 7.7e+02
+                return number(float(format(value, spec)), int(spec[1:-1]))
             text = format(value, spec).replace("-", "−") if value == value else UNDEFINED
             return text.replace("%", self._entries["app.per_cent"])
         return str(value)

@@ -50,6 +50,18 @@ def test_each_lab_draws_and_plays_on_a_phone(visit, server, chapter):
             assert page.evaluate(OVERFLOWING) == [], lab_id
 
 
+def test_no_part_of_a_displayed_formula_is_cut_off(visit):
+    page = visit("/convergence?lab=clt&view=theory")
+    formula = page.locator(".katex-display").first
+    formula.scroll_into_view_if_needed()
+    page.evaluate("document.fonts.ready")
+    whole = formula.bounding_box()
+    around = {**whole, "y": whole["y"] - 10, "height": whole["height"] + 20}
+    shown = page.screenshot(clip=around)
+    formula.evaluate("element => element.style.overflow = 'visible'")
+    assert page.screenshot(clip=around) == shown
+
+
 def lessons(language):
     for lab_id in lab_ids():
         words = words_for(language, lab_id)

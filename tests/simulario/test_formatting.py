@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simlib import Estimate
+from simulario.catalogue import words_for
 from simulario.formatting import estimate_parts, number
 
 
@@ -17,6 +18,7 @@ def read_back(text):
     ("result", "parts"),
     [
         (Estimate(1.76823, 0.05593, 1.85997), ("1.768", "0.056", "1.860")),
+        (Estimate(-0.050954, exact=0.0), ("−0.05095", "", "0")),
         (Estimate(-0.0004, 0.013, 0), ("0.000", "0.013", "0.000")),
         (Estimate(123456.7, 1234), ("123\u202f500", "1200", "")),
         (Estimate(2.87e-7, 3.1e-9, 2.8665e-7), ("2.870×10⁻⁷", "0.031×10⁻⁷", "2.866×10⁻⁷")),
@@ -30,6 +32,11 @@ def read_back(text):
 )
 def test_digits_follow_the_error(result, parts):
     assert estimate_parts(result) == parts
+
+
+@pytest.mark.parametrize(("value", "text"), [(771.3, "770"), (0.01234, "0.012"), (-3.21e-7, "−3.2×10⁻⁷")])
+def test_significant_digits_in_a_sentence_are_written_as_a_reader_would(value, text):
+    assert words_for("en").value(value, ".2g") == text
 
 
 @given(st.floats(-1e300, 1e300, allow_subnormal=False))
