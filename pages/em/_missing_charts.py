@@ -9,7 +9,7 @@ from scipy.interpolate import PchipInterpolator
 from pages.em._common import DATA, add_climb, add_climb_stage, climb_panel, em_scene, stages
 from simlib import em
 from simlib.em.missing import with_correlation
-from simulario import Axis, Figure, Panel, Plain, Table, looks, widened
+from simulario import Axis, Figure, Panel, Plain, Table, Text, looks, widened
 from simulario.charts.reduce import evenly
 from simulario.scene import Scene
 
@@ -119,7 +119,7 @@ def missing_figure(
     by_rho.points(law.correlation, fit.log_likelihood, look=EM.but(size=12))
 
     rows = [[name, *one.centre, *one.deviations, one.correlation] for name, one in {"em": law, **others}.items()]
-    columns = [Plain(f"{symbol} ({name})") for symbol in ("μ", "σ") for name in names]
+    columns = [Text("of_column", symbol=symbol, name=Plain(name)) for symbol in ("μ", "σ") for name in names]
     table = Table("estimates", [Plain(""), *columns, Plain("ρ")], rows)
     climb = add_climb(climb_panel(), fit, "em", EM.but(width=2.5)).rule("maximum", y=top)
     return Figure(plane, touching, by_rho, climb, tables=[table])

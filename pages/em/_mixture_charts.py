@@ -106,7 +106,7 @@ def mixture_figure(
     if search.summary:
         climb.note(Text("chart.on_summary", count=search.summary))
 
-    columns = [Plain(f"{symbol} ({name})") for name in names if name for symbol in ("μ", "σ")]
+    columns = [Text("of_column", symbol=symbol, name=Plain(name)) for name in names if name for symbol in ("μ", "σ")]
     cells = np.column_stack(
         [theta.weights, np.stack([theta.means, theta.deviations], axis=2).reshape(-1, len(columns))]
     )

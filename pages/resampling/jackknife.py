@@ -93,7 +93,7 @@ def verdict(run: Run, results: dict[str, Estimate]) -> list[Finding]:
 
 
 def figure(run: Run, statistic: str, column: str) -> Figure:
-    jackknife, x, axis = run.jackknife, run.boot.data[0], Axis(Text("value_left_out", name=column))
+    jackknife, x, axis = run.jackknife, run.boot.data[0], Axis(Text("value_left_out", name=Plain(column)))
     # Evenly chosen points would miss the few observations that matter most.
     order = np.argsort(jackknife.left_out)
     shown = np.unique(np.r_[order[:20], order[-20:], order[spread_evenly(x.size, 600)]])
