@@ -215,7 +215,7 @@ LAB = Lab(
         "method": Choice("plain", ("plain", "m-out-of-n"), more=True),
         "m_power": Number(0.5, 0.3, 0.95, step=0.05, when={"method": "m-out-of-n"}, more=True),
         "repeats": Integer(400, 100, 2000, log=True, more=True),
-        "n": Integer(199, 39, 599, step=20, more=True),
+        "n": Integer(159, 39, 599, step=20, more=True),
         "level": Number(0.9, 0.5, 0.99, step=0.01, more=True),
     },
     simulate=simulate,
@@ -232,7 +232,7 @@ LAB = Lab(
         "m-out-of-n": Scenario({**_EDGE, "method": "m-out-of-n", "interval": "basic"}, expect="edge_eased"),
     },
     questions={
-        "more-resamples": Scenario({"n": 599, "repeats": 300}, expect="one_sided"),
+        "more-resamples": Scenario({"n": 479, "repeats": 300}, expect="one_sided"),
         "variance": Scenario({"statistic": "variance", "repeats": 200}, expect="one_sided"),
     },
 )
