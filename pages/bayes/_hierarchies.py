@@ -27,8 +27,9 @@ def bulk_of(draws: np.ndarray, tail: float = 0.003, floor: float = -np.inf) -> t
 def add_pull(panel: Panel, x: np.ndarray, raw: np.ndarray, draws: np.ndarray, size: float) -> Panel:
     """A stroke from each group's own estimate to its posterior mean. `draws` is (chain, draw, group)."""
     table = draws.reshape(-1, len(x))
-    mean, (low, high) = table.mean(axis=0), np.quantile(table[:: len(table) // 2000 + 1], [0.05, 0.95], axis=0)
-    panel.segments(x, low, x, high, "interval", POSTERIOR.but(width=0.7 * size, opacity=0.15))
+    mean, ordered = table.mean(axis=0), np.sort(table[:: len(table) // 2000 + 1], axis=0)
+    low, high = ordered[len(ordered) // 20], ordered[-1 - len(ordered) // 20]
+    panel.segments(x, low, x, high, "interval", POSTERIOR.but(width=0.7 * size, opacity=0.3 if len(x) < 20 else 0.2))
     pull = panel.arrows if len(x) < 20 else panel.segments  # among many groups, arrowheads would hide the dots
     pull(x, raw, x, mean, look=looks.INK.but(width=1.1))
     return panel.points(x, raw, "raw", RAW.but(size=size)).points(x, mean, "posterior_mean", POSTERIOR.but(size=size))

@@ -172,7 +172,7 @@ def figure(run: Run, level: float, truth: float) -> Figure:
     panel.rule("height", Look("c0", "dot", width=1.5), y=regions["hpd"].height)
     for y, kind in ((-0.045 * top, "hpd"), (-0.12 * top, "equal_tailed")):
         start, end = regions[kind].pieces.T
-        panel.segments(start, y, end, y, look=_LOOKS[kind].but(dash="solid", width=20))
+        panel.boxes(start, y - top / 36, end, y + top / 36, look=_LOOKS[kind].but(dash="solid", width=1), fill=1)
         panel.labels((start + end) / 2, y, [kind] * start.size, Look("paper"))
 
     m = len(every["hpd"]) - 1
@@ -180,7 +180,7 @@ def figure(run: Run, level: float, truth: float) -> Figure:
     y, start, end = np.array([(y, *piece) for y, region in enumerate(every["hpd"]) for piece in region.pieces]).T
     holds = np.array([region.contains(truth) for region in every["hpd"]])[y.astype(int)]
     for chosen, label, look in ((holds, "covers", looks.ACCEPTED), (~holds, "misses", looks.BACKDROP)):
-        each.segments(y[chosen], start[chosen], y[chosen], end[chosen], label, look.but(width=min(200 / m, 7)))
+        each.boxes(y[chosen] - 0.2, start[chosen], y[chosen] + 0.2, end[chosen], label, look.but(width=0.5), fill=1)
     each.rule("truth", _TRUTH, y=truth)
 
     theta, curves = _coverage_curves(run.prior, run.trials, level)

@@ -144,15 +144,17 @@ def _add_data(panel: Panel, run: Run) -> Panel:
     return panel.points(x, run.y, None, Look("muted", size=5, opacity=0.7), most=600)
 
 
-def figure(run: Run, results: dict[str, Estimate], burn_in: int, thin: int, bins: int) -> Figure:
+def figure(run: Run, method: str, burn_in: int, thin: int, bins: int) -> Figure:
     kept, exact, k = kept_draws(run.chains, burn_in, thin), run.exact, len(run.groups.sizes)
     beta, tau = kept[:, :, 0], np.sqrt(kept[:, :, 2])
     groups = _add_data(Panel("shrinkage", _group_axis(run), "y"), run)
     groups.rule("common", looks.GUIDE, y=float(np.median(beta)))
     add_pull(groups, np.arange(k), run.groups.means, kept[:, :, :1] + kept[:, :, 3:], 9 if k < 20 else 5)
-    trace = trace_panel(
-        np.log10([chain.draws[:, 2] for chain in run.chains]) / 2, Plain("log₁₀ τ"), first_kept(run.chains, burn_in)
-    )
+    paths, first = np.array([chain.draws[:, :3] for chain in run.chains]), first_kept(run.chains, burn_in)
+    if method == "plain" and exact:  # it is β that this sampler is slow to move
+        trace = trace_panel(paths[:, :, 0], _BETA, first)
+    else:
+        trace = trace_panel(np.log10(paths[:, :, 2]) / 2, Plain("log₁₀ τ"), first)
     return Figure(
         groups,
         trace,

@@ -73,3 +73,11 @@ def test_a_region_that_never_covers_is_a_warning_at_any_level():
     outcome = outcome_of("bayes/intervals", prior="informed", level=0.5)
     assert outcome.results["coverage_hpd"].exact == 0
     assert "undercovers" in codes(outcome)
+
+
+@pytest.mark.parametrize(
+    ("method", "prior", "traced"), [("plain", "flat", "β"), ("plain", "improper", "τ"), ("centred", "flat", "τ")]
+)
+def test_the_trace_follows_the_parameter_that_goes_wrong(method, prior, traced):
+    trace = outcome_of("bayes/random-effects", method=method, prior=prior).figure.panels[1]
+    assert trace.y.label.text.endswith(traced)
