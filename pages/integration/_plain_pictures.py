@@ -120,7 +120,7 @@ def plain_scene(run: PlainRun, problem: str, dimension: int) -> Scene:
         scene = Scene(len(x), beats, values, total=average.evaluations)
         stage = scene.panel("integrand_title", x_axis, y_axis)
         _area(stage, h)
-        stage.at("add", keep="all").points(x, h(x), "points", looks.DRAWS.but(opacity=0.5))
+        stage.at("add", keep="all").points(x, h(x), "points", looks.DRAWS.but(size=8, opacity=0.8))
         stage.at("draw").points(x, 0, look=looks.PROPOSAL.but(size=14))
         stage.at("evaluate").arrows(x, 0, x, h(x), look=looks.PROPOSAL)
     add_running_stage(scene, "add", means, run.main.exact)

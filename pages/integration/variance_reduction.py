@@ -154,9 +154,8 @@ def figure(run: Run, results: dict[str, Estimate], method: str) -> Figure:
     points, look = Panel(f"points_{method}", x_axis, y_axis, equal=y_axis is UNIT[1]), look_of(method)
     add_cells(points, run, method)
     bold = {"sobol": int(results["evaluations"].estimate) // 16, "antithetic": 16}.get(method, len(x))
-    points.points(x[bold:], y[bold:], look=look.but(size=3, opacity=0.3)).points(
-        x[:bold], y[:bold], look=look.but(size=4 if bold >= len(x) else 8)
-    )
+    points.points(x[bold:], y[bold:], look=look.but(size=3, opacity=0.3))
+    points.points(x[:bold], y[:bold], look=look.but(size=8 if bold < min(len(x), 200) else 4))
     if method == "antithetic":
         points.segments(x[:16:2], y[:16:2], x[1:16:2], y[1:16:2], look=look.but(width=1, dash="solid"))
     gains = np.array([1, *(results[f"gain_{name}"].estimate for name in METHODS[1:])])
