@@ -184,7 +184,7 @@ def scene(run: Race, target: str, density: str, budget: int) -> Scene:
         steps = np.searchsorted(clock, cost[cost <= clock[-1]] - 1e-6)
         draws = entries[name].chains[0].draws[: steps.size]
         x, y = draws.T if f.dimension == 2 else (cost[: steps.size], draws[:, 0])
-        panel.at("spend", steps=steps, keep="all").points(x, y, None, look(name).but(opacity=0.5, size=5))
+        panel.at("spend", steps=steps, keep="all").points(x, y, None, look(name).but(opacity=0.7, size=5))
         panel.at("spend", steps=steps, keep=3).path(x, y, None, look(name).but(dash="solid", width=1.5))
         counts = np.searchsorted(steps, np.arange(clock.size), side="right")
         corner = (f.plot_range[0][0] if f.dimension == 2 else 0), f.plot_range[-1][1] - 0.08 * np.ptp(f.plot_range[-1])
@@ -210,7 +210,7 @@ LAB = Lab(
     params={
         **target_params("correlated-normal"),
         "samplers": Choices(("random-walk", "independence", "hmc"), tuple(mcmc.SAMPLERS)),
-        "budget": Integer(8000, 1000, 25_000, log=True),
+        "budget": Integer(7000, 1000, 25_000, log=True),
         "stretch": Number(1, 0.1, 10, log=True),
         "chains": Integer(4, 2, 8, more=True),
         **start_params(),

@@ -32,7 +32,7 @@ from simulario import (
 from simulario.scene import Beat, Scene
 
 SIGMA = 0.1
-RIVAL_SWEEPS = 300
+RIVAL_SWEEPS = 200
 _TRUTH = looks.EXACT.but(size=10)
 _FITS = {"t": POSTERIOR, "normal": looks.WRONG}
 
@@ -197,12 +197,13 @@ LAB = Lab(
     params={
         "errors": Choice("t", ("t", "normal")),
         "outliers": Number(0.06, 0, 0.25, step=0.01),
-        "scale": Number(0.8, 0.01, 30, log=True),
+        "scale": Number(0.6, 0.01, 30, log=True),
         "patient": Integer(2, 1, 20),
         "nu": Number(3.0, 1, 100, log=True, when={"errors": "t"}, more=True),
         "patients": Integer(10, 3, 20, more=True),
-        **{name: param for name, param in chain_params(n=3000, most=8000).items() if name != "bins"},
+        **{name: param for name, param in chain_params(n=2300, most=8000).items() if name != "bins"},
         "chains": Integer(1, 1, 4, more=True),
+        "burn_in": Integer(5, 0, 90, more=True),
     },
     simulate=simulate,
     measure=measure,
@@ -214,8 +215,8 @@ LAB = Lab(
     code=[gibbs.pharmacokinetics, gibbs.log_concentration],
     headlines=5,
     scenarios={
-        "clean": Scenario({"outliers": 0, "errors": "normal", "n": 2000}, expect="close"),
-        "normal-errors": Scenario({"errors": "normal", "n": 2000}, expect="dragged", fails=True),
+        "clean": Scenario({"outliers": 0, "errors": "normal"}, expect="close"),
+        "normal-errors": Scenario({"errors": "normal"}, expect="dragged", fails=True),
         "long-step": Scenario({"scale": 15, "n": 1000}, expect="long_step", fails=True),
     },
     questions={
