@@ -14,7 +14,7 @@ from simlib.mcmc.langevin_exact import LangevinLimit, langevin_limit
 from simlib.mcmc.metropolis import random_walk
 from simlib.mcmc.no_u_turn import nuts
 from simlib.mcmc.normal_posterior import NormalPosterior
-from simlib.mcmc.racing import SAMPLERS, Entry, Leg, Sampler, race
+from simlib.mcmc.racing import SAMPLERS, Entry, race
 
 __all__ = [
     "SAMPLERS",
@@ -24,9 +24,7 @@ __all__ = [
     "Entry",
     "IndependenceTheory",
     "LangevinLimit",
-    "Leg",
     "NormalPosterior",
-    "Sampler",
     "adaptive_metropolis",
     "hmc",
     "independence",

@@ -10,6 +10,7 @@ from scipy import integrate, stats
 from simlib import SimulationError, Target, mcmc, targets
 from simlib.diagnostics import mean_estimate, variance_estimate
 from simlib.mcmc.hamiltonian import leapfrog
+from simlib.mcmc.racing import Sampler
 from simlib.progress import watching
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -272,7 +273,7 @@ def test_a_sampler_joins_the_race_by_being_listed(monkeypatch):
         return mcmc.random_walk(f, leg.start, leg.budget - 1, scale=leg.size, step="uniform", rng=leg.rng)
 
     alone = mcmc.race(NORMAL, [0, 1], 2000, samplers=["mala"], rng=np.random.default_rng(1))
-    monkeypatch.setitem(mcmc.SAMPLERS, "uniform", mcmc.Sampler(uniform_steps, 0.44))
+    monkeypatch.setitem(mcmc.SAMPLERS, "uniform", Sampler(uniform_steps, 0.44))
     entries = mcmc.race(NORMAL, [0, 1], 2000, rng=np.random.default_rng(1))
     assert close(mean_estimate(entries["uniform"].draws[:, :, 0], 0))
     np.testing.assert_array_equal(entries["mala"].draws, alone["mala"].draws)
