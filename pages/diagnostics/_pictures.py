@@ -60,7 +60,7 @@ def _cumulative_panel(
 ) -> Panel:
     """A statistic so far, in each chain and pooled, with a band as wide as its final error implies."""
     half, settled = 1.96 * final.std_error * np.sqrt(at[-1] / at), at >= at[-1] / 10
-    seen = np.r_[lines[:, settled].ravel(), (pooled - half)[settled], (pooled + half)[settled], final.exact]
+    seen = np.r_[np.vstack([lines, pooled, pooled - half, pooled + half])[:, settled].ravel(), final.exact]
     seen = seen[np.isfinite(seen)]
     panel = Panel(title, "kept", Axis(name, widened(seen.min(), seen.max(), 0.15)))
     panel.band(at, pooled - half, pooled + half, "band", POOLED_AREA)

@@ -27,6 +27,6 @@ def add_shrinkage(panel: Panel, x: np.ndarray, raw: np.ndarray, rates: np.ndarra
     """An arrow from each raw estimate to its posterior mean. `rates` is (chain, draw, group)."""
     draws = rates.reshape(-1, len(x))
     mean, (low, high) = draws.mean(axis=0), np.quantile(draws[:: len(draws) // 4000 + 1], [0.05, 0.95], axis=0)
-    panel.segments(x + 0.15, low, x + 0.15, high, "interval", POSTERIOR.but(width=4, opacity=0.35))
+    panel.segments(x + 0.15, low, x + 0.15, high, "interval", POSTERIOR.but(width=4, opacity=0.5))
     panel.arrows(x - 0.2, raw, x + 0.15, mean, look=looks.INK.but(width=1.2))
     return panel.points(x - 0.2, raw, "raw", RAW).points(x + 0.15, mean, "posterior_mean", POSTERIOR)

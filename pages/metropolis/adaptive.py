@@ -126,13 +126,16 @@ def add_ellipses(panel: Panel, chain: mcmc.Chain, memory: float) -> None:
     sigmas = learnt(chain)
     sizes = np.trace(sigmas, axis1=1, axis2=2)
     times = sorted({len(sigmas), *(int(np.argmax(sizes >= share * sizes[-1])) + 1 for share in (0.1, 0.45))})
+    tops = []
     for t in times:
         centre, last = chain.draws[int(max(t - memory, 0)) : t].mean(axis=0), t == times[-1]
         look = _LEARNT if last else looks.INK.but(width=2)
         panel.ellipse(centre, sigmas[t - 1], "final_ellipse" if last else "early_ellipse", look, fit=False)
         outline = panel.layers[-1].data
         top = outline["y"].argmax()
-        panel.labels(outline["x"][top], outline["y"][top], [Text("at_step", t=t)], place="above")
+        tops.append((outline["x"][top], outline["y"][top]))
+    x, y = np.array(tops).T
+    panel.labels(x, y, [Text("at_step", t=t) for t in times], place="above")
 
 
 def figure(
