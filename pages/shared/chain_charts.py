@@ -87,7 +87,7 @@ def acf_panel(x: np.ndarray, *, partial: bool = False, labels: Sequence[Label] =
     for i, line in enumerate(values):
         look = looks.series(i).but(width=2, size=5)
         panel.line(lags, line, chain_label(i, labels), look, markers=lags.size <= 25)
-    return panel
+    return panel.note("frozen_chains") if np.isnan(values).all() else panel
 
 
 def target_axes(f: Target) -> list[Axis]:

@@ -60,7 +60,7 @@ class Captions:
                 raise ValueError(f"the text {key!r} comes before the first step, so {{{name}}} must be a constant")
             else:
                 self._used.setdefault(name, set()).add(spec or "")
-                parts += [[name, spec or ""], after]
+                parts += [[name, (spec or "").replace("%", self._words("app.per_cent"))], after]
         return parts
 
     def values_json(self, steps: int, send: Callable[..., Json]) -> Json:

@@ -30,7 +30,7 @@ function swatchParts({ kind, look, markers, fill, outline }, palette) {
   if (kind === "bars") return [{ d: box, fill: colour, "fill-opacity": 0.6 }];
   if (kind === "area") return [{ d: box, ...(outline && dashed), fill: colour, "fill-opacity": fill && fill + 0.1 }];
   if (kind === "arrows") return [{ d: "M-12 0h18", ...dashed }, { d: "M12 0l-8-4v8z", fill: colour }];
-  return [{ d: "M-12 0h24", ...dashed }, ...(markers ? [mark] : [])];
+  return [{ d: "M-12 0h24", ...dashed, "stroke-opacity": Math.max(look.opacity, 0.5) }, ...(markers ? [mark] : [])];
 }
 
 const drawn = new WeakMap();

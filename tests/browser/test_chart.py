@@ -64,6 +64,12 @@ def test_a_line_whose_ends_are_far_outside_crosses_the_panel_where_it_should(sho
     assert not is_blue(page, 5, 50)
 
 
+def test_a_thick_interval_ends_where_it_should(show):
+    page = show(Panel(Plain("t"), X, Y).segments(2, 50, 6, 50, look=Look(width=16)))
+    assert is_blue(page, 5.95, 50)
+    assert not is_blue(page, 6.05, 50)
+
+
 def test_the_pointer_reads_values_and_a_label_stays_text(show):
     panel = Panel(Plain("t"), X, Y).bars([7], [60], width=2).points([3], [20.25], Plain("<b>one</b>"))
     page = show(panel)

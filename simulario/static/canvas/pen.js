@@ -33,7 +33,8 @@ export class Pen {
     }
     Object.assign(this, { look, fade: 1 });
     context.fillStyle = context.strokeStyle = this.palette[look.colour];
-    Object.assign(context, { lineWidth: width, lineJoin: "round", lineCap: look.dash === "solid" ? "round" : "butt" });
+    // A round end reaches past its coordinate, by enough to misplace the end of a thick interval.
+    Object.assign(context, { lineWidth: width, lineJoin: "round", lineCap: look.dash === "solid" && look.width <= 2.5 ? "round" : "butt" });
     context.setLineDash(DASHES[look.dash].map((length) => length * Math.max(width, 2)));
     paint();
     context.restore();

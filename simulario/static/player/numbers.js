@@ -20,7 +20,7 @@ function scientific(size, decimals, trim = trimmed) {
 function magnitude(size, digits, type, whole) {
   if (size === Infinity) return "∞";
   if (type === "e") return scientific(size, digits, String);
-  if (type === "%") return `${magnitude(100 * size, digits, "f", false)}${THIN_SPACE}%`;
+  if (type.endsWith("%")) return magnitude(100 * size, digits, "f", false) + type;
   if (size >= WRITTEN_OUT && !whole) return scientific(size, type === "g" ? digits - 1 : 3);
   if (type === "f") return fixed(size, digits);
   if (whole || size === 0) return fixed(size, 0);
@@ -28,10 +28,13 @@ function magnitude(size, digits, type, whole) {
   return trimmed(fixed(size, Math.max(digits - 1 - Math.floor(Math.log10(size)), 0)));
 }
 
-/** `spec` is one of Python's: "", "d", ".2f", "+.2f", ".0%", ".3g" or ".1e". A `whole` number is written in full. */
+/**
+ * `spec` is one of Python's: "", "d", ".2f", "+.2f", ".0%", ".3g" or ".1e", with any space that the language puts before %.
+ * A `whole` number is written in full.
+ */
 export function written(value, spec = "", whole = Number.isSafeInteger(value)) {
   if (Number.isNaN(value)) return "—";
-  const [, plus, digits = 4, type = "g"] = spec.endsWith("d") ? [, spec.slice(0, -1), 0, "f"] : spec.match(/^(\+?)(?:\.(\d+)(.))?$/);
+  const [, plus, digits = 4, type = "g"] = spec.endsWith("d") ? [, spec.slice(0, -1), 0, "f"] : spec.match(/^(\+?)(?:\.(\d+)(\D+))?$/);
   const text = magnitude(Math.abs(value), Math.max(Number(digits), type === "g"), type, whole);
   return (value < 0 && /[1-9∞]/.test(text) ? "−" : plus) + text;
 }
