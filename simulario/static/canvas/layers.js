@@ -4,6 +4,14 @@ import { blend } from "../looks.js";
 
 const path = (pen, { x, y }, closed) => pen.through(x.length, (i) => x[i], (i) => y[i], closed);
 
+/** Whether a line goes up and down many times the height of its panel, as a trace does. */
+function isJagged({ Y, area }, { y }) {
+  const height = area.bottom - area.top;
+  let climbed = 0;
+  for (let i = 1; i < y.length; i++) climbed += Math.min(Math.abs(Y(y[i]) - Y(y[i - 1])), height) || 0;
+  return y.length > 100 && climbed > 10 * height;
+}
+
 function points(pen, { x, y, sizes, mix }) {
   const parts = mix?.shape[1];
   x.forEach((_, i) => pen.mark(x[i], y[i], sizes?.[i], mix && blend(pen.palette, mix.subarray(i * parts, (i + 1) * parts))));
@@ -29,8 +37,14 @@ function heatmap(pen, { x, y, z, look }) {
 
 const PAINTERS = {
   line(pen, layer) {
-    path(pen, layer);
-    pen.stroke();
+    if (layer.look.dash === "solid" && isJagged(pen, layer)) {
+      // As one path, a line that keeps crossing itself takes four times as long to paint.
+      pen.context.lineCap = "butt";
+      layer.x.forEach((x, i) => i && pen.segment(layer.x[i - 1], layer.y[i - 1], x, layer.y[i]));
+    } else {
+      path(pen, layer);
+      pen.stroke();
+    }
     if (layer.markers) points(pen, layer);
   },
   area(pen, layer) {
