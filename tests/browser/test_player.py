@@ -129,7 +129,7 @@ def show(browser, server, words):
     page = browser.new_page(viewport={"width": 900, "height": 450}, device_scale_factor=2, reduced_motion="reduce")
     faults = []
     page.on("pageerror", lambda error: faults.append(str(error)))
-    page.goto(f"{server.url}/{assets.url('chart/chart.css')}")
+    page.goto(f"{server.url}/{assets.url('report.css')}")
     style = assets.text("chart/chart.css") + assets.text("player/player.css")
     page.set_content(f"<!doctype html><style>{style}</style><button>other</button><div id=root></div>")
 

@@ -102,4 +102,4 @@ def test_a_column_name_stays_text_in_every_export(name):
         assert namespace["results"]["mean_x"].estimate == 3
     page = handout(outcome, WORDS).decode()
     assert "<img src=x>" not in page
-    assert page.count("</script>") == 3
+    assert page.count("</script>") == 2
