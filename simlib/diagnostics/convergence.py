@@ -119,7 +119,6 @@ def summary(draws: ArrayLike) -> Summary:
     x = as_chains(draws)
     if not _usable(x):
         return Summary(math.nan, math.nan, math.nan, math.nan, math.nan)
-    ranking = Ranking(split(x))
-    scores, (z, unit) = ranking.scores(), standardise(x)
+    z, unit = standardise(x)
     ess, error = ess_and_error(z)
-    return Summary(_rhat(x, ranking, scores), effective_size(scores), ess_tail(x), ess, unit * error)
+    return Summary(*rhat_and_ess(x), ess_tail(x), ess, unit * error)

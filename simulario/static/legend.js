@@ -44,18 +44,18 @@ export function drawLegend(list, layers, palette) {
     const kinds = entries.get(layer.label);
     if (!kinds.has(layer.kind)) kinds.set(layer.kind, layer);
   }
-  const swatches = [...entries].map(([label, kinds]) => [label, [...kinds.values()].map((layer) => swatchParts(layer, palette))]);
-  const wanted = JSON.stringify(swatches);
+  const swatchOf = (layer) => ({ narrow: layer.kind === "points" || layer.kind === "cloud", parts: swatchParts(layer, palette) });
+  const items = [...entries].map(([label, kinds]) => [label, [...kinds.values()].map(swatchOf)]);
+  const wanted = JSON.stringify(items);
   if (drawn.get(list) === wanted) return;
   drawn.set(list, wanted);
   list.replaceChildren(
-    ...[...entries].map(([label, kinds]) => {
+    ...items.map(([label, swatches]) => {
       const item = document.createElement("li");
-      for (const layer of kinds.values()) {
-        const narrow = layer.kind === "points" || layer.kind === "cloud";
+      for (const { narrow, parts } of swatches) {
         const box = { viewBox: narrow ? "-7 -7 14 14" : "-13 -7 26 14", width: narrow ? "1em" : "1.86em", height: "1em" };
         const swatch = svgElement("svg", { ...box, "aria-hidden": "true" });
-        swatch.append(...swatchParts(layer, palette).map((part) => svgElement("path", part)));
+        swatch.append(...parts.map((part) => svgElement("path", part)));
         item.append(swatch);
       }
       item.append(label);
