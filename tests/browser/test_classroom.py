@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from simulario.formatting import estimate_parts
 from tests.support.labs import outcome_of
 from tests.support.pages import download, panels
-from tests.support.server import serving
+from tests.support.server import serving, settle
 
 LINK = "/metropolis?lab=random-walk"
 OWN_CHAINS = "/diagnostics?lab=your-chains&data=own"
@@ -53,6 +53,7 @@ def test_a_pinned_run_stands_beside_the_current_one_and_the_link_holds_both(visi
     expect(page.get_by_test_id("comparison")).to_be_visible()
     page.get_by_role("slider", name="Step size").press("ArrowLeft")
     expect(page.get_by_role("row", name="Step size s 2 1.5")).to_be_visible()
+    settle(page)  # the address follows the report
 
     other = visit(page.url)
     for scale in (2, 1.5):
