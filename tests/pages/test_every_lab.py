@@ -1,6 +1,5 @@
 """What holds for every lab. A new lab gets these tests by existing."""
 
-import contextlib
 import csv
 import inspect
 import io
@@ -21,7 +20,7 @@ from simulario.lab import call
 from simulario.params import OWN, READING_OPTIONS
 from simulario.settings import read_settings
 from simulario.translation import LANGUAGES
-from tests.support.labs import cases, codes, expected, outcome_of, render
+from tests.support.labs import cases, codes, enabling, expected, outcome_of, render, run_alone
 from tests.support.scenes import last_frame_draws
 
 pytestmark = pytest.mark.parametrize("lab_id", lab_ids())
@@ -92,16 +91,6 @@ def extremes(param):
     return [param.low, param.high] if isinstance(param, Number) else []
 
 
-def enabling(lab, name):
-    """Values of other parameters under which this one applies."""
-    values = {}
-    for other, wanted in lab.params[name].when.items():
-        options = wanted if isinstance(wanted, tuple) else (wanted,)
-        default = lab.params[other].default
-        values |= {**enabling(lab, other), other: default if default in options else options[0]}
-    return values | (enabling(lab, lab.params[name].selects[0]) if lab.params[name].selects else {})
-
-
 def test_extremes_give_a_result_or_a_clear_message(lab_id):
     lab, words = load_lab(lab_id), words_for("es", lab_id)
     for name, param in lab.params.items():
@@ -142,15 +131,6 @@ def test_the_last_frame_shows_the_draws_of_the_run(lab_id):
             assert np.isin(draws[np.isfinite(draws)], of_the_run).all(), (
                 "the scene's draws aren't in the run or its CSV"
             )
-
-
-def run_alone(code):
-    """The results that exported code computes, with nothing of the app in reach."""
-    assert not any(f"{word} {package}" in code for word in ("from", "import") for package in ("pages", "simulario"))
-    namespace = {"__name__": "__main__"}
-    with contextlib.redirect_stdout(io.StringIO()), np.errstate(all="ignore"):
-        exec(compile(code, "exported", "exec"), namespace)
-    return namespace["results"]
 
 
 def test_exports_reproduce_the_numbers(lab_id):

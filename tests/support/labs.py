@@ -1,9 +1,14 @@
 """Runs and renders labs without a browser."""
 
+import contextlib
+import io
 import json
 import re
 from html import unescape
 
+import numpy as np
+
+from simlib import SimulationError
 from simulario import report
 from simulario.catalogue import load_lab, words_for
 from simulario.lab import Scenario
@@ -48,3 +53,37 @@ def render(outcome, language):
     if outcome.lab.scene:
         sizes["steps"] = len(json.dumps(outcome.scene_json(words), allow_nan=False))
     return sizes
+
+
+def enabling(lab, name):
+    """Values of other parameters under which this one applies."""
+    values = {}
+    for other, wanted in lab.params[name].when.items():
+        options = wanted if isinstance(wanted, tuple) else (wanted,)
+        default = lab.params[other].default
+        values |= {**enabling(lab, other), other: default if default in options else options[0]}
+    return values | (enabling(lab, lab.params[name].selects[0]) if lab.params[name].selects else {})
+
+
+def run_alone(code):
+    """The results that exported code computes, with nothing of the app in reach."""
+    assert not any(f"{word} {package}" in code for word in ("from", "import") for package in ("pages", "simulario"))
+    namespace = {"__name__": "__main__"}
+    with contextlib.redirect_stdout(io.StringIO()), np.errstate(all="ignore"):
+        exec(compile(code, "exported", "exec"), namespace)
+    return namespace["results"]
+
+
+def answered(outcome):
+    """Whether the lab gives numbers, and not a message on why it can't."""
+    try:
+        return bool(outcome.results)
+    except SimulationError:
+        return False
+
+
+def is_as_meant(outcome):
+    """Whether a default run is green, or ends in what its lab means to show."""
+    shows = set(outcome.lab.shows)
+    warnings = {finding.code for finding in outcome.findings if finding.level == "warning"}
+    return outcome.level == "good" or (bool(shows & set(codes(outcome))) and warnings <= shows)
