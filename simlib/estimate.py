@@ -1,7 +1,7 @@
 """A number from a simulation, with its Monte Carlo error and the value that it tends to."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 class Estimate:
     """`estimate` tends to `exact`, with Monte Carlo error `std_error`. What doesn't exist is nan.
 
+    `exact_error` is how far `exact` itself may be off, where it comes from a numerical method of few digits.
+
     >>> Estimate(1.1, 0.05, exact=1.0).errors_off > 1.96
     True
     """
@@ -18,6 +20,7 @@ class Estimate:
     estimate: float
     std_error: float = math.nan
     exact: float = math.nan
+    exact_error: float = field(default=0.0, repr=False)
 
     @classmethod
     def of_mean(cls, draws: ArrayLike, exact: float = math.nan) -> "Estimate":
@@ -38,6 +41,11 @@ class Estimate:
     def errors_off(self) -> float:
         """How many standard errors lie between the estimate and the exact value."""
         gap = abs(self.estimate - self.exact)
-        if self.std_error == 0 and not math.isnan(gap):
+        error = math.hypot(self.std_error, self.exact_error)
+        if math.isnan(gap + error):
+            return math.nan
+        if math.isclose(self.estimate, self.exact, rel_tol=1e-13):  # only rounding sets them apart
+            return 0.0
+        if error == 0:
             return 0.0 if math.isclose(self.estimate, self.exact, rel_tol=1e-9, abs_tol=1e-12) else math.inf
-        return float(gap / self.std_error) if self.std_error else math.nan
+        return float(gap / error)

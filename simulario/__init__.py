@@ -1,7 +1,7 @@
 """The machinery that every lab shares. These are the names with which a lab is declared."""
 
 from simulario.charts import Axis, Figure, Look, Panel, Table, bulk_range, looks, widened
-from simulario.lab import Budget, Finding, Lab, Scenario, good, remark, warning
+from simulario.lab import Budget, Finding, Lab, Scenario, good, passed, remark, warning
 from simulario.params import (
     Choice,
     Choices,
@@ -21,5 +21,5 @@ from simulario.translation import Label, Plain, Text
 __all__ = [
     "Axis", "Budget", "Choice", "Choices", "Column", "Data", "Figure", "Finding", "FormulaText", "Integer", "Lab",
     "Label", "Look", "Matrix", "Number", "Numbers", "Panel", "Param", "Plain", "Sample", "Scenario", "Switch", "Table",
-    "Text", "bulk_range", "good", "looks", "remark", "warning", "widened",
+    "Text", "bulk_range", "good", "looks", "passed", "remark", "warning", "widened",
 ]  # fmt: skip

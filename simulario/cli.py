@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from simlib import SimulationError
+from simlib import Estimate, SimulationError
 from simulario.catalogue import ROOT, lab_ids, load_lab, words_for
 from simulario.data import Upload
+from simulario.formatting import known_exact
 from simulario.lab import Lab
 from simulario.params import OWN, SEED, Integer
 from simulario.parsing import shortened
@@ -86,6 +87,11 @@ def _jsonable(value: Any) -> Any:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _parts(result: Estimate) -> dict[str, float | None]:
+    parts = {"estimate": result.estimate, "std_error": result.std_error, "exact": known_exact(result)}
+    return {part: value if math.isfinite(value) else None for part, value in parts.items()}
+
+
 def record(outcome: Outcome, words: Words) -> dict[str, Any]:
     """One line of `simulario run`."""
     settings, selection = outcome.settings, outcome.selection
@@ -95,15 +101,13 @@ def record(outcome: Outcome, words: Words) -> dict[str, Any]:
         lines = [words("data.line", line=line, reason=reason) for line, reason in selection.left_out[:5]]
         summary = words("data.summary", used=selection.rows_used, omitted=selection.omissions)
         warnings.append(("rows_left_out", " ".join([summary, *lines])))
-    warnings += [(f.code, words(f"verdict.{f.code}", **f.values)) for f in outcome.findings if f.level == "warning"]
+    warnings += [(f.code, outcome.sentence(f, words)) for f in outcome.findings if f.level == "warning"]
     return {
         "lab": outcome.lab.id,
         "seed": settings.seed,
         "params": {name: _jsonable(values[name]) for name in settings.active},
-        "results": {
-            name: {part: value if math.isfinite(value) else None for part, value in vars(result).items()}
-            for name, result in outcome.results.items()
-        },
+        "results": {name: _parts(result) for name, result in outcome.results.items()},
+        "verdict": {"level": outcome.level, "text": outcome.verdict(words)},
         "warnings": [{"code": code, "message": message} for code, message in warnings],
     }
 

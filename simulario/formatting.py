@@ -6,6 +6,7 @@ from simlib import Estimate
 
 UNDEFINED = "—"
 _THIN_SPACE = "\u202f"
+_MOST_PERCENT_DECIMALS = 4
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -37,8 +38,46 @@ def number(value: float, digits: int = 4, *, zeros: bool = False) -> str:
     return number(float(mantissa), digits) + _power(int(exponent))
 
 
+def percentage(share: float, decimals: int) -> str:
+    """The figure before a per cent sign, with more decimals where it would round to a 0 or 100 that it isn't."""
+    for places in range(decimals, _MOST_PERCENT_DECIMALS + 1):
+        if share in (0, 1) or round(100 * share, places) not in (0, 100):
+            return f"{100 * share:.{places}f}".replace("-", "−")
+    least = 10.0**-_MOST_PERCENT_DECIMALS
+    if 0 < share < 1:
+        return f"< {least}" if share < 0.5 else f"> {100 - least}"
+    return "0" if share < 0 else "100"
+
+
+def _exact_decimals(result: Estimate) -> int:
+    """The decimals that the exact value has: those that its own error leaves alone."""
+    return -math.ceil(math.log10(2 * result.exact_error))
+
+
+def known_exact(result: Estimate) -> float:
+    """The exact value, rounded to the digits that it has."""
+    if 0 < result.exact_error < math.inf and math.isfinite(result.exact):
+        return round(result.exact, _exact_decimals(result)) + 0.0
+    return result.exact
+
+
 def estimate_parts(result: Estimate) -> tuple[str, str, str]:
-    """The estimate, its error and the exact value, all to the error's second digit. What doesn't exist is ''."""
+    """The estimate, its error and the exact value, to the error's second digit. What doesn't exist is ''.
+
+    An exact value with fewer digits than that stops where they do.
+    """
+    value, error, exact = _parts(result)
+    if 0 < result.exact_error < math.inf and math.isfinite(result.exact):
+        known = known_exact(result)
+        if known == 0 or 1e-4 <= abs(known) < 1e12:
+            shorter = _fixed(known, _exact_decimals(result))
+        else:
+            shorter = number(known, 12)
+        exact = min(exact, shorter, key=len)
+    return value, error, exact
+
+
+def _parts(result: Estimate) -> tuple[str, str, str]:
     value, error, exact = result.estimate, result.std_error, result.exact
     has_exact = not math.isnan(exact)
     if not (math.isfinite(value) and math.isfinite(error) and error > 0):

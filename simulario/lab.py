@@ -1,8 +1,9 @@
 """What a lab declares. docs/adding-a-lab.md walks through one."""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -20,17 +21,39 @@ LINK_FIELDS = ("lab", "lang", "seed", "view", "present", "pin")
 _PROVIDED = ("rng", "run", "results", "data_name")
 
 
+Level = Literal["good", "remark", "warning"]
+
+
 @dataclass(frozen=True)
 class Finding:
-    """One sentence of a verdict: the text `verdict.<code>` with these values."""
+    """One sentence of a verdict: the text `verdict.<code>` with these values.
 
-    level: Literal["good", "remark", "warning"]
+    `tested` is set by `passed`; `advice` and `severity` by `advising`.
+    """
+
+    level: Level
     code: str
     values: Mapping[str, Any]
+    tested: bool = False
+    advice: Mapping[str, Any] = field(default_factory=dict)
+    severity: float = math.nan
+
+    def advising(self, severity: float, /, **settings: Any) -> "Finding":
+        """The same finding, followed by "Try …" with these settings, rounded and kept within the lab's limits.
+
+        `severity` measures the trouble: following the advice must remove the finding or lower this number.
+        """
+        return replace(self, advice=settings, severity=severity)
 
 
 def good(code: str, /, **values: Any) -> Finding:
+    """Green. It stands only if the lab's first estimate has an exact value to be checked against."""
     return Finding("good", code, values)
+
+
+def passed(code: str, /, **values: Any) -> Finding:
+    """Green from a test of the run itself, such as R-hat, which stands even where no exact value is known."""
+    return Finding("good", code, values, tested=True)
 
 
 def remark(code: str, /, **values: Any) -> Finding:
@@ -78,6 +101,7 @@ class Lab:
 
     `simulate` also gets `rng` and returns the `run`. `measure` also gets `run` and returns the `results`.
     The others may ask for both. `code` is the simlib functions that ran, or a function that returns them.
+    `shows` has the codes that a default run is meant to end in, where that isn't green.
     """
 
     params: Mapping[str, Param]
@@ -93,6 +117,7 @@ class Lab:
     formula: Callable[..., str] | None = None
     headlines: int = 4
     budgets: Sequence[Budget] = ()
+    shows: tuple[str, ...] = ()
     id: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:

@@ -1,6 +1,5 @@
 """A run's numbers, verdict and tables as HTML, for the page and the handout. All text is escaped."""
 
-import re
 from collections.abc import Iterable, Sequence
 from html import escape
 
@@ -16,14 +15,6 @@ from simulario.translation import Label, Words
 _ICONS = {"good": "✓", "remark": "i", "warning": "!"}
 
 
-def result_label(name: str, words: Words) -> str:
-    """The text `result.<name>`; numbered results such as `rate_3` may share `result.rate_N`, with `{n}` in it."""
-    numbered = re.fullmatch(r"(.*_)(\d+)", name)
-    if numbered and f"result.{name}" not in words:
-        return words(f"result.{numbered[1]}N", n=numbered[2])
-    return words(f"result.{name}")
-
-
 def _with_error(result: Estimate, words: Words) -> str:
     value, error, _ = estimate_parts(result)
     return words("app.undefined") if value == UNDEFINED else f"{value} ± {error}" if error else value
@@ -35,7 +26,7 @@ def headlines_html(outcome: Outcome, words: Words) -> str:
         value, _, error = _with_error(result, words).partition(" ± ")
         exact = estimate_parts(result)[2]
         cards.append(
-            f'<div data-result="{escape(name)}"><dt>{escape(result_label(name, words))}</dt>'
+            f'<div data-result="{escape(name)}"><dt>{escape(words.result(name))}</dt>'
             f"<dd><b>{escape(value)}</b>{f' <span>± {error}</span>' if error else ''}"
             f"{f' <small>{escape(words.raw(_EXACT))} {exact}</small>' if exact else ''}</dd></div>"
         )
@@ -46,8 +37,7 @@ _EXACT = "app.exact"
 
 
 def verdict_html(outcome: Outcome, words: Words, prefix: str = "") -> str:
-    level = max((finding.level for finding in outcome.findings), key=("remark", "good", "warning").index)
-    return message_html(level, prefix + outcome.verdict(words), 'data-testid="verdict" role="status"')
+    return message_html(outcome.level, prefix + outcome.verdict(words), 'data-testid="verdict" role="status"')
 
 
 def message_html(level: str, text: str, attributes: str = "", after: str = "") -> str:
@@ -81,7 +71,7 @@ def table_html(table: Table, words: Words) -> str:
 def results_html(outcome: Outcome, words: Words) -> str:
     """Every result, with the name that the command line gives it."""
     rows = (
-        [result_label(name, words), *(part or UNDEFINED for part in estimate_parts(result)), name]
+        [words.result(name), *(part or UNDEFINED for part in estimate_parts(result)), name]
         for name, result in outcome.results.items()
     )
     columns = [words(f"app.column_{name}") for name in ("result", "estimate", "error", "exact", "name")]
@@ -109,7 +99,7 @@ def comparison_html(pinned: Outcome, current: Outcome, words: Words) -> str:
         return _with_error(result, words) + (f"\n{words(_EXACT)} {exact}" if exact else "") if result else UNDEFINED
 
     rows = ([label, *(cell(run.results.get(name)) for name in names)] for label, run in runs.items())
-    numbers = grid_html(words("compare.numbers"), ["", *(result_label(name, words) for name in names)], rows)
+    numbers = grid_html(words("compare.numbers"), ["", *(words.result(name) for name in names)], rows)
     differences = settings_html(words("compare.differences"), {k: run.settings for k, run in runs.items()}, words)
     verdicts = "".join(verdict_html(run, words, f"{label}: ") for label, run in runs.items())
     return (

@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from simlib import Estimate
+from simulario.advice import advice_text, within_limits
 from simulario.cache import SharedCache
 from simulario.charts import Figure
 from simulario.charts.wire import Json, figure_json
 from simulario.data import Upload, select
-from simulario.lab import Finding, call, wanted
+from simulario.lab import Finding, Level, call, wanted
 from simulario.settings import Settings
 from simulario.translation import Words
+from simulario.verdicts import level_of, reviewed
 
 # Apart, so that a few large samples can't push out the many small things that a class is looking at.
 SAMPLES = SharedCache(256 * 2**20)
@@ -77,6 +79,7 @@ class Outcome:
                     estimate := _finite_or_nan(result.estimate),
                     math.nan if math.isnan(estimate) else _finite_or_nan(result.std_error),
                     result.exact if isinstance(result.exact, int) else float(result.exact),
+                    float(result.exact_error),
                 )
                 for name, result in self._call(self.lab.measure).items()
             }
@@ -85,8 +88,16 @@ class Outcome:
 
     @property
     def findings(self) -> Sequence[Finding]:
-        found = self._shared("findings", self.lab.verdict, lambda: self._call(self.lab.verdict))
-        return [found] if isinstance(found, Finding) else found
+        """The lab's findings, less any green that the run hasn't earned, and with advice that can be followed."""
+        if "reviewed" not in self._held:
+            found = self._shared("findings", self.lab.verdict, lambda: self._call(self.lab.verdict))
+            earned = reviewed([found] if isinstance(found, Finding) else found, self.results, self.lab.headlines)
+            self._held["reviewed"] = [within_limits(finding, self.settings) for finding in earned]
+        return self._held["reviewed"]
+
+    @property
+    def level(self) -> Level:
+        return level_of(self.findings)
 
     @property
     def figure(self) -> Figure:
@@ -107,7 +118,11 @@ class Outcome:
         return self._call(self.lab.code) if callable(self.lab.code) else self.lab.code
 
     def verdict(self, words: Words) -> str:
-        return " ".join(words(f"verdict.{finding.code}", **finding.values) for finding in self.findings)
+        return " ".join(self.sentence(finding, words) for finding in self.findings)
+
+    def sentence(self, finding: Finding, words: Words) -> str:
+        text = words(f"verdict.{finding.code}", **finding.values)
+        return f"{text} {advice_text(finding, self.settings, words)}" if finding.advice else text
 
     def figure_json(self, words: Words) -> Json:
         json = self._shared(f"figure {words.language}", self.lab.figure, lambda: figure_json(self.figure, words))

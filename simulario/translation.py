@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from simlib import SimulationError
-from simulario.formatting import UNDEFINED, number
+from simulario.formatting import UNDEFINED, number, percentage
 
 FOLDER = Path(__file__).parent / "text"
 FALLBACK = "en"
@@ -35,6 +35,14 @@ class Plain:
     """Text that is the same in every language: a symbol, a number, a column's name."""
 
     text: str
+
+
+class ResultName(Text):
+    """The label of one of a lab's results."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"result.{name}")
+        self.name = name
 
 
 Label = str | Text | Plain
@@ -117,10 +125,19 @@ class Words:
 
     def label(self, label: Label, table: str = "chart") -> str:
         """A label of a chart or a table. A key with no dot in it belongs to `table`."""
+        if isinstance(label, ResultName):
+            return self.result(label.name)
         if isinstance(label, Plain):
             return self._columns.get(label.text, label.text)
         text = Text(label) if isinstance(label, str) else label
         return self(text.key if "." in text.key else f"{table}.{text.key}", **text.values)
+
+    def result(self, name: str) -> str:
+        """The text `result.<name>`; numbered results such as `rate_3` may share `result.rate_N`, with `{n}` in it."""
+        numbered = re.fullmatch(r"(.*_)(\d+)", name)
+        if numbered and f"result.{name}" not in self:
+            return self(f"result.{numbered[1]}N", n=numbered[2])
+        return self(f"result.{name}")
 
     def error(self, error: SimulationError) -> str:
         key = f"error.{error.code}"
@@ -135,10 +152,17 @@ class Words:
         if isinstance(value, list | tuple):
             return ", ".join(self.value(item, spec) for item in value)
         if isinstance(value, int | float):
+            if spec and "|" in spec:  # {n:draw|draws} is the word that goes with the number
+                one, several = spec.split("|")
+                return one if value == 1 else several
             if spec is None or value in (float("inf"), float("-inf")):
                 return number(value)
             if re.fullmatch(r"\.\d+g", spec):  # Python would write 770 as 7.7e+02
                 return number(float(format(value, spec)), int(spec[1:-1]))
-            text = format(value, spec).replace("-", "−") if value == value else UNDEFINED
+            if value != value:
+                return UNDEFINED
+            if re.fullmatch(r"\.\d%", spec):
+                return percentage(value, int(spec[1])) + self._entries["app.per_cent"]
+            text = format(value, spec).replace("-", "−")
             return text.replace("%", self._entries["app.per_cent"])
         return str(value)

@@ -117,11 +117,11 @@ def measure(run: Run, burn_in: int, thin: int) -> dict[str, Estimate]:
     return results | mixing(kept[:, :, :3]) | {"share_between": between if exact else Estimate(between.estimate)}
 
 
-def verdict(run: Run, results: dict[str, Estimate], prior: str, chains: int) -> list[Finding]:
+def verdict(run: Run, results: dict[str, Estimate], prior: str, burn_in: int) -> list[Finding]:
     if run.exact is None:
         lowest = min(float(np.sqrt(chain.draws[:, 2] / chain.draws[:, 1]).min()) for chain in run.chains)
         return [warning("collapses", lowest=lowest) if lowest < 1e-3 else warning("looks_fine")]
-    findings = [chain_finding(results, chains)]
+    findings = [chain_finding(results, run.chains, burn_in)]
     if prior == "inverse-gamma":
         findings.append(
             remark("near_zero", share=float(np.sum(run.exact.weights * (run.exact.tau < run.exact.sigma / 10))))

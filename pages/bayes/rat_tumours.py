@@ -136,14 +136,14 @@ def measure(run: Run, method: str, group: int, burn_in: int, thin: int) -> dict[
     return results | ({"bias": bias_of(size, truth)} if method == "no-jacobian" else {})
 
 
-def verdict(run: Run, results: dict[str, Estimate], method: str, group: int, chains: int) -> list[Finding]:
+def verdict(run: Run, results: dict[str, Estimate], method: str, group: int, burn_in: int) -> list[Finding]:
     i, size = _index(run, group), results["mean_log_size"]
     if method == "no-jacobian":
         return [warning("no_jacobian", found=size.estimate, truth=size.exact - results["bias"].exact)]
     y, m = int(run.exact.successes[i]), int(run.exact.trials[i])
     values = {"rate": results[f"rate_{i + 1}"].estimate, "common": results["mean_rate"].estimate}
     pull = remark("pull", group=i + 1, y=y, n=m, raw=y / m if m else math.nan, **values)
-    return [chain_finding(results, chains, "mean_log_size"), pull]
+    return [chain_finding(results, run.chains, burn_in, "mean_log_size"), pull]
 
 
 def _log_density(law: bayes.TumoursPosterior, raw: bool, points: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from simlib.convergence import Batches
 from simlib.diagnostics.convergence import scale_reduction
 from simlib.diagnostics.correlation import effective_size
 from simulario import Finding, Integer, Label, Param, Plain, Text, good, remark, warning
+from simulario.translation import ResultName
 
 FEWEST_DRAWS = 8
 ALGORITHMS = (diagnostics.summary, scale_reduction, effective_size, convergence.batch_means)
@@ -135,7 +136,7 @@ def report_findings(
     if tail < least:
         return [warning("low_tail_ess", ess=round(tail), least=least), *stillness]
     if results["mean"].errors_off > 4:
-        return [warning("passes_but_wrong", errors=results["mean"].errors_off), *(cause or [])]
+        return [warning("passes_but_wrong", name=ResultName("mean"), errors=results["mean"].errors_off), *(cause or [])]
     if not results["rhat_largest"].estimate <= MOST_RHAT:
         name, worst = max(other_rhats(chains, burn_in, thin).items(), key=lambda item: item[1])
         return [warning("other_variable", name=short(chains.name), other=short(name), rhat=worst)]

@@ -73,8 +73,8 @@ def measure(run: Run, burn_in: int, thin: int) -> dict[str, Estimate]:
     return dict([first, *bias.items(), *ratios.items(), *reversed(mixing(kept).items()), *others])
 
 
-def verdict(run: Run, results: dict[str, Estimate], starts: str, chains: int) -> list[Finding]:
-    model, finding = run[1], chain_finding(results, chains)
+def verdict(run: Run, results: dict[str, Estimate], starts: str, chains: int, burn_in: int) -> list[Finding]:
+    model, finding = run[1], chain_finding(results, run[0], burn_in)
     if model.cut < math.inf:
         if starts == "both" and chains > 1:
             return [warning("pieces_disagree", rhat=results["rhat"].estimate, mean=model.mean()[0])]

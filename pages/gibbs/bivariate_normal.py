@@ -56,10 +56,10 @@ def measure(run: list[Chain], rho: float, stale: bool, burn_in: int, thin: int) 
     return results | {"step_acceptance": Estimate(round(float(np.minimum(ratios, 1).mean()), 9), exact=1)}
 
 
-def verdict(results: dict[str, Estimate], rho: float, stale: bool, chains: int) -> list[Finding]:
+def verdict(run: list[Chain], results: dict[str, Estimate], rho: float, stale: bool, burn_in: int) -> list[Finding]:
     if stale and rho:
         return [warning("stale", found=results["correlation"].estimate, rho=rho)]
-    finding = chain_finding(results, chains, "mean_x")
+    finding = chain_finding(results, run, burn_in, "mean_x")
     if abs(rho) > 0.95:
         return [finding, remark("narrow", sd=math.sqrt(1 - rho**2), sweeps=round((1 + rho**2) / (1 - rho**2)))]
     return [finding]

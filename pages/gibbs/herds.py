@@ -80,8 +80,8 @@ def measure(run: Run, herd: int, burn_in: int, thin: int) -> dict[str, Estimate]
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate], chains: int) -> list[Finding]:
-    x, finding = run.counts, chain_finding(results, chains)
+def verdict(run: Run, results: dict[str, Estimate], burn_in: int) -> list[Finding]:
+    x, finding = run.counts, chain_finding(results, run.chains, burn_in)
     rates = run.exact.mean[: len(x)]
     misfit = (x - rates) ** 2 / rates
     if misfit.mean() > 2:

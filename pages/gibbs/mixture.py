@@ -76,9 +76,15 @@ def measure(
 
 
 def verdict(
-    run: list[Chain], results: dict[str, Estimate], model: str, separation: float, weight: float, size: int, chains: int
+    run: list[Chain],
+    results: dict[str, Estimate],
+    model: str,
+    separation: float,
+    weight: float,
+    size: int,
+    burn_in: int,
 ) -> list[Finding]:
-    finding, empty = chain_finding(results, chains), results["empty"].estimate
+    finding, empty = chain_finding(results, run, burn_in), results["empty"].estimate
     if model == "two-means":
         exact = exact_posterior(size, weight, separation)
         below, masses = exact.grid[:, None] < exact.grid, np.exp(exact.log_mass)

@@ -75,8 +75,8 @@ def measure(run: Run, burn_in: int, thin: int) -> dict[str, Estimate]:
     return results | mixing(kept)
 
 
-def verdict(run: Run, results: dict[str, Estimate], chains: int) -> list[Finding]:
-    exact, finding = run[1], chain_finding(results, chains, "mean_variance")
+def verdict(run: Run, results: dict[str, Estimate], burn_in: int) -> list[Finding]:
+    exact, finding = run[1], chain_finding(results, run[0], burn_in, "mean_variance")
     prior = exact.prior
     noise = (2 * prior.rate + exact.squares) / (2 * prior.shape + exact.size) / exact.size
     if (gap := abs(exact.average - prior.mean) / math.sqrt(prior.variance + noise)) > 4:

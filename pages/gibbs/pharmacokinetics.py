@@ -80,8 +80,12 @@ def measure(run: Run, burn_in: int, thin: int) -> dict[str, Estimate]:
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate], errors: str, chains: int) -> list[Finding]:
-    finding, rate, sigma = chain_finding(results, chains), results["acceptance"].estimate, results["sigma"].estimate
+def verdict(run: Run, results: dict[str, Estimate], errors: str, burn_in: int) -> list[Finding]:
+    finding, rate, sigma = (
+        chain_finding(results, run.chains, burn_in),
+        results["acceptance"].estimate,
+        results["sigma"].estimate,
+    )
     if rate < 0.05:
         return [warning("long_step", rate=rate)]
     if rate > 0.9:

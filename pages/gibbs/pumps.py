@@ -75,13 +75,13 @@ def measure(run: Run, prior_rate: float, redraw_data: bool, burn_in: int, thin: 
     return {"mean_beta": beta, **ends, **mixing(kept), **rates, **bias}
 
 
-def verdict(run: Run, results: dict[str, Estimate], redraw_data: bool, chains: int) -> list[Finding]:
+def verdict(run: Run, results: dict[str, Estimate], redraw_data: bool, burn_in: int) -> list[Finding]:
     beta = run.exact.mean[-1]
     if redraw_data:
         return [warning("prior_sampled", found=results["mean_beta"].estimate, beta=beta)]
     newest = int(_by_time(run)[0][-1])
     pull = remark("pull", pump=newest + 1, share=beta / (beta + run.times[newest]), common=1 / beta)
-    return [chain_finding(results, chains), pull]
+    return [chain_finding(results, run.chains, burn_in), pull]
 
 
 def _diagram(prior_rate: float) -> Diagram:

@@ -114,10 +114,10 @@ def verdict(
     dimension: int,
     method: str,
     h: float,
-    chains: int,
+    burn_in: int,
 ) -> list[Finding]:
     f = shown_target(target, density, dimension)
-    finding, rate = chain_finding(results, chains, f"mean_{f.names[0]}"), results["acceptance"].estimate
+    finding, rate = chain_finding(results, run.chains, burn_in, f"mean_{f.names[0]}"), results["acceptance"].estimate
     steps, drift = arrival(run, f), float(np.hypot.reduce(run.chains[0].steps["drift"][0], initial=0))
     if steps > 100 and np.mean([chain.accepted[:100].mean() for chain in run.chains]) < 0.02 and drift > math.sqrt(h):
         return [warning("overshoots", drift=drift), *[remark("try_malta")] * (method == "mala")]

@@ -96,9 +96,13 @@ def measure(
 
 
 def verdict(
-    run: list[mcmc.Chain], results: dict[str, Estimate], target: str, density: str, method: str, n: int, chains: int
+    run: list[mcmc.Chain], results: dict[str, Estimate], target: str, density: str, method: str, n: int, burn_in: int
 ) -> list[Finding]:
-    f, finding, rate = chosen_target(target, density), chain_finding(results, chains), results["acceptance"].estimate
+    f, finding, rate = (
+        chosen_target(target, density),
+        chain_finding(results, run, burn_in),
+        results["acceptance"].estimate,
+    )
     cut = [warning("cut_short", steps=len(run[0].draws), most=MOST_EVALUATIONS)] if len(run[0].draws) < n else []
     if count := round(results["divergences"].estimate):
         code = "hits_edge" if np.isfinite(f.support).any() else "divergent"

@@ -98,7 +98,9 @@ def measure(run: Run, target: str, density: str, h: float, burn_in: int, thin: i
     return {variance: results[variance], "variance_bias": bias, mean: results[mean], **mixing(kept)}
 
 
-def verdict(run: Run, results: dict[str, Estimate], target: str, density: str, h: float, chains: int) -> list[Finding]:
+def verdict(
+    run: Run, results: dict[str, Estimate], target: str, density: str, h: float, chains: int, burn_in: int
+) -> list[Finding]:
     f, bias = chosen_target(target, density), results["variance_bias"]
     if any(run.blew_up):
         step = min(len(chain.draws) for chain in run.chains) + 1
@@ -107,7 +109,10 @@ def verdict(run: Run, results: dict[str, Estimate], target: str, density: str, h
         return [warning("no_limit", h=h)]
     if share := strays(run, f):
         return [warning("left_support", share=share)]
-    finding, seen = chain_finding(results, chains, f"mean_{f.names[0]}"), abs(bias.estimate) > 3 * bias.std_error
+    finding, seen = (
+        chain_finding(results, run.chains, burn_in, f"mean_{f.names[0]}"),
+        abs(bias.estimate) > 3 * bias.std_error,
+    )
     if finding.code != "mixed":
         return [finding, remark("short_step")] if finding.code.startswith(("high_rhat", "low_ess")) else [finding]
     if math.isnan(bias.std_error):

@@ -94,9 +94,9 @@ def is_singular(chain: mcmc.Chain) -> bool:
 
 
 def verdict(
-    run: list[mcmc.Chain], results: dict[str, Estimate], adaptation: str, memory: int, chains: int
+    run: list[mcmc.Chain], results: dict[str, Estimate], adaptation: str, memory: int, chains: int, burn_in: int
 ) -> list[Finding]:
-    finding, bias, singular = chain_finding(results, chains), results["variance_bias"], sum(map(is_singular, run))
+    finding, bias, singular = chain_finding(results, run, burn_in), results["variance_bias"], sum(map(is_singular, run))
     if singular:
         return [warning("singular", count=singular, chains=chains)]
     if adaptation == "forgetful":

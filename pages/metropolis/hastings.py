@@ -135,6 +135,7 @@ def measure(
 
 
 def verdict(
+    run: list[mcmc.Chain],
     results: dict[str, Estimate],
     target: str,
     density: str,
@@ -142,13 +143,13 @@ def verdict(
     correction: bool,
     scale: float,
     limit: float,
-    chains: int,
+    burn_in: int,
 ) -> list[Finding]:
     f, (begin, end) = chosen_target(target, density), reach(proposal, limit)
     law = own_limit(f, proposal, correction, scale, limit)
     if law is None:
         return [warning("runs_off" if proposal == "leaning" else "no_limit")]
-    finding, means = chain_finding(results, chains), {"found": law.mean[0], "truth": f.mean[0]}
+    finding, means = chain_finding(results, run, burn_in), {"found": law.mean[0], "truth": f.mean[0]}
     below, above = f.marginal(0).cdf(begin), 1 - f.marginal(0).cdf(end)
     faults = [warning("uncorrected", **means)] if not correction and proposal != "bounded" else []
     faults += [warning("out_of_reach", missed=below + above)] if below + above > 1e-4 else []

@@ -91,8 +91,8 @@ def longest_stay(run: list[mcmc.Chain]) -> int:
     return max(int(np.diff(np.flatnonzero(np.r_[True, chain.accepted, True])).max()) - 1 for chain in run)
 
 
-def verdict(run: list[mcmc.Chain], results: dict[str, Estimate], chains: int) -> list[Finding]:
-    finding, bound, rate = chain_finding(results, chains), results["bound"].exact, results["acceptance"].estimate
+def verdict(run: list[mcmc.Chain], results: dict[str, Estimate], burn_in: int) -> list[Finding]:
+    finding, bound, rate = chain_finding(results, run, burn_in), results["bound"].exact, results["acceptance"].estimate
     if bound == math.inf:
         return [warning("unbounded", stay=longest_stay(run)), *([finding] if finding.level == "warning" else [])]
     if rate < 0.05:

@@ -84,12 +84,12 @@ def partial_products(size: int, start: tuple[float, ...]) -> tuple[np.ndarray, n
 
 
 def verdict(
-    run: list[mcmc.Chain], results: dict[str, Estimate], size: int, start: tuple[float, ...], chains: int
+    run: list[mcmc.Chain], results: dict[str, Estimate], size: int, start: tuple[float, ...], burn_in: int
 ) -> list[Finding]:
     if not run:
         product, exponent = partial_products(size, start)
         return [warning("underflow", size=size, exponent=round(exponent[-1]), factors=int((product > 0).sum()) + 1)]
-    finding, rate = chain_finding(results, chains, "mean_variance"), results["acceptance"].estimate
+    finding, rate = chain_finding(results, run, burn_in, "mean_variance"), results["acceptance"].estimate
     if rate < 0.05:
         return [finding, warning("long_step", rate=rate, spread=spreads(size)[0])]
     share = results["negative"].estimate

@@ -6,7 +6,16 @@ import numpy as np
 
 from pages.shared.chain_charts import chain_figure
 from pages.shared.chain_scene import ChainScene, decision, metropolis_values
-from pages.shared.chains import acceptance, chain_finding, chain_params, chain_results, chain_table, kept_draws
+from pages.shared.chains import (
+    acceptance,
+    chain_finding,
+    chain_params,
+    chain_results,
+    chain_table,
+    kept_draws,
+    needs_more_draws,
+    run_longer,
+)
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, mcmc
 from simlib.progress import watched
@@ -37,15 +46,19 @@ def measure(
     return chain_results(kept_draws(run, burn_in, thin), chosen_target(target, density), acceptance(run, burn_in, rate))
 
 
-def verdict(results: dict[str, Estimate], chains: int) -> list[Finding]:
-    finding, rate = chain_finding(results, chains), results["acceptance"].estimate
-    if rate > 0.8:
-        return [finding, warning("short_step", rate=rate)]
+def verdict(run: list[mcmc.Chain], results: dict[str, Estimate], scale: float, n: int, burn_in: int) -> list[Finding]:
+    finding = chain_finding(results, run, burn_in)
+    rate = results["acceptance"].estimate
+    rhat = results["rhat"].estimate
+    if rate > 0.8:  # the share of rejections grows in proportion to a short step
+        return [finding, warning("short_step", rate=rate).advising(rate, scale=scale * 0.5 / max(1 - rate, 0.005))]
     if rate < 0.05:
-        return [finding, warning("long_step", rate=rate)]
-    if finding.code.startswith("high_rhat") and results["rhat"].estimate > 1.2:
-        return [finding, remark("trapped")]
-    return [finding, remark("run_longer")] if finding.code.startswith(("high_rhat", "low_ess")) else [finding]
+        return [finding, warning("long_step", rate=rate).advising(-rate, scale=scale * max(rate / 0.3, 0.01) ** 0.7)]
+    if needs_more_draws(finding) and rhat > 1.2:
+        width = np.ptp([chain.draws[-1] for chain in run], axis=0).max()
+        if width > 3 * scale:
+            return [finding, remark("trapped").advising(rhat, scale=width)]
+    return [run_longer(finding, results, n)]
 
 
 def figure(

@@ -104,7 +104,13 @@ def best_rates() -> list[float]:
 
 
 def verdict(
-    results: dict[str, Estimate], dimension: int, ell: float, narrow: float, matched: bool, chains: int
+    run: list[mcmc.Chain],
+    results: dict[str, Estimate],
+    dimension: int,
+    ell: float,
+    narrow: float,
+    matched: bool,
+    burn_in: int,
 ) -> list[Finding]:
     peak, rate, most = best(dimension, 1 if matched else narrow)
     share, cost = min(results["efficiency"].exact / most, 1), best(dimension, 1)[2] / most
@@ -112,7 +118,7 @@ def verdict(
     findings = [good("near_best", **values) if share > 0.9 else warning("short" if ell < peak else "long", **values)]
     if cost > 1.2:
         return [*findings, warning("unequal", cost=cost)]
-    trust = chain_finding(results, chains, "mean_x")
+    trust = chain_finding(results, run, burn_in, "mean_x")
     if trust.code.startswith(("high_rhat", "low_ess")) and share > 0.9:
         say = warning if results["rhat"].estimate > HOPELESS_RHAT else remark
         return [*findings, say("slow", steps=round(4 * dimension / most))]

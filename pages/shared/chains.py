@@ -8,7 +8,9 @@ import numpy as np
 from simlib import Estimate, SimulationError, Target, diagnostics
 from simlib.diagnostics.convergence import rhat_and_ess
 from simlib.mcmc import Chain
-from simulario import Finding, Integer, Param, good, warning
+from simulario import Finding, Integer, Param, passed, remark, warning
+from simulario.translation import ResultName
+from simulario.verdicts import farthest
 
 MOST_RHAT = 1.01
 HOPELESS_RHAT = 1.1  # past this, even the ESS means nothing
@@ -79,23 +81,67 @@ def chain_results(kept: np.ndarray, f: Target, accepted: Estimate) -> dict[str, 
     return dict([first, ("acceptance", accepted), *mixing(kept).items(), *others])
 
 
-def chain_finding(results: Mapping[str, Estimate], chains: int, name: str = "") -> Finding:
-    """Whether the chains can be trusted: by `rhat`, `ess`, result `name` (or the first), and the other moments."""
-    rhat, ess, mean = results["rhat"].estimate, results["ess"].estimate, results[name or next(iter(results))]
+def _moments_differ(kept: np.ndarray, settled: np.ndarray) -> bool:
+    mean = diagnostics.mean_estimate(settled, exact=kept.mean())
+    variance = diagnostics.variance_estimate(settled, exact=kept.var())
+    return mean.errors_off > 1 or variance.errors_off > 1
+
+
+def start_findings(x: np.ndarray, burn_in: int) -> list[Finding]:
+    """A warning if the way in from a far start was kept, and shifts a mean or a variance by more than its error.
+
+    `x` has every draw, shaped (chain, draw, coordinate). R-hat and ESS work on ranks, so a few wild draws pass them.
+    """
+    n = x.shape[1]
+    first = n * burn_in // 100
+    arrival = max(diagnostics.arrival(x[:, :, i]) for i in range(x.shape[2]))
+    if arrival <= first:
+        return []
+    if not any(_moments_differ(x[:, first:, i], x[:, arrival:, i]) for i in range(x.shape[2])):
+        return []
+    finding = warning("start_kept", arrival=arrival, dropped=first)
+    return [finding.advising(arrival - first, burn_in=max(math.ceil(200 * arrival / n), 10))]
+
+
+def chain_finding(results: Mapping[str, Estimate], run: Sequence[Chain], burn_in: int, name: str = "") -> Finding:
+    """Whether the chains can be trusted: by their start, `rhat`, `ess`, and the results that have exact values.
+
+    `name` is the estimate that the lab is about, if that isn't the first.
+    """
+    rhat, ess = results["rhat"].estimate, results["ess"].estimate
     if not math.isfinite(rhat) or math.isnan(ess):
         return warning("stuck")
+    draws = np.array([chain.draws for chain in run])
+    start = start_findings(draws, burn_in)
+    # A chain that wanders slowly also looks as if it had just arrived. Then its second half fails too.
+    if start and (rhat <= MOST_RHAT or mixing(draws[:, draws.shape[1] // 2 :])["rhat"].estimate <= MOST_RHAT):
+        return start[0]
+    chains = len(run)
+    least = LEAST_ESS_PER_CHAIN * chains
     if rhat > MOST_RHAT:
         return warning("high_rhat" if chains > 1 else "high_rhat_alone", rhat=rhat, chains=chains)
-    if ess < LEAST_ESS_PER_CHAIN * chains:
-        return warning("low_ess", ess=round(ess), least=LEAST_ESS_PER_CHAIN * chains)
-    if math.isnan(mean.std_error):
+    if ess < least:
+        return warning("low_ess", ess=round(ess), least=least)
+    if math.isnan(results[name or next(iter(results))].std_error):
         return warning("no_error_bar")
-    if mean.errors_off > 4:
-        return warning("passes_but_wrong", errors=mean.errors_off)
-    for label, other in results.items():
-        if label.startswith(("mean_", "variance_")) and other.errors_off > 5:
-            return warning("passes_but_wrong", errors=other.errors_off)
-    return good("mixed", rhat=rhat, ess=round(ess))
+    if far := farthest(results):
+        return warning("passes_but_wrong", name=ResultName(far), errors=results[far].errors_off)
+    if rhat <= MOST_RHAT and ess >= least:
+        return passed("mixed", rhat=rhat, ess=round(ess))
+    return remark("inconclusive")
+
+
+def needs_more_draws(finding: Finding) -> bool:
+    return finding.code in ("high_rhat", "high_rhat_alone", "low_ess")
+
+
+def run_longer(finding: Finding, results: Mapping[str, Estimate], n: int) -> Finding:
+    """Adds the advice to run longer, if the finding is one that more draws mend."""
+    if not needs_more_draws(finding):
+        return finding
+    ess = results["ess"].estimate
+    times = min(max(2000 / ess, 3), 20)
+    return finding.advising(results["rhat"].estimate if "rhat" in finding.values else -ess, n=times * n)
 
 
 def bias_of(result: Estimate, truth: float) -> Estimate:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from simlib import Estimate, Target
-from simulario import Axis, Finding, Integer, Label, Panel, Param, Text, good, looks, remark, warning
+from simulario import Axis, Finding, Integer, Label, Panel, Param, Text, looks, passed, remark, warning
 from simulario.scene import Scene, Stage
 
 # A right sampler is called wrong once in a thousand runs.
@@ -86,11 +86,11 @@ def chance_limit(n: int) -> float:
 def fit_finding(results: dict[str, Estimate], n: int) -> Finding:
     """`fits` or `misfit`, from the results of `fit_results`."""
     distance, limit = results["distance"].estimate, chance_limit(n)
-    if math.isnan(distance):
-        return remark("fit_unknown")
     if distance > limit:
         return warning("misfit", distance=distance, limit=limit)
-    return good("fits", distance=distance, limit=limit)
+    if distance <= limit:
+        return passed("fits", distance=distance, limit=limit)
+    return remark("fit_unknown")
 
 
 def tail_findings(law: Law) -> list[Finding]:

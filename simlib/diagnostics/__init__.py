@@ -4,7 +4,7 @@ Draws are shaped (chain, draw); a plain series is one chain. What is undefined, 
 R-hat and the effective sample sizes are those of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
 """
 
-from simlib.diagnostics.convergence import Summary, ess_bulk, ess_mean, ess_tail, mcse_mean, rhat, summary
+from simlib.diagnostics.convergence import Summary, arrival, ess_bulk, ess_mean, ess_tail, mcse_mean, rhat, summary
 from simlib.diagnostics.correlation import acf, pacf
 from simlib.diagnostics.estimates import mean_estimate, running_mean, variance_estimate
 from simlib.diagnostics.ranking import rank_normalise, ranks
@@ -12,6 +12,7 @@ from simlib.diagnostics.ranking import rank_normalise, ranks
 __all__ = [
     "Summary",
     "acf",
+    "arrival",
     "ess_bulk",
     "ess_mean",
     "ess_tail",

@@ -122,3 +122,19 @@ def summary(draws: ArrayLike) -> Summary:
     z, unit = standardise(x)
     ess, error = ess_and_error(z)
     return Summary(*rhat_and_ess(x), ess_tail(x), ess, unit * error)
+
+
+def arrival(draws: ArrayLike) -> int:
+    """How many draws the slowest chain makes before it first enters the range that the second halves cover.
+
+    It is about 0 for a start inside the target, and the least burn-in that a far start needs.
+
+    >>> simlib.diagnostics.arrival([90, 40, 7, 0.3, -1, 1, 0, 2])
+    3
+    """
+    x = as_chains(draws)
+    late = x[:, x.shape[1] // 2 :]
+    if not varies(late):
+        return 0
+    inside = (x >= late.min()) & (x <= late.max())
+    return int(inside.argmax(axis=1).max())

@@ -49,7 +49,7 @@ def coded_calls(path):
             given = {keyword.arg for keyword in node.keywords}
             if name.endswith("Error") and len(node.args) > 1:
                 yield f"error.{node.args[0].value}", given
-            elif name in ("good", "remark", "warning") and path.is_relative_to(PAGES):
+            elif name in ("good", "passed", "remark", "warning") and path.is_relative_to(PAGES):
                 yield f"verdict.{node.args[0].value}", given
 
 

@@ -18,7 +18,7 @@ def test_run_prints_a_line_for_each_seed(capsys):
     main(["run", LAB, "--set", "density=1/(1+x^2)", "--set", "scale=3", "--seed", "5", "--repeat", "2", "--lang", "es"])
     output = capsys.readouterr().out
     first, second = map(json.loads, output.splitlines())
-    assert list(first) == ["lab", "seed", "params", "results", "warnings"]
+    assert list(first) == ["lab", "seed", "params", "results", "verdict", "warnings"]
     assert (first["seed"], second["seed"], first["params"]["target"], first["params"]["scale"]) == (5, 6, "typed", 3)
     mean = outcome_of(LAB, 6, density="1/(1+x^2)", scale=3).results["mean_x"].estimate
     assert second["results"]["mean_x"] == {"estimate": mean, "std_error": None, "exact": None}
