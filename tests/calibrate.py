@@ -4,16 +4,19 @@ At each lab's defaults, counts how often estimate ± 1.96 errors covers the exac
 passes. Among hundreds of results a sound one falls outside now and then, so a lab with one that does is run on 800
 further seeds and judged on all 1000. Both figures are printed.
 With --scenarios, counts how often each scenario and question leads to the verdict that its text promises instead.
+With --random, tries random settings, and counts the green verdicts beside a far estimate and the advice that helps.
 """
 
 import argparse
 import math
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from urllib.parse import urlencode
 
 from simlib import SimulationError
 from simulario.catalogue import lab_ids, load_lab
 from tests.support.labs import cases, codes, expected, outcome_of
+from tests.support.mistakes import advice_helps, green_beside_far, random_outcomes
 
 BAND = (0.90, 0.99)
 
@@ -60,15 +63,32 @@ def check_scenarios(lab_id, seeds):
     return lines
 
 
+def check_random(lab_id, seeds):
+    greens, far, helped, lines = 0, 0, [], []
+    for outcome in random_outcomes(load_lab(lab_id), seeds):
+        greens += outcome.level == "good"
+        far += bool(green_beside_far(outcome))
+        for finding in filter(lambda finding: finding.advice, outcome.findings):
+            helped.append(advice_helps(outcome, finding))
+            if not helped[-1]:
+                link = urlencode(outcome.settings.query())
+                lines.append((True, f"{lab_id:<36}{finding.code} isn't eased by {finding.advice} at {link}"))
+    summary = f"{greens} green, {far} of them beside a far estimate; advice helped {sum(helped)} of {len(helped)}"
+    return [*lines, (not far and sum(helped) >= 0.75 * len(helped), f"{lab_id:<36}{summary}")]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("places", nargs="*")
     parser.add_argument("--seeds", type=int)
     parser.add_argument("--scenarios", action="store_true")
+    parser.add_argument("--random", action="store_true")
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
     labs = lab_ids(*options.places)
-    work, seeds = (check_scenarios, 20) if options.scenarios else (calibrate, 200)
+    work, seeds = calibrate, 200
+    if options.scenarios or options.random:
+        work, seeds = (check_scenarios if options.scenarios else check_random), 20
     verdicts = []
     with ProcessPoolExecutor(options.jobs) as pool:
         for lines in pool.map(partial(work, seeds=options.seeds or seeds), labs):
