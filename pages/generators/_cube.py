@@ -4,6 +4,7 @@ from itertools import combinations, product
 
 import numpy as np
 
+from pages.generators._sources import FEW_PLANES
 from simlib import generators
 from simulario import Axis, Plain, looks
 from simulario.charts import xy
@@ -50,7 +51,7 @@ def turning_scene(
     steps = np.arange(_DETAILED + 1 + _TURNS)
     early, turning = steps < _DETAILED, steps > _DETAILED
     angles = np.linspace(FIRST_ANGLE, 0, _TURNS + 1)
-    ending = "no_planes" if not planes else "planes" if planes.count <= 100 else "fine_planes"
+    ending = "no_planes" if not planes else "planes" if planes.count <= FEW_PLANES else "fine_planes"
     beats = [
         *([Beat("multiply", 1, when=early), Beat("remainder", 2, when=early)] if planes else []),
         Beat("divide", (3, 4), when=early, caption=None if planes else "opaque"),

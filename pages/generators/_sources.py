@@ -8,6 +8,7 @@ from simlib import generators
 from simulario import Choice, Integer, Param
 
 PRESETS = {"toy": generators.TOY, "randu": generators.RANDU, "minimal-standard": generators.MINIMAL_STANDARD}
+FEW_PLANES = 100
 
 
 def generator_params(default: str) -> dict[str, Param]:

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from pages.generators._cube import DOTS, FIRST_ANGLE, UNIT, camera, outline, seen, tuples, turning_scene
-from pages.generators._sources import PRESETS, constants_of, generator_formula, generator_params, random_start
+from pages.generators._sources import (
+    FEW_PLANES,
+    PRESETS,
+    constants_of,
+    generator_formula,
+    generator_params,
+    random_start,
+)
 from simlib import Estimate, generators
 from simulario import (
     Axis,
@@ -21,6 +28,7 @@ from simulario import (
     Text,
     good,
     looks,
+    passed,
     remark,
     warning,
 )
@@ -28,7 +36,6 @@ from simulario.charts import xy
 from simulario.scene import Scene
 
 PCG64_PERIOD = 2**128
-FEW_PLANES = 100
 
 
 @dataclass(frozen=True)
@@ -68,22 +75,35 @@ def measure(run: Run, n: int, generator: str, a: int, c: int, m: int) -> dict[st
     }
 
 
-def verdict(run: Run, n: int, generator: str, a: int, c: int, m: int) -> list[Finding]:
-    if run.period is None or run.planes is None:
-        return [good("scrambled")]
-    period, planes, found = run.period, run.planes, []
+def period_findings(period: generators.Period, increment: int, n: int) -> list[Finding]:
     if period.length < period.longest:
-        code = "conditions_fail" if constants_of(generator, a, c, m)["c"] else "short_cycle"
-        found.append(warning(code, period=period.length, longest=period.longest))
-    elif period.length < n:
-        found.append(warning("repeats", period=period.length, n=n))
-    if planes.count <= FEW_PLANES:
-        return [*found, warning("few_planes", planes=planes.count, spacing=planes.spacing)]
+        code = "conditions_fail" if increment else "short_cycle"
+        return [warning(code, period=period.length, longest=period.longest)]
+    if period.length < n:
+        return [warning("repeats", period=period.length, n=n)]
+    share = n / period.length
+    if share > 0.1:
+        return [warning("much_of_period", share=share, period=period.length).advising(share, n=period.length / 100)]
+    return []
+
+
+def verdict(run: Run, n: int, generator: str, a: int, c: int, m: int) -> list[Finding]:
+    if generator == "pcg64":
+        return [good("scrambled")]
+    assert run.period and run.planes
+    constants = constants_of(generator, a, c, m)
+    faults = period_findings(run.period, constants["c"], n)
+    count = run.planes.count
+    spacing = run.planes.spacing
+    if count <= FEW_PLANES:
+        return [*faults, warning("few_planes", planes=count, spacing=spacing)]
     # M points in the cube can't have all their planes much closer than this.
-    possible = constants_of(generator, a, c, m)["m"] ** (-1 / 3)
-    if planes.spacing > 10 * possible:
-        return [*found, warning("wide_planes", spacing=planes.spacing, possible=possible)]
-    return [*found, (remark if found else good)("many_planes", planes=planes.count, spacing=planes.spacing)]
+    possible = constants["m"] ** (-1 / 3)
+    if spacing > 10 * possible:
+        return [*faults, warning("wide_planes", spacing=spacing, possible=possible)]
+    if not faults and spacing <= 10 * possible:
+        return [passed("many_planes", planes=count, spacing=spacing)]
+    return [*faults, remark("many_planes", planes=count, spacing=spacing)]
 
 
 def conditions(period: generators.Period) -> Table:
@@ -130,6 +150,7 @@ LAB = Lab(
     formula=generator_formula,
     draws=lambda run: {"z": run.states[1:], "u": run.u} if run.period else {"u": run.u},
     code=[generators.congruential, generators.period, generators.planes],
+    shows=("few_planes",),
     scenarios={
         "toy": Scenario({"generator": "toy"}, expect="repeats", fails=True),
         "randu": Scenario({"generator": "randu", "start": 1}, expect="few_planes", fails=True),

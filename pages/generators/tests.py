@@ -5,14 +5,16 @@ import math
 import numpy as np
 from scipy import special
 
-from pages.generators._sources import constants_of, generator_formula, generator_params, random_start
+from pages.generators._sources import FEW_PLANES, constants_of, generator_formula, generator_params, random_start
 from simlib import Estimate, generators
 from simlib.progress import watched
-from simulario import Axis, Budget, Figure, Finding, Integer, Lab, Panel, Scenario, Text, good, looks, remark, warning
+from simulario import Axis, Budget, Figure, Finding, Integer, Lab, Panel, Scenario, Text, looks, passed, remark, warning
 from simulario.scene import Beat, Scene
 
 LEVEL = 0.05
 BINS = 20
+RARELY = 2e-4
+LONGEST = 100_000
 SHOWN = ("serial_3", "chi_square", "kolmogorov_smirnov", "runs", "serial_2")
 P_AXIS = Axis("p_value", (0.0, 1.0))
 
@@ -44,19 +46,40 @@ def measure(run: PValues, generator: str, repeats: int) -> dict[str, Estimate]:
 
 def too_many(extreme: np.ndarray) -> bool:
     """Whether more streams are in a 5% tail than chance would put there once in 5000 runs."""
-    return bool(special.bdtrc(extreme.sum() - 1, extreme.size, LEVEL) < 2e-4)
+    return bool(special.bdtrc(extreme.sum() - 1, extreme.size, LEVEL) < RARELY)
 
 
-def verdict(run: PValues, repeats: int, generator: str) -> list[Finding]:
+def as_by_chance(extreme: np.ndarray) -> bool:
+    """Whether a 5% tail has neither too many of the streams nor too few."""
+    return not too_many(extreme) and special.bdtr(extreme.sum(), extreme.size, LEVEL) >= RARELY
+
+
+def unseen_planes(planes: generators.Planes, n: int) -> Finding:
+    finding = warning("planes_unseen", planes=planes.count)
+    # A box takes five triples, and must be a little narrower than the gaps.
+    needed = 15 * (1.2 / planes.spacing) ** 3
+    return finding.advising(needed / n, n=needed) if n < needed <= LONGEST else finding
+
+
+def verdict(run: PValues, generator: str, a: int, c: int, m: int, n: int, repeats: int) -> list[Finding]:
+    shares = {name: float(np.mean(p < LEVEL)) for name, p in run.items()}
     failed = [name for name, p in run.items() if too_many(p < LEVEL)]
     even = [name for name, p in run.items() if too_many(p > 1 - LEVEL) and name not in failed]
     found = []
     if failed:
-        worst = max(float(np.mean(run[name] < LEVEL)) for name in failed)
+        worst = max(shares[name] for name in failed)
         found.append(warning("fails", tests=[Text(name) for name in failed], share=worst, repeats=repeats))
     if even:
         found.append(warning("too_even", tests=[Text(name) for name in even]))
-    return found or [good("passes", repeats=repeats), *([remark("planes_unseen")] * (generator == "randu"))]
+    if found:
+        return found
+    rates = {"least": min(shares.values()), "most": max(shares.values()), "repeats": repeats}
+    constants = constants_of(generator, a, c, m)
+    if constants and (planes := generators.planes(**constants)).count <= FEW_PLANES:
+        return [remark("passes", **rates), unseen_planes(planes, n)]
+    if all(as_by_chance(p < LEVEL) for p in run.values()):
+        return [passed("passes", **rates)]
+    return [remark("inconclusive")]
 
 
 def figure(run: PValues) -> Figure:
@@ -79,7 +102,7 @@ def scene(run: PValues, n: int, repeats: int) -> Scene:
 LAB = Lab(
     params={
         **generator_params("pcg64"),
-        "n": Integer(30_000, 1000, 100_000, log=True),
+        "n": Integer(30_000, 1000, LONGEST, log=True),
         "repeats": Integer(100, 20, 300, log=True, more=True),
     },
     budgets=[Budget(("n", "repeats"), 15_000_000)],

@@ -17,6 +17,7 @@ from pages.shared.draws import (
     gap_panel,
     histogram_panel,
     moment_results,
+    spread_findings,
     tail_findings,
     target_law,
 )
@@ -42,6 +43,8 @@ from simulario.scene import Scene
 
 ROOT_FINDERS = ("bisection", "newton")
 SMALLEST = 1e-16
+MIDPOINTS = 8192
+ODEH_EVANS_ERROR = 1.51e-8
 
 
 @dataclass(frozen=True)
@@ -94,32 +97,66 @@ def simulate(rng: np.random.Generator, method: str, density: str, tolerance: flo
 @lru_cache(maxsize=32)
 def coarse_limit(method: str, density: str, tolerance: float) -> Law:
     """The law with the moments that coarse roots tend to, by the midpoint rule in u."""
-    target, u = Target.from_text(density), (np.arange(8192) + 0.5) / 8192
+    target = Target.from_text(density)
+    u = (np.arange(MIDPOINTS) + 0.5) / MIDPOINTS
     law = target_law(target)
     x, exact = solved(u, law, method, tolerance).draws, target.marginal(0).quantile(u)
     return replace(law, mean=law.mean + np.mean(x - exact), variance=law.variance + x.var() - exact.var())
 
 
+def coarse_moments(run: Run, method: str, density: str) -> dict[str, Estimate]:
+    moments = moment_results(run.x, coarse_limit(method, density, run.tolerance))
+    # The midpoint rule misplaces each of the roots' width/tolerance jumps by up to half a cell.
+    width = float(np.ptp(run.law.view))
+    error = math.sqrt(width * run.tolerance) / MIDPOINTS
+    return {
+        "mean": replace(moments["mean"], exact_error=error),
+        "variance": replace(moments["variance"], exact_error=width * error),
+    }
+
+
 def measure(run: Run, method: str, density: str) -> dict[str, Estimate]:
     coarse = run.roots is not None and run.tolerance > 1e-5 * np.ptp(run.law.view)
-    moments = moment_results(run.x, coarse_limit(method, density, run.tolerance) if coarse else run.law)
+    moments = coarse_moments(run, method, density) if coarse else moment_results(run.x, run.law)
     cost = {"evaluations": Estimate(round(run.roots.evaluations.mean(), 1))} if run.roots else {}
     error = {"largest_error": Estimate(np.abs(run.x - run.exact).max())}
     return {**error, **cost, **moments, **fit_results(run.x, run.law), "mean_bias": Estimate.of_mean(run.x - run.exact)}
 
 
+def root_remarks(run: Run, results: dict[str, Estimate], tolerance: float) -> list[Finding]:
+    found = []
+    if run.tolerance < tolerance / 10:
+        found.append(remark("narrow", tolerance=run.tolerance))
+    own = {"mean": run.law.mean, "variance": run.law.variance}
+    if any(abs(results[name].exact - value) > results[name].std_error / 10 for name, value in own.items()):
+        mean = run.law.mean if abs(run.law.mean) > 1e-7 * np.ptp(run.law.view) else 0  # the quadrature's accuracy
+        found.append(remark("coarse_moments", mean=mean, variance=run.law.variance))
+    return found + tail_findings(run.law)
+
+
 def verdict(run: Run, results: dict[str, Estimate], tolerance: float, multiply: bool, n: int) -> list[Finding]:
-    error, fit = results["largest_error"].estimate, fit_finding(results, n)
+    error = results["largest_error"].estimate
+    fit = fit_finding(results, n)
     if multiply:
-        return [warning("multiplied", gap=np.abs(run.x).min(), variance=results["variance"].estimate)]
+        wrong = warning("multiplied", gap=np.abs(run.x).min(), variance=results["variance"].estimate)
+        return [wrong.advising(error, multiply=False)]
     if run.roots is None:
-        return [good("rational", error=float(f"{error:.2g}")), fit]
+        return [good("rational", error=error), fit] if error <= ODEH_EVANS_ERROR else [remark("inconclusive")]
+    remarks = root_remarks(run, results, tolerance)
     # What inverting exactly would have changed in u, as against what chance does to the CDF.
-    if np.abs(run.law.cdf(run.x) - run.u).max() > 0.5 / math.sqrt(n):
-        return [warning("loose", error=float(f"{error:.2g}"), distinct=np.unique(run.x).size, n=n)]
-    cost = good("solved", error=float(f"{error:.2g}"), evaluations=results["evaluations"].estimate)
-    narrow = [remark("narrow", tolerance=float(f"{run.tolerance:.2g}"))] * (run.tolerance < tolerance / 10)
-    return [cost, *narrow, *([fit] if fit.level == "warning" else tail_findings(run.law))]
+    error_in_u = np.abs(run.law.cdf(run.x) - run.u).max()
+    allowed = 0.5 / math.sqrt(n)
+    if error_in_u > allowed:
+        distinct = np.unique(run.x).size
+        loose = warning("loose" if distinct < 0.9 * n else "imprecise", error=error, distinct=distinct, n=n)
+        return [loose.advising(error_in_u, tolerance=min(tolerance / 100, 1e-4)), *remarks]
+    if fit.level == "warning":
+        return [fit, *remarks]
+    if short := spread_findings(results, run.law, n):
+        return [*short, *remarks]
+    if error_in_u <= allowed and fit.level == "good":
+        return [good("solved", error=error, evaluations=results["evaluations"].estimate), *remarks]
+    return [remark("inconclusive")]
 
 
 def cost_panel(run: Run) -> Panel:

@@ -42,6 +42,7 @@ from simulario import (
 from simulario.scene import Scene
 
 MUCH_OUTSIDE = 0.01
+LONGEST_REACH = 1000
 FORMULAS = {"laplace": r"1/(1 + b^2\omega^2)", "normal": r"e^{-b^2\omega^2/2}", "stable": r"e^{-|b\omega|^\alpha}"}
 
 
@@ -127,25 +128,56 @@ def measure(
     return results
 
 
+def ample_grid(distribution: str, alpha: float, scale: float) -> tuple[float, float]:
+    """A half-width that leaves little of the probability outside, and a width of cell that resolves the peak."""
+    if distribution == "stable" and alpha < 2:
+        return min(scale * 500 ** (1 / alpha), LONGEST_REACH), scale * min(alpha, 1) ** 4 / 20
+    return 15 * scale, scale / 20
+
+
 def verdict(
-    run: Run, results: dict[str, Estimate], reach: float, points: int, interpolate: bool, n: int
+    run: Run,
+    results: dict[str, Estimate],
+    distribution: str,
+    alpha: float,
+    scale: float,
+    reach: float,
+    points: int,
+    interpolate: bool,
+    n: int,
 ) -> list[Finding]:
-    outside, distance = results["mass_outside"].estimate, results["grid_distance"].estimate
-    if outside > MUCH_OUTSIDE:
-        return [warning("folded", outside=outside, reach=reach)]
-    if distance > chance_limit(n) / 2:
+    outside = results["mass_outside"].estimate
+    distance = results["grid_distance"].estimate
+    ample, cell = ample_grid(distribution, alpha, scale)
+    longer = max(ample, reach)
+    shorter = min(ample, reach)
+    widen = {"reach": longer}
+    if 2 * longer / points > cell:
+        widen["points"] = 2 * longer / cell
+    tighten = {"reach": shorter, "points": max(2 * points, 2 * shorter / cell)}
+
+    shows = distance > chance_limit(n) / 2
+    if outside > MUCH_OUTSIDE or (shows and outside > distance):
+        folded = warning("folded", outside=outside, reach=reach)
+        return [folded.advising(outside, **widen) if longer > reach else folded]
+    if shows:
         step = 2 * reach / points
         left = float(run.phi(np.array(math.pi / step)))
-        if interpolate or left > 0.05:
-            return [warning("wide_cells", step=step, distance=distance, left=left)]
-        return [warning("staircase", step=step, distance=distance)]
-    if "target_variance" in results:
-        variance, target = results["variance"], results["target_variance"].estimate
-        if abs(variance.exact - target) > min(0.1 * target, 2 * variance.std_error):
-            if variance.exact > target:
-                return [warning("ripples", variance=variance.exact, target=target)]
-            return [warning("short_tails", variance=variance.exact, target=target)]
-    return [fit_finding(results, n), *([remark("cut_tails")] * ("target_variance" not in results))]
+        if not interpolate and left <= 0.05:
+            return [warning("staircase", step=step, distance=distance).advising(distance, interpolate=True)]
+        wide = warning("wide_cells", step=step, distance=distance).advising(distance, **tighten)
+        return [remark("sum_stops", left=left), wide] if left >= 0.01 else [wide]
+    if "target_variance" not in results:
+        return [fit_finding(results, n), remark("cut_tails")]
+    variance = results["variance"]
+    target = results["target_variance"].estimate
+    bias = variance.exact - target
+    allowed = min(0.1 * target, 2 * variance.std_error)
+    if bias > allowed:
+        return [warning("ripples", variance=variance.exact, target=target).advising(bias, **tighten)]
+    if bias < -allowed:
+        return [warning("short_tails", variance=variance.exact, target=target).advising(-bias, **widen)]
+    return [fit_finding(results, n)]
 
 
 def figure(run: Run, distribution: str, alpha: float, scale: float, reach: float, points: int, bins: int) -> Figure:
@@ -182,7 +214,7 @@ LAB = Lab(
     params={
         "distribution": Choice("laplace", tuple(FORMULAS)),
         "alpha": Number(1.5, 0.5, 2, step=0.05, when={"distribution": "stable"}),
-        "reach": Number(12.0, 1, 1000, log=True),
+        "reach": Number(12.0, 1, LONGEST_REACH, log=True),
         "points": Integer(256, 8, 65_536, log=True),
         "interpolate": Switch(True),
         "scale": Number(1.0, 0.1, 10, log=True, more=True),

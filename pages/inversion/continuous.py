@@ -12,16 +12,16 @@ from pages.inversion._picture import Curve, inversion_scene, routes_panel, smoot
 from pages.shared.draws import (
     Law,
     draw_params,
+    exact_method_findings,
     fit_finding,
     fit_results,
     gap_panel,
     histogram_panel,
     moment_results,
     scipy_law,
-    tail_findings,
 )
 from simlib import Estimate, inversion
-from simulario import Axis, Choice, Figure, Finding, Lab, Number, Scenario, Switch, warning
+from simulario import Axis, Choice, Figure, Finding, Lab, Number, Scenario, Switch, remark, warning
 from simulario.scene import Scene
 
 # Each law's formula, and its simplified form.
@@ -81,7 +81,8 @@ def measure(run: Run, bits: str) -> dict[str, Estimate]:
     if bits != "53":
         possible = possible_draws(run, bits)
         # A sample may miss the largest of them, so the errors come from the whole list.
-        squares, root = (possible - possible.mean()) ** 2, math.sqrt(x.size)
+        squares = (possible - possible.mean()) ** 2
+        root = math.sqrt(x.size)
         results["mean"] = Estimate(x.mean(), possible.std() / root, possible.mean())
         results["variance"] = Estimate(x.var(ddof=1), squares.std() / root, possible.var())
         results["mean_bias"] = Estimate(possible.mean() - law.mean)
@@ -89,13 +90,26 @@ def measure(run: Run, bits: str) -> dict[str, Estimate]:
     return results
 
 
+def lattice_finding(law: Law, variance: Estimate, values: int) -> Finding:
+    """Says that the exact values shown are those of the few possible draws, and how the law's own differ."""
+    if law.tail_index <= 2:
+        return warning("lattice_without_mean" if law.tail_index <= 1 else "lattice_without_variance", values=values)
+    say = warning if abs(variance.exact - law.variance) > 2 * variance.std_error else remark
+    return say("lattice_moments", values=values, mean=law.mean, variance=law.variance)
+
+
 def verdict(run: Run, results: dict[str, Estimate], n: int, bits: str) -> list[Finding]:
     if bits == "53":
-        return [fit_finding(results, n), *tail_findings(run.law)]
-    largest = possible_draws(run, bits).max()
-    beyond = n * (1 - run.law.cdf(largest))
-    coarse = warning("few_bits", values=2 ** int(bits), largest=largest, beyond=math.floor(beyond + 0.5))
-    return [coarse] if beyond >= 1 else [fit_finding(results, n)]
+        return exact_method_findings(results, run.law, n)
+    possible = possible_draws(run, bits)
+    lattice = lattice_finding(run.law, results["variance"], possible.size)
+    beyond = n * (1 - run.law.cdf(possible.max()))
+    if beyond >= 1:
+        cut = warning("few_bits", values=possible.size, largest=possible.max(), beyond=round(beyond))
+        return [cut.advising(beyond, bits="53"), lattice]
+    if lattice.level == "warning":
+        return [lattice.advising(1 / possible.size, bits="53")]
+    return [fit_finding(results, n), lattice]
 
 
 def curve(run: Run, distribution: str, simplified: bool) -> tuple[Curve, str]:

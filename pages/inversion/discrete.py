@@ -1,5 +1,6 @@
 """The generalised inverse, for laws whose distribution function jumps."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from pages.shared.draws import (
     Law,
     bin_edges,
     draw_params,
-    fit_finding,
+    exact_method_findings,
     fit_results,
     histogram_panel,
     moment_results,
@@ -62,21 +63,33 @@ def simulate(
     return Run(sample.u, sample.draws, np.searchsorted(distinct, sample.draws).astype(float), law, distinct)
 
 
+def law_of_draws(run: Run) -> Law:
+    """The run's law, with the moments of a table's values in place of those of their positions."""
+    if run.values is None:
+        return run.law
+    masses = run.law.density(np.arange(run.values.size))
+    mean = float(masses @ run.values)
+    variance = float(masses @ (run.values - mean) ** 2)
+    kurtosis = float(masses @ ((run.values - mean) ** 2 / variance) ** 2 - 3) if variance > 0 else math.nan
+    return replace(run.law, mean=mean, variance=variance, kurtosis=kurtosis)
+
+
 def measure(run: Run, distribution: str) -> dict[str, Estimate]:
-    law = run.law
-    if run.values is not None:
-        masses = law.density(np.arange(run.values.size))
-        mean = float(masses @ run.values)
-        law = replace(law, mean=mean, variance=float(masses @ (run.values - mean) ** 2))
-    cost = {} if distribution == "geometric" else {"comparisons": Estimate.of_mean(run.places + 1, run.law.mean + 1)}
-    return {**moment_results(run.x, law), **cost, **fit_results(run.places, run.law)}
+    results = moment_results(run.x, law_of_draws(run))
+    if distribution != "geometric":
+        place = moment_results(run.places, run.law)["mean"]
+        results["comparisons"] = Estimate(place.estimate + 1, place.std_error, place.exact + 1)
+    return results | fit_results(run.places, run.law)
 
 
 def verdict(run: Run, results: dict[str, Estimate], n: int, round_down: bool) -> list[Finding]:
     if round_down:
-        return [warning("rounded_down", zeros=np.mean(run.x == 0))]
-    cost = results.get("comparisons", Estimate(0)).estimate
-    return [fit_finding(results, n), *([warning("long_search", comparisons=round(cost))] * (cost > LONG_SEARCH))]
+        zeros = np.mean(run.x == 0)
+        return [warning("rounded_down", zeros=zeros).advising(zeros, round_down=False)]
+    found = exact_method_findings(results, law_of_draws(run), n)
+    if "comparisons" in results and results["comparisons"].exact > LONG_SEARCH:
+        found.append(warning("long_search", comparisons=round(results["comparisons"].estimate)))
+    return found
 
 
 def steps_of(law: Law) -> Curve:
@@ -86,7 +99,7 @@ def steps_of(law: Law) -> Curve:
 
 
 def ticks_of(run: Run) -> dict[float, Label] | None:
-    return None if run.values is None else {k: Plain(f"{value:g}") for k, value in enumerate(run.values)}
+    return None if run.values is None else {k: Plain(f"{value:.10g}") for k, value in enumerate(run.values)}
 
 
 def figure(run: Run) -> Figure:

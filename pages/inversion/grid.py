@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -34,8 +35,11 @@ from simulario import (
 )
 from simulario.charts import xy
 from simulario.scene import Scene
+from simulario.translation import ResultName
 
 MUCH_OUTSIDE = 0.01
+# A grid this far from its target has nearly all its probability on a point or two.
+VERY_LUMPY = 0.25
 
 
 @dataclass(frozen=True)
@@ -104,27 +108,80 @@ def measure(run: Run, target: str) -> dict[str, Estimate]:
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate], target: str, points: int, ends: str, n: int) -> list[Finding]:
-    outside, step, distance = (results[name].estimate for name in ("mass_outside", "spacing", "grid_distance"))
-    law, used = run.target.laws[0], run.sample.axes[0].size
-    bias, error = run.sample.mean[0] - law.mean, results["mean_x"].std_error
+def wider(target: str, refine: bool, ends: str) -> dict[str, Any]:
+    """Settings that leave less of the probability outside the grid."""
+    if ends == "typed":
+        return {"ends": "automatic"}
+    return {"refine": True} if target == "typed" and not refine else {}
+
+
+def finer(run: Run, target: str, points: int, refine: bool, ends: str) -> dict[str, Any]:
+    """Settings that bring the points closer together."""
+    if target == "typed" and not refine:
+        return {"refine": True}
+    wasted = any(high - low > 10 * np.ptp(law.view) for (low, high), law in zip(run.box, run.target.laws, strict=True))
+    more = {"points": max(10 * points, 100)} if run.sample.axes[0].size == points else {}
+    return {"ends": "automatic", **more} if ends == "typed" and wasted else more
+
+
+def other_bias(run: Run, results: dict[str, Estimate]) -> tuple[Finding, float] | None:
+    """A warning on the first moment besides the mean of x that the grid moves by over two errors, and by how much."""
+    laws = run.target.laws
+    own = {"variance_x": laws[0].variance}
+    if len(laws) == 2:
+        own |= {"mean_y": laws[1].mean, "variance_y": laws[1].variance}
+    for name, value in own.items():
+        bias = abs(results[name].exact - value)
+        if math.inf > bias > 2 * results[name].std_error > 0:
+            return warning("biased_moment", name=ResultName(name), grid=results[name].exact, target=value), bias
+    return None
+
+
+def verdict(
+    run: Run, results: dict[str, Estimate], target: str, points: int, refine: bool, ends: str, n: int
+) -> list[Finding]:
+    outside = results["mass_outside"].estimate
+    distance = results["grid_distance"].estimate
+    limit = chance_limit(n)
+    used = run.sample.axes[0].size
+    widen = wider(target, refine, ends)
+    tighten = finer(run, target, points, refine, ends)
+    misses = warning("misses_mass", outside=outside).advising(outside, **widen)
+    step = max(at[1] - at[0] for at in run.sample.axes)
+    lumpy = warning("lumpy", step=step, distance=distance).advising(distance, **tighten)
+
     if outside > MUCH_OUTSIDE and (ends == "typed" or used == points):
-        return [warning("misses_mass", outside=outside)]
-    if ends != "typed" and used >= MOST_POINTS[len(run.box)] and distance > chance_limit(n):
+        return [misses]
+    if ends != "typed" and used >= MOST_POINTS[len(run.box)] and distance > limit:
         return [warning("no_even_grid", points=used, distance=distance)]
+    if distance > max(limit, VERY_LUMPY):
+        return [lumpy]
+    bias = run.sample.mean[0] - run.target.laws[0].mean
+    error = results["mean_x"].std_error
     if math.inf > abs(bias) > 2 * error > 0:
+        errors = abs(bias) / error
         if abs(results["range_bias"].estimate) > abs(results["spacing_bias"].estimate):
-            return [warning("biased_by_range", bias=bias, errors=abs(bias) / error)]
-        return [warning("biased_by_spacing", bias=bias, errors=abs(bias) / error, step=step)]
-    if distance > chance_limit(n):
-        if outside > distance / 2:
-            return [warning("misses_mass", outside=outside)]
-        return [warning("lumpy", step=max(at[1] - at[0] for at in run.sample.axes), distance=distance)]
-    found = [good("fine_grid", n=n, distance=distance, limit=chance_limit(n))]
+            return [warning("biased_by_range", bias=bias, errors=errors).advising(errors, **widen)]
+        biased = warning("biased_by_spacing", bias=bias, errors=errors, step=results["spacing"].estimate)
+        return [biased.advising(errors, **tighten)]
+    if distance > limit:
+        return [misses if outside > distance / 2 else lumpy]
+    if other := other_bias(run, results):
+        finding, size = other
+        return [finding.advising(size, **(widen if outside > 1e-4 else tighten))]
+    if distance <= limit:
+        return [good("fine_grid", n=n, distance=distance, limit=limit), *grid_remarks(run, target, points)]
+    return [remark("inconclusive")]
+
+
+def grid_remarks(run: Run, target: str, points: int) -> list[Finding]:
+    found = []
+    used = run.sample.axes[0].size
     if target == "typed" and used > points:
         found.append(remark("refined", points=used))
-    if law.tail_index <= 2:
-        found.append(remark("invents_mean" if law.tail_index <= 1 else "invents_variance"))
+    tail_index = min(law.tail_index for law in run.target.laws)
+    if tail_index <= 2:
+        found.append(remark("invents_mean" if tail_index <= 1 else "invents_variance"))
     return found
 
 

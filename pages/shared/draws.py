@@ -22,7 +22,7 @@ _MOST_BARS = 70
 class Law:
     """An exact law, and the `view` that shows it. One on the `whole` numbers has probabilities for `density`.
 
-    Moments exist below the order `tail_index`.
+    Moments exist below the order `tail_index`. `kurtosis` is the excess over the normal's, where it is known.
     """
 
     density: Callable[[Any], Any]
@@ -32,6 +32,7 @@ class Law:
     view: tuple[float, float]
     tail_index: float = math.inf
     whole: bool = False
+    kurtosis: float = math.nan
 
 
 def scipy_law(frozen: Any, tail_index: float = math.inf) -> Law:
@@ -44,7 +45,8 @@ def scipy_law(frozen: Any, tail_index: float = math.inf) -> Law:
     (first, last), near = frozen.support(), 0.1 * (far_high - far_low)
     view = float(first if far_low - first < near else far_low), float(last if last - far_high < near else far_high)
     mean, variance = map(float, frozen.stats())
-    return Law(frozen.pmf if whole else frozen.pdf, frozen.cdf, mean, variance, view, tail_index, whole)
+    kurtosis = float(frozen.stats("k")) if tail_index > 4 and variance > 0 else math.nan
+    return Law(frozen.pmf if whole else frozen.pdf, frozen.cdf, mean, variance, view, tail_index, whole, kurtosis)
 
 
 def target_law(target: Target, axis: int = 0) -> Law:
@@ -57,12 +59,24 @@ def draw_params(n: int = 5000, most: int = 200_000, *, more: bool = False) -> di
     return {"n": Integer(n, 20, most, log=True, more=more), "bins": Integer(40, 5, 200, more=True)}
 
 
+def rests_on_rare_values(law: Law, n: int) -> bool:
+    """Whether the variance comes from values that n draws hold fewer than about five times.
+
+    A far value of probability p makes the kurtosis about 1/p.
+    """
+    return law.kurtosis > n / 5
+
+
 def moment_results(x: np.ndarray, law: Law) -> dict[str, Estimate]:
     """`mean` and `variance`, each with an error only if the tails allow one."""
-    mean, variance = Estimate.of_mean(x, law.mean), Estimate.of_variance(x, law.variance)
+    mean = Estimate.of_mean(x, law.mean)
+    variance = Estimate.of_variance(x, law.variance)
     # Var S² = (μ₄ − σ⁴)/n + 2σ⁴/(n(n − 1)); for a fair coin only the second term is left.
     second = variance.estimate * math.sqrt(2 / max(x.size * (x.size - 1), 1))
     variance = Estimate(variance.estimate, math.hypot(variance.std_error, second), law.variance)
+    if rests_on_rare_values(law, x.size):  # the sample's own spread would be a matter of luck
+        mean = Estimate(mean.estimate, math.sqrt(law.variance / x.size), law.mean)
+        variance = Estimate(variance.estimate, law.variance * math.sqrt((law.kurtosis + 2) / x.size), law.variance)
     return {
         "mean": mean if law.tail_index > 2 else Estimate(mean.estimate, exact=law.mean),
         "variance": variance if law.tail_index > 4 else Estimate(variance.estimate, exact=law.variance),
@@ -97,6 +111,25 @@ def tail_findings(law: Law) -> list[Finding]:
     if law.tail_index <= 1:
         return [remark("law_without_mean")]
     return [remark("law_without_variance")] if law.tail_index <= 2 else []
+
+
+def spread_findings(results: dict[str, Estimate], law: Law, n: int) -> list[Finding]:
+    """A warning if n right draws are too few for the results of `moment_results`."""
+    if rests_on_rare_values(law, n):
+        return [warning("rare_values", n=n).advising(law.kurtosis / n, n=50 * law.kurtosis)]
+    found = math.sqrt(results["variance"].estimate)
+    exact = math.sqrt(law.variance)
+    if law.tail_index > 2 and found < exact / 2:
+        return [warning("spread_missed", found=found, exact=exact).advising(-found, n=100 * n)]
+    return []
+
+
+def exact_method_findings(results: dict[str, Estimate], law: Law, n: int) -> list[Finding]:
+    """The verdict on a method that draws from the law itself, so that only its sample can fall short."""
+    fit = fit_finding(results, n)
+    if fit.level == "warning":
+        return [fit, remark("bad_luck")]
+    return spread_findings(results, law, n) or [fit, *tail_findings(law)]
 
 
 def bin_edges(law: Law, bins: int) -> np.ndarray:

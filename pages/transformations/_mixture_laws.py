@@ -38,7 +38,10 @@ def mixture_law(parts: Parts) -> Law:
 
     mean, seen = float(p @ m), p > 0
     view = float(np.min((m - 3.3 * s)[seen])), float(np.max((m + 3.3 * s)[seen]))
-    return Law(density, cdf, mean, float(p @ (s**2 + (m - mean) ** 2)), view)
+    away = m - mean
+    variance = float(p @ (s**2 + away**2))
+    fourth = float(p @ (3 * s**4 + 6 * s**2 * away**2 + away**4))
+    return Law(density, cdf, mean, variance, view, kurtosis=fourth / variance**2 - 3)
 
 
 def kernel_parts(values: np.ndarray, smoothing: float) -> Parts:

@@ -20,8 +20,9 @@ from simulario import (
     Scenario,
     Switch,
     Text,
-    good,
     looks,
+    passed,
+    remark,
     warning,
 )
 from simulario.scene import Beat, Scene
@@ -33,6 +34,7 @@ SQUARE = Axis(Plain("U"), (0.0, 1.0)), Axis(Plain("V"), (0.0, 1.0))
 PLANE = Axis("x", NORMAL.view), Axis("y", NORMAL.view)
 QUARTERS = ("V < ¼", "¼ ≤ V < ½", "½ ≤ V < ¾", "V ≥ ¾")
 SHOWN = 3000
+FEW_LINES = 500
 GUIDE = looks.INK.but(width=1.5)
 
 
@@ -74,17 +76,23 @@ def measure(run: Run) -> dict[str, Estimate]:
 
 
 def verdict(results: dict[str, Estimate], generator: str, a: int, swap: bool) -> list[Finding]:
-    joint, margins = results["p_joint"].estimate, min(results["p_x"].estimate, results["p_y"].estimate)
-    if margins < FIT_LEVEL / 2:
-        found = warning("not_normal")
-    elif joint < FIT_LEVEL:
-        found = warning("dependent")
-    else:
-        found = warning("swap_unseen") if swap else good("independent", p=joint)
+    joint = results["p_joint"].estimate
+    margins = min(results["p_x"].estimate, results["p_y"].estimate)
+    found = []
     lines = generators.planes(a=a, c=0, m=MODULUS, dimension=2).count
-    if generator == "congruential" and lines < 500:
-        return [warning("spiral", lines=lines), *([found] if found.level == "warning" else [])]
-    return [found]
+    if generator == "congruential" and lines < FEW_LINES:
+        found.append(warning("spiral", lines=lines))
+    if margins < FIT_LEVEL / 2:
+        found.append(warning("not_normal"))
+    elif joint < FIT_LEVEL:
+        found.append(warning("dependent"))
+    elif swap:
+        found.append(warning("swap_unseen").advising(joint, n=3000))
+    if found:
+        return [*found, remark("bad_luck")] if generator == "pcg64" and not swap else found
+    if margins >= FIT_LEVEL / 2 and joint >= FIT_LEVEL:
+        return [passed("independent", p=joint)]
+    return [remark("inconclusive")]
 
 
 def with_guides(square: Panel, plane: Panel) -> None:

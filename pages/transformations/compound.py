@@ -11,13 +11,13 @@ from scipy import stats
 from pages.shared.draws import (
     Law,
     draw_params,
+    exact_method_findings,
     fit_finding,
     fit_results,
     histogram_panel,
     histogram_stage,
     moment_results,
     scipy_law,
-    tail_findings,
     with_law,
 )
 from simlib import Estimate, transformations
@@ -99,15 +99,18 @@ def measure(run: Run) -> dict[str, Estimate]:
     return {**moment_results(x, run.law), "fixed_variance": fixed, **fit_results(x, run.law)}
 
 
-def verdict(run: Run, results: dict[str, Estimate], model: str, once: bool, n: int) -> list[Finding]:
-    fit = fit_finding(results, n)
+def verdict(run: Run, results: dict[str, Estimate], model: str, trials: int, once: bool, n: int) -> list[Finding]:
     if once:
-        return [
-            warning("one_parameter", name=SYMBOLS[model], value=run.sample.parameter[0]),
-            *([fit] * (fit.level == "warning")),
-        ]
-    ratio = run.law.variance / results["fixed_variance"].estimate
-    return [fit, *(tail_findings(run.law) or [remark("overdispersed", ratio=ratio)])]
+        shared = warning("one_parameter", name=SYMBOLS[model], value=run.sample.parameter[0])
+        shared = shared.advising(results["distance"].estimate, once=False)
+        fit = fit_finding(results, n)
+        return [shared, fit] if fit.level == "warning" else [shared]
+    found = exact_method_findings(results, run.law, n)
+    if model == "beta-binomial" and trials == 1:
+        found.append(remark("one_trial"))
+    elif run.law.tail_index > 2:
+        found.append(remark("overdispersed", ratio=run.law.variance / results["fixed_variance"].estimate))
+    return found
 
 
 def figure(run: Run, model: str, bins: int) -> Figure:

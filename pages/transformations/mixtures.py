@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pages.shared.draws import draw_params, fit_finding, fit_results, moment_results
+from pages.shared.draws import Law, draw_params, exact_method_findings, fit_finding, fit_results, moment_results
 from pages.transformations._mixture_charts import mixture_figure, mixture_scene
 from pages.transformations._mixture_laws import Parts, kernel_parts, mixture_law
 from simlib import Estimate, transformations
@@ -86,11 +86,26 @@ def stratified(values: np.ndarray, component: np.ndarray, exact: float) -> Estim
     )
 
 
+def rounded_law(run: Run) -> Law:
+    """The mixture that fixed counts draw from, whose weights are whole numbers of draws."""
+    counts = np.bincount(run.sample.component, minlength=run.parts.weights.size)
+    return mixture_law(replace(run.parts, weights=counts / counts.sum()))
+
+
+def first_share(run: Run) -> Estimate:
+    share = Estimate.of_mean(run.sample.component == 0, run.parts.weights[0])
+    if share.std_error == 0:  # a rare component may not have come up
+        return replace(share, std_error=math.sqrt(share.exact * (1 - share.exact) / run.sample.draws.size))
+    return share
+
+
 def measure(run: Run, mixture: str, method: str, n: int) -> dict[str, Estimate]:
-    x, j, law = run.sample.draws, run.sample.component, mixture_law(run.parts)
+    x = run.sample.draws
+    j = run.sample.component
+    law = mixture_law(run.parts)
     results = moment_results(x, law)
     if method in FIXED:
-        rounded = mixture_law(replace(run.parts, weights=np.bincount(j, minlength=run.parts.weights.size) / n))
+        rounded = rounded_law(run)
         results = {
             "mean": stratified(x, j, rounded.mean),
             "variance": stratified((x - x.mean()) ** 2, j, rounded.variance),
@@ -98,30 +113,52 @@ def measure(run: Run, mixture: str, method: str, n: int) -> dict[str, Estimate]:
     if mixture == "smoothed-bootstrap":
         results |= {"data_variance": Estimate(run.parts.shifts.var()), "bandwidth": Estimate(run.parts.scales[0])}
     elif method != "weighted-sum":
-        results["first_share"] = (
-            Estimate(np.mean(j == 0)) if method in FIXED else Estimate.of_mean(j == 0, run.parts.weights[0])
-        )
+        results["first_share"] = Estimate(np.mean(j == 0)) if method in FIXED else first_share(run)
     results["correlation"] = Estimate(np.corrcoef(x[:-1], x[1:])[0, 1], 1 / math.sqrt(n), 0.0)
     if method == "unshuffled":
         results["correlation"] = Estimate(results["correlation"].estimate)
     return results | fit_results(x, law)
 
 
-def verdict(run: Run, results: dict[str, Estimate], mixture: str, method: str, n: int) -> list[Finding]:
-    fit = fit_finding(results, n)
-    if method == "weighted-sum" and np.count_nonzero(run.parts.weights) > 1:
-        return [warning("one_bell", variance=results["variance"].estimate, exact=results["variance"].exact)]
-    if method == "unshuffled" and np.count_nonzero(run.parts.weights) > 1:
-        return [warning("in_blocks", correlation=results["correlation"].estimate)]
-    if method == "fixed-counts":
-        return [
-            fit,
-            remark("stratified", error=results["mean"].std_error, plain=Estimate.of_mean(run.sample.draws).std_error),
-        ]
-    if mixture == "smoothed-bootstrap":
-        extra = results["bandwidth"].estimate ** 2 / results["data_variance"].estimate
-        return [warning("oversmoothed", extra=extra)] if extra > 0.5 else [fit, remark("inflated", extra=extra)]
-    return [fit]
+def rounding_findings(run: Run, results: dict[str, Estimate], law: Law, n: int) -> list[Finding]:
+    """Says so if fixed counts, being whole, move the mean or the variance from the mixture's own."""
+    own = {"mean": law.mean, "variance": law.variance}
+    errors = max(abs(results[name].exact - value) / results[name].std_error for name, value in own.items())
+    if errors > 2:
+        rarest = run.parts.weights[run.parts.weights > 0].min()
+        return [warning("rounded_counts", **own).advising(errors, n=max(100 * n, 20 / rarest))]
+    return [remark("rounded_counts", **own)] if errors > 0.1 else []
+
+
+def smoothing_findings(run: Run, results: dict[str, Estimate], law: Law, smoothing: float) -> list[Finding]:
+    extra = results["bandwidth"].estimate ** 2 / results["data_variance"].estimate
+    if extra > 0.5:
+        return [warning("oversmoothed", extra=extra).advising(extra, smoothing=smoothing * math.sqrt(0.1 / extra))]
+    found = [remark("inflated", extra=extra)]
+    negative = float(law.cdf(np.zeros(1))[0])
+    if run.parts.shifts.min() >= 0 and negative > 0.01:
+        found.append(warning("below_zero", share=negative).advising(negative, smoothing=smoothing / 4))
+    return found
+
+
+def verdict(
+    run: Run, results: dict[str, Estimate], mixture: str, method: str, smoothing: float, n: int
+) -> list[Finding]:
+    law = mixture_law(run.parts)
+    several = np.count_nonzero(run.parts.weights) > 1
+    if method == "weighted-sum" and several:
+        bell = warning("one_bell", variance=results["variance"].estimate, exact=law.variance)
+        return [bell.advising(results["distance"].estimate, method="choose")]
+    if method in FIXED:
+        rounding = rounding_findings(run, results, law, n)
+        if method == "unshuffled" and np.ptp(run.sample.component) > 0:
+            correlation = results["correlation"].estimate
+            blocks = warning("in_blocks", correlation=correlation).advising(correlation, method="fixed-counts")
+            return [blocks, *rounding]
+        plain = Estimate.of_mean(run.sample.draws).std_error
+        return [fit_finding(results, n), remark("stratified", error=results["mean"].std_error, plain=plain), *rounding]
+    found = exact_method_findings(results, law, n)
+    return found + smoothing_findings(run, results, law, smoothing) if mixture == "smoothed-bootstrap" else found
 
 
 def figure(run: Run, mixture: str, method: str, bins: int) -> Figure:

@@ -11,7 +11,7 @@ from scipy import special, stats
 from pages.shared.draws import (
     Law,
     draw_params,
-    fit_finding,
+    exact_method_findings,
     fit_results,
     gap_panel,
     histogram_panel,
@@ -73,19 +73,24 @@ def simulate(
 
 
 def measure(run: Run, n: int) -> dict[str, Estimate]:
-    sample, cost = run.sample, {}
+    sample = run.sample
+    cost = {}
     if isinstance(sample, transformations.Sifted):
         p = sample.acceptance
-        cost["acceptance"] = Estimate(p, p * math.sqrt((1 - p) / n), sample.exact_acceptance)
-        cost["tries"] = Estimate(1 / p, math.sqrt((1 - p) / n) / p, 1 / sample.exact_acceptance)
+        # A sample with no rejection in it would claim an error of zero.
+        relative = math.sqrt((1 - (p if p < 1 else sample.exact_acceptance)) / n)
+        cost["acceptance"] = Estimate(p, p * relative, sample.exact_acceptance)
+        cost["tries"] = Estimate(1 / p, relative / p, 1 / sample.exact_acceptance)
     return {**moment_results(sample.draws, run.law), **cost, **fit_results(sample.draws, run.law)}
 
 
-def verdict(results: dict[str, Estimate], recipe: str, shape: int, n: int) -> list[Finding]:
-    fit = fit_finding(results, n)
-    if "tries" in results and results["tries"].estimate > 10:
-        return [fit, warning("wasteful", tries=round(results["tries"].estimate))]
-    return [fit, remark("many_terms", k=shape)] if recipe == "gamma" and shape >= 20 else [fit]
+def verdict(run: Run, results: dict[str, Estimate], recipe: str, shape: int, n: int) -> list[Finding]:
+    found = exact_method_findings(results, run.law, n)
+    if recipe == "beta" and (tries := results["tries"].estimate) > 10:
+        found.append(warning("wasteful", tries=round(tries)).advising(tries, method="cheng"))
+    if recipe == "gamma" and shape >= 20:
+        found.append(remark("many_terms", k=shape))
+    return found
 
 
 def figure(run: Run, recipe: str, theta: float, bins: int) -> Figure:

@@ -9,7 +9,21 @@ from scipy import stats
 from pages.shared.draws import FIT_LEVEL, Law, draw_params, fit_results, scipy_law, tail_findings
 from pages.transformations._vector_charts import elliptical_figure, elliptical_scene, sphere_figure, sphere_scene
 from simlib import Estimate, generators, transformations
-from simulario import Choice, Figure, Finding, Integer, Lab, Matrix, Number, Numbers, Scenario, Switch, good, warning
+from simulario import (
+    Choice,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Matrix,
+    Number,
+    Numbers,
+    Scenario,
+    Switch,
+    passed,
+    remark,
+    warning,
+)
 from simulario.scene import Scene
 
 ELLIPTICAL = ("normal", "t", "uniform")
@@ -91,13 +105,22 @@ def measure(
 
 
 def verdict(results: dict[str, Estimate], distribution: str, cube: bool, df: float) -> list[Finding]:
-    direction, other = results["p_direction"].estimate, results.get("p_radius", results.get("p_coordinate"))
-    assert other is not None
-    if min(direction, other.estimate) < FIT_LEVEL / 2:
-        return [warning("uneven" if distribution == "sphere" else "not_elliptical")]
-    if distribution == "sphere":
-        return [warning("cube_unseen") if cube else good("even", p=direction)]
-    return [good("elliptical", p=direction, q=other.estimate), *tail_findings(radius_law(distribution, df)[0])]
+    sphere = distribution == "sphere"
+    direction = results["p_direction"].estimate
+    other = results["p_coordinate" if sphere else "p_radius"].estimate
+    level = FIT_LEVEL / 2
+    if direction < level or other < level:
+        if cube:
+            return [warning("uneven").advising(-direction, cube=False)]
+        return [warning("uneven" if sphere else "not_elliptical"), remark("bad_luck")]
+    if cube:
+        return [warning("cube_unseen").advising(direction, n=5000)]
+    fits = direction >= level and other >= level
+    if fits and sphere:
+        return [passed("even", p=direction)]
+    if fits:
+        return [passed("elliptical", p=direction, q=other), *tail_findings(radius_law(distribution, df)[0])]
+    return [remark("inconclusive")]
 
 
 def figure(run: Run, distribution: str, dimension: int, centre: tuple[float, ...], df: float, bins: int) -> Figure:
