@@ -158,8 +158,8 @@ def verdict(
 
     shows = distance > chance_limit(n) / 2
     if outside > MUCH_OUTSIDE or (shows and outside > distance):
-        folded = warning("folded", outside=outside, reach=reach)
-        return [folded.advising(outside, **widen) if longer > reach else folded]
+        advice = widen if longer > reach else {}
+        return [warning("folded", outside=outside, reach=reach).advising(outside, **advice)]
     if shows:
         step = 2 * reach / points
         left = float(run.phi(np.array(math.pi / step)))
