@@ -5,9 +5,10 @@ import numpy as np
 from simlib import Estimate
 from simlib.integration import Average
 from simulario import Axis, Finding, Label, Panel, looks, warning, widened
+from simulario.formatting import known_exact
 from simulario.scene import Scene
 
-MISS = 4.5
+MISS = 4
 
 
 def misses(result: Estimate) -> bool:
@@ -16,7 +17,14 @@ def misses(result: Estimate) -> bool:
 
 
 def missed(result: Estimate) -> list[Finding]:
-    return [warning("missed", estimate=result.estimate, exact=result.exact)] if misses(result) else []
+    return [warning("missed", estimate=result.estimate, exact=known_exact(result))] if misses(result) else []
+
+
+def carrying_terms(average: Average) -> float:
+    """In effect, how many terms the standard error rests on. It is rough above a hundred, and 0 if none varied."""
+    squares = (average.errors / (average.errors.max() or 1)) ** 2 * average.counts * (average.counts - 1)
+    added = np.diff(squares, prepend=0)
+    return float(added.sum() ** 2 / (added @ added)) if added.any() else 0.0
 
 
 def _settled_range(means: np.ndarray, errors: np.ndarray, exact: float) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """Integrands on the unit square, cube and hypercube, and the comparison with plain Monte Carlo at equal cost."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 from typing import TypeVar
 
@@ -12,6 +13,7 @@ from simulario import Axis, Choice, Finding, FormulaText, Integer, Panel, Param,
 
 VARIABLES = ("x", "y", "z", "w")
 SLICE = 0.4
+WORTH_IT = 1.2
 UNIT = Axis("x", (0, 1)), Axis("y", (0, 1))
 AnyPanel = TypeVar("AnyPanel", bound=Panel)
 
@@ -62,29 +64,26 @@ def has_variance(truth: integration.Cubature) -> bool:
 
 
 def held_against(result: integration.Integral, truth: integration.Cubature) -> Estimate:
-    """Across a jump, a good method can be more accurate than quadrature, which is then no judge of it."""
-    if not has_variance(truth):
-        return Estimate(result.estimate, exact=truth.exact)
-    held = result.against(truth.exact)
-    return result.against() if misses(held) and abs(held.estimate - held.exact) < truth.error else held
+    held = replace(result.against(truth.exact), exact_error=truth.error)
+    return held if has_variance(truth) else replace(held, std_error=math.nan)
 
 
 def variance_gain(result: integration.Integral, plain: integration.Integral, truth: integration.Cubature) -> float:
     """Plain Monte Carlo's variance over this one's: by quadrature where it can be had, else from the plain run."""
     variance = truth.variance / plain.evaluations if math.isfinite(truth.variance) else plain.std_error**2
     error = held_against(result, truth).std_error
-    if not plain.against().std_error > 0 or math.isnan(error):
+    varies = plain.against().std_error > 0 or truth.variance > 1e-20 * truth.exact**2
+    if not varies or math.isnan(error):
         return math.nan
     return variance / error / error if error else math.inf
 
 
 def cube_results(result: integration.Integral, plain: integration.Integral, h: Formula) -> dict[str, Estimate]:
+    """An error that missed the exact value is an illusion, and so would be a gain made from it."""
     truth = cube_truth(h)
-    return {
-        "integral": held_against(result, truth),
-        "plain": held_against(plain, truth),
-        "gain": Estimate(float(f"{variance_gain(result, plain, truth):.3g}")),
-    }
+    integral = held_against(result, truth)
+    gain = math.nan if misses(integral) else variance_gain(result, plain, truth)
+    return {"integral": integral, "plain": held_against(plain, truth), "gain": Estimate(float(f"{gain:.3g}"))}
 
 
 def unbounded_findings(truth: integration.Cubature) -> list[Finding]:
@@ -93,17 +92,18 @@ def unbounded_findings(truth: integration.Cubature) -> list[Finding]:
     return [warning("may_diverge") if math.isnan(truth.exact) else warning("unbounded")]
 
 
-def gain_findings(results: dict[str, Estimate], h: Formula, n: int) -> list[Finding]:
+def gain_findings(results: dict[str, Estimate], h: Formula, n: int, remedies: dict[str, float]) -> list[Finding]:
+    """`remedies` are usual values for the controls that are set so as to waste points."""
     gain = results["gain"].estimate
     if trouble := unbounded_findings(cube_truth(h)) or missed(results["integral"]):
         return trouble
-    if not math.isfinite(gain):
-        return [remark("no_spread")]
-    return [
-        good("gain", gain=gain, n=n, needed=int(float(f"{gain * n:.2g}")))
-        if gain > 1.2
-        else warning("no_gain", gain=gain)
-    ]
+    if results["integral"].std_error == 0:
+        return [remark("no_spread") if results["plain"].std_error == 0 else remark("no_variance_left")]
+    if gain > WORTH_IT:
+        return [good("gain", gain=gain, n=n, needed=int(float(f"{gain * n:.2g}")))]
+    if gain <= WORTH_IT:
+        return [warning("no_gain", gain=gain).advising(-gain, **remedies)]
+    return [remark("inconclusive")]
 
 
 def cube_latex(h: Formula) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pages.integration._averages import log_axis, running_panel
+from pages.integration._averages import MISS, log_axis, running_panel
 from simlib import Estimate, integration
 from simulario import (
     Axis,
@@ -23,10 +23,12 @@ from simulario import (
     Table,
     good,
     looks,
+    remark,
     warning,
 )
 from simulario.scene import Beat, Scene
 
+SIX_DIGITS = 1e-6
 NODE = looks.series(1).but(dash="solid", symbol="circle")
 ANGLE = Axis(Plain("θ"), (0, 2 * math.pi), ticks={0: Plain("0"), math.pi: Plain("π"), 2 * math.pi: Plain("2π")})
 
@@ -83,15 +85,29 @@ def measure(run: Run, b: float, order: int, radius: float, nodes: int) -> dict[s
     }
 
 
+def relative_noise(order: int, n: int) -> float:
+    """Monte Carlo's true standard error over E|X|ᵏ. The draws themselves usually suggest less."""
+    return math.sqrt((closed_form(1, 2 * order) - closed_form(1, order) ** 2) / n) / math.factorial(order)
+
+
 def verdict(results: dict[str, Estimate], b: float, order: int, radius: float, nodes: int, n: int) -> Finding:
-    cauchy, size = results["cauchy"], math.factorial(order) * b**order
+    cauchy = results["cauchy"]
     if radius >= 1:
-        return warning("poles_inside", radius=radius / b, pole=1 / b, value=cauchy.estimate)
-    if (error := abs(cauchy.estimate - cauchy.exact) / size) > 1e-6:
-        return warning("few_nodes", nodes=nodes, error=float(f"{error:.2g}"))
-    if (noise := results["monte_carlo"].std_error / size) > 0.1 or order > 4:
-        return warning("noisy", n=n, noise=noise)
-    return good("agree", nodes=nodes, n=n, noise=noise)
+        return warning("poles_inside", radius=radius / b, pole=1 / b, value=cauchy.estimate).advising(1, radius=0.5)
+    size = math.factorial(order) * b**order
+    error = abs(cauchy.estimate - cauchy.exact) / size
+    if error > SIX_DIGITS:
+        found = warning("few_nodes", nodes=nodes, error=float(f"{error:.2g}"))
+        safe = radius if radius <= 0.95 else 0.9
+        return found.advising(error, radius=safe, nodes=max(nodes, order + math.log(SIX_DIGITS / 10, safe)))
+    noise = relative_noise(order, n)
+    if noise > 0.1:
+        seen = results["monte_carlo"].std_error / size
+        return warning("noisy", n=n, noise=noise, seen=seen).advising(noise, n=n * (noise / 0.05) ** 2)
+    by_rule = abs(results["quadrature"].estimate - cauchy.exact) / size
+    if max(error, by_rule) <= SIX_DIGITS and results["monte_carlo"].errors_off <= MISS:
+        return good("agree", nodes=nodes, n=n, noise=noise)
+    return remark("inconclusive")
 
 
 def add_plane(panel: Panel, b: float, radius: float) -> Panel:

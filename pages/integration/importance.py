@@ -1,12 +1,12 @@
 """Importance sampling: draw where it matters, and pay for it with weights."""
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from pages.integration._averages import add_running_stage, missed, running_means, running_panel
+from pages.integration._averages import MISS, add_running_stage, missed, running_means, running_panel
+from pages.integration._proposals import suggested, typed_problem
 from simlib import Estimate, Formula, Target, integration
 from simlib.integration.cases import distance_density
 from simulario import (
@@ -38,12 +38,6 @@ class Run(NamedTuple):
     problem: integration.Case
     result: integration.Weighted
     variance: float
-
-
-@lru_cache(maxsize=32)
-def typed_problem(integrand: str, density: str, centre: float, spread: float, tails: str) -> integration.Case:
-    f, df = Target.from_text(density).check(), 3 if tails == "t" else math.inf
-    return integration.typed_case(Formula(integrand), f, centre=centre, spread=spread, df=df)
 
 
 def simulate(
@@ -92,25 +86,53 @@ def measure(run: Run) -> dict[str, Estimate]:
     return results
 
 
-def verdict(run: Run, results: dict[str, Estimate], n: int) -> list[Finding]:
-    result, gain, terms = run.result, results["gain"].estimate, results["effective_terms"].estimate
+def verdict(
+    run: Run,
+    results: dict[str, Estimate],
+    case: str,
+    threshold: float,
+    alpha: float,
+    phi: float,
+    integrand: str,
+    density: str,
+    n: int,
+) -> list[Finding]:
+    found = judged(run, results, n)
+    if found.level == "good" or found.code in ("no_spread", "inconclusive"):
+        return [found]
+    settings, variance = suggested(case, threshold, alpha, phi, integrand, density)
+    if variance < run.variance / 2:
+        return [found.advising(run.variance, **settings, normalise=False)]
+    if found.code in ("few_terms", "no_hits"):
+        terms = run.result.effective_terms
+        return [found.advising(-terms, n=100 * n / max(terms, 1))]
+    if run.variance == run.problem.plain_variance == math.inf:
+        return [found, remark("wild_integrand")]
+    return [found]
+
+
+def judged(run: Run, results: dict[str, Estimate], n: int) -> Finding:
+    result, plain_variance = run.result, run.problem.plain_variance
+    gain = results["gain"].estimate
+    terms = results["effective_terms"].estimate
     if result.largest_share == 0 and run.problem.exact != 0:
-        return [warning("no_hits", n=n)]
+        return warning("no_hits", n=n)
     if run.variance == math.inf:
-        return [warning("infinite_weights", at=result.largest_at, share=result.largest_share)]
+        return warning("infinite_weights", at=result.largest_at, share=result.largest_share)
     if run.variance == 0:
-        return [good("perfect") if run.problem.plain_variance > 0 else remark("no_spread")]
+        return good("perfect") if plain_variance > 0 else remark("no_spread")
     if terms < 30:
-        return [warning("few_terms", terms=terms, n=n)]
+        return warning("few_terms", terms=terms, n=n)
     if run.variance > 9 * n * result.std_error**2:
-        return [warning("hidden_variance", error=float(f"{math.sqrt(run.variance / n):.2g}"))]
+        return warning("hidden_variance", error=float(f"{math.sqrt(run.variance / n):.2g}"))
     if miss := missed(results["integral"]):
-        return miss
-    if run.problem.plain_variance == math.inf and math.isfinite(run.variance):
-        return [good("rescued")]
-    if math.isnan(gain):
-        return [remark("no_exact")]
-    return [good("better", gain=gain, terms=terms, n=n) if gain > 1.05 else remark("not_better", gain=gain)]
+        return miss[0]
+    agrees = results["integral"].errors_off <= MISS
+    if agrees and run.variance < plain_variance == math.inf:
+        return good("rescued")
+    if agrees and gain > 1.05:
+        return good("better", gain=gain, terms=terms, n=n)
+    return remark("not_better", gain=gain) if gain <= 1.05 else remark("inconclusive")
 
 
 def along(run: Run, case: str) -> np.ndarray:

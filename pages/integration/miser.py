@@ -56,8 +56,8 @@ def measure(run: Run, n: int) -> dict[str, Estimate]:
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate], n: int) -> list[Finding]:
-    return gain_findings(results, run.h, n)
+def verdict(run: Run, results: dict[str, Estimate], n: int, pilot: float) -> list[Finding]:
+    return gain_findings(results, run.h, n, {"pilot": 0.1} if pilot > 0.3 else {})
 
 
 def figure(run: Run, results: dict[str, Estimate]) -> Figure:

@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from pages.integration._averages import missed
+from pages.integration._averages import MISS, carrying_terms, missed
 from pages.integration._plain_pictures import plain_figure, plain_scene
 from pages.integration._problems import PlainRun, Solved, growth, growth_integral, quarter_circle, typed_integrand
 from simlib import Estimate, Formula, integration
@@ -79,34 +80,44 @@ def grids(h: Callable[..., Any], d: int, n: int) -> tuple[np.ndarray, np.ndarray
 
 
 def measure(run: PlainRun) -> dict[str, Estimate]:
-    average, exact, grid = run.main.average, run.main.exact, float(run.main.grid_values[-1])
+    average, exact = run.main.average, run.main.exact
+    grid = float(run.main.grid_values[-1])
+    exact_error = run.g.error if run.g else 0.0
+    integral = replace(average.against(exact), exact_error=exact_error)
     return {
-        "integral": average.against(exact) if run.finite_variance else Estimate(average.estimate, exact=exact),
+        "integral": integral if run.finite_variance else replace(integral, std_error=math.nan),
         "actual_error": Estimate(float(f"{abs(average.estimate - exact):.2g}")),
         "grid_error": Estimate(float(f"{abs(grid - exact):.2g}")),
-        "grid": Estimate(grid, exact=exact),
+        "grid": Estimate(grid, exact=exact, exact_error=exact_error),
     }
 
 
-def verdict(run: PlainRun, results: dict[str, Estimate]) -> list[Finding]:
-    integral, grid_error = results["integral"], results["grid_error"].estimate
+def verdict(run: PlainRun, results: dict[str, Estimate], n: int) -> list[Finding]:
+    integral = results["integral"]
     if run.may_diverge:
         return [warning("unsettled")]
     if not run.finite_variance:
-        return [warning("infinite_variance")]
+        return [warning("infinite_variance").advising(1, tame=True)]
     if miss := missed(integral):
         return miss
-    if math.isnan(integral.exact):
-        return [remark("no_exact")]
     if integral.std_error == 0:
         return [remark("no_spread")]
-    error = float(f"{integral.std_error:.2g}")
-    found = good("within", errors=integral.errors_off)
+    if (carrying := carrying_terms(run.main.average)) < 10:
+        return [warning("few_points", n=n).advising(-carrying, n=100 * n / carrying)]
+    if integral.errors_off <= MISS:
+        return [good("within", errors=integral.errors_off), how_it_went(run, results)]
+    return [remark("inconclusive")]
+
+
+def how_it_went(run: PlainRun, results: dict[str, Estimate]) -> Finding:
+    """The change of variable if there was one, and otherwise the comparison with a grid."""
     if run.g and not run.g.uniform:
-        return [found, remark("tamed") if run.g.crowding != (1, 1) else remark("infinite_range")]
+        return remark("tamed") if run.g.crowding != (1, 1) else remark("infinite_range")
+    grid_error = results["grid_error"].estimate
+    error = float(f"{results['integral'].std_error:.2g}")
     if grid_error < error:
-        return [found, remark("grid_wins", grid=grid_error, error=error)]
-    return [found, remark("monte_carlo_wins", grid=grid_error, error=error, points=int(run.main.grid_costs[-1]))]
+        return remark("grid_wins", grid=grid_error, error=error)
+    return remark("monte_carlo_wins", grid=grid_error, error=error, points=int(run.main.grid_costs[-1]))
 
 
 def formula(problem: str, integrand: str, lower: float, upper: float) -> str:

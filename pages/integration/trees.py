@@ -11,9 +11,11 @@ from pages.integration._cube import (
     cube_integrand,
     cube_params,
     cube_results,
+    cube_truth,
     gain_findings,
     in_slice,
     point_columns,
+    unbounded_findings,
     unit_cube,
     with_integrand,
 )  # fmt: skip
@@ -57,12 +59,18 @@ def measure(run: Run, n: int) -> dict[str, Estimate]:
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate], n: int, floor: float) -> list[Finding]:
-    if floor > 0:
-        return gain_findings(results, run.h, n)
-    tree = run.result.trees[-1]
-    unseen = tree.volumes[tree.probabilities(floor) == 0].sum()
-    return [warning("blind_leaves", share=unseen) if unseen else warning("no_floor")]
+def verdict(run: Run, results: dict[str, Estimate], n: int, floor: float, training: float) -> list[Finding]:
+    if floor == 0:
+        tree = run.result.trees[-1]
+        unseen = tree.volumes[tree.probabilities(floor) == 0].sum()
+        found = warning("blind_leaves", share=unseen) if unseen else warning("no_floor")
+        return [found.advising(unseen, floor=0.2), *unbounded_findings(cube_truth(run.h))]
+    remedies = {}
+    if floor > 0.5:
+        remedies["floor"] = 0.2
+    if training > 0.5:
+        remedies["training"] = 0.25
+    return gain_findings(results, run.h, n, remedies)
 
 
 def figure(run: Run, results: dict[str, Estimate], floor: float) -> Figure:

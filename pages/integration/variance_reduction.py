@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,16 +12,14 @@ from pages.integration._cube import (
     UNIT,
     VARIABLES,
     cube_latex,
-    cube_truth,
     held_against,
     on_its_variables,
     point_columns,
     unbounded_findings,
-    unit_cube,
     variance_gain,
 )  # fmt: skip
-from simlib import Estimate, Formula, SimulationError, integration
-from simlib.progress import watched
+from pages.integration._methods import METHODS, REPEATS, SHOWN, Run, compared, prepared
+from simlib import Estimate, integration
 from simulario import (
     Axis,
     Choice,
@@ -39,56 +37,12 @@ from simulario import (
     remark,
     warning,
 )  # fmt: skip
+from simulario.formatting import known_exact
 from simulario.scene import Beat, Scene
-
-METHODS = ("plain", "antithetic", "control", "stratified", "sobol")
-SHOWN = 1024
-
-
-class Run(NamedTuple):
-    truth: integration.Cubature
-    by_size: dict[str, list[Any]]  # each method at n, n/2, n/4… evaluations
-
-
-@lru_cache(maxsize=32)
-def prepared(
-    integrand: str, control: str
-) -> tuple[Callable[..., Any], integration.Cubature, Callable[..., Any], float]:
-    """The integrand and what quadrature says of it; the control, with any spare variable at ½, and its integral."""
-    h, full = on_its_variables(integrand, 1), Formula(control, variables=VARIABLES)
-
-    def c(*x: np.ndarray) -> np.ndarray:
-        return full(*x, *[0.5] * (len(VARIABLES) - len(x)))
-
-    known = integration.cubature(c, *unit_cube(h))
-    if not (known.bounded and math.isfinite(known.exact)):
-        raise SimulationError("control_unknown", "The control must be bounded, with an integral that quadrature finds.")
-    if len(h.variables) > 1:
-        return h, cube_truth(h), c, known.exact
-    g = integration.on_unit_interval(h, 0, 1)
-    return g, integration.Cubature(g.exact, integration.cubature(g, 0, 1).variance, True), c, known.exact
 
 
 def simulate(rng: np.random.Generator, integrand: str, control: str, n: int) -> Run:
     return compared(rng, integrand, control, n, whole="")
-
-
-def compared(rng: np.random.Generator, integrand: str, control: str, n: int, whole: str) -> Run:
-    """The method named `whole` keeps all its points."""
-    h, truth, c, known = prepared(integrand, control)
-    cube, sizes = unit_cube(on_its_variables(integrand, 1)), [2**k for k in range(n.bit_length() - 1, 5, -1)]
-    methods: dict[str, Callable[..., integration.Integral]] = {
-        "plain": integration.plain,
-        "antithetic": integration.antithetic,
-        "control": partial(integration.control_variate, control=c, known=known),
-        "stratified": integration.stratified,
-        "sobol": integration.sobol,
-    }
-    by_size = {
-        name: [methods[name](h, *cube, size, keep=n if name == whole else SHOWN, rng=rng) for size in sizes]
-        for name in watched(methods)
-    }
-    return Run(truth, by_size)
 
 
 def measure(run: Run) -> dict[str, Estimate]:
@@ -96,13 +50,18 @@ def measure(run: Run) -> dict[str, Estimate]:
     gains = {name: variance_gain(final[name], final["plain"], run.truth) for name in METHODS[1:]}
     held = {name: held_against(final[name], run.truth) for name in (*METHODS[1:], "plain")}
     for name in METHODS[1:]:
-        if misses(held[name]):  # its points missed a jump or a spike, so its error and its gain are illusions
-            held[name], gains[name] = Estimate(held[name].estimate, exact=held[name].exact), math.nan
+        if misses(held[name]):  # its points missed a spike, so its error and its gain are illusions
+            held[name] = replace(held[name], std_error=math.nan)
+            gains[name] = math.nan
     return {
         **held,
         **{f"gain_{name}": Estimate(float(f"{gain:.3g}")) for name, gain in gains.items()},
         "evaluations": Estimate(final["plain"].evaluations),
     }
+
+
+def named(method: str) -> Text:
+    return Text(f"option.method.{method}")
 
 
 def verdict(run: Run, results: dict[str, Estimate], integrand: str, control: str) -> list[Finding]:
@@ -111,22 +70,32 @@ def verdict(run: Run, results: dict[str, Estimate], integrand: str, control: str
     if results["plain"].std_error == 0:
         return [remark("no_spread")]
     if fooled := next((name for name in METHODS[1:] if math.isnan(results[name].std_error)), None):
-        values = {"estimate": results[fooled].estimate, "exact": results[fooled].exact}
-        return [warning("understated", method=Text(f"option.method.{fooled}"), **values)]
+        result = results[fooled]
+        return [warning("understated", method=named(fooled), estimate=result.estimate, exact=known_exact(result))]
     gains = {name: results[f"gain_{name}"].estimate if results[name].std_error else math.inf for name in METHODS[1:]}
-    best, n = max(gains, key=lambda name: gains[name]), results["evaluations"].estimate
-    method, rho = Text(f"option.method.{best}"), run.by_size["antithetic"][0].correlation
-    found = [
-        good("winner", n=n, error=float(f"{results['plain'].std_error:.2g}"), method=method, gain=gains[best])
-        if gains[best] > 3
-        else warning("no_winner", n=n)
-    ]
+    n = int(results["evaluations"].estimate)
+    found = [best_method(gains, results["plain"], n)]
+    found += [remark("repeated", method=named(name), repeats=REPEATS) for name in run.repeated]
+    h = prepared(integrand, control).h
+    if isinstance(h, integration.UnitIntegrand):
+        if not h.uniform:
+            found.append(remark("substituted"))
+        if gains["stratified"] > 3 * gains["sobol"]:
+            found.append(remark("scrambles_cost", each=n // 16))
+    if (rho := run.by_size["antithetic"][0].correlation) > max(0.3, 4 / math.sqrt(n / 2)):
+        found.append(warning("backfires", rho=rho, factor=1 + rho))
+    return found
+
+
+def best_method(gains: dict[str, float], plain: Estimate, n: int) -> Finding:
+    best = max(gains, key=gains.__getitem__)
     if gains[best] == math.inf:
-        found = [good("exact_method", method=method)]
-    h = prepared(integrand, control)[0]
-    if isinstance(h, integration.UnitIntegrand) and not h.uniform:
-        found.append(remark("substituted"))
-    return [*found, warning("backfires", rho=rho, factor=1 + rho)] if rho > 0.3 else found
+        return good("exact_method", method=named(best))
+    if gains[best] > 3:
+        return good("winner", n=n, error=float(f"{plain.std_error:.2g}"), method=named(best), gain=gains[best])
+    if gains[best] <= 3:
+        return warning("no_winner", n=n, gain=gains[best]).advising(-gains[best], n=64 * n)
+    return remark("inconclusive")
 
 
 def look_of(method: str) -> looks.Look:
@@ -149,6 +118,11 @@ def add_cells(panel: Panel, run: Run, method: str) -> None:
         panel.segments(0, edges, 1, edges, look=looks.BACKDROP.but(width=0.6))
 
 
+def drawn_error(result: integration.Integral, run: Run) -> float:
+    """The standard error, or a gap in the line where the exact value shows it to be an illusion."""
+    return math.nan if misses(held_against(result, run.truth)) else result.against().std_error
+
+
 def figure(run: Run, results: dict[str, Estimate], method: str) -> Figure:
     x_axis, y_axis, x, y = shown_points(run, method)
     points, look = Panel(f"points_{method}", x_axis, y_axis, equal=y_axis is UNIT[1]), look_of(method)
@@ -163,7 +137,7 @@ def figure(run: Run, results: dict[str, Estimate], method: str) -> Figure:
     saved = Panel("variance_saved", log_axis("gain", np.r_[gains, 0.5, 3 * gains], 16), rows).rule(
         look=looks.GUIDE, x=1
     )
-    errors = np.array([[result.against().std_error for result in run.by_size[name]] for name in METHODS])
+    errors = np.array([[drawn_error(result, run) for result in run.by_size[name]] for name in METHODS])
     falling = Panel("error_against_cost", Axis("evaluations", log=True), log_axis("standard_error", errors, 8))
     for i, name in enumerate(METHODS):
         if math.isfinite(gains[i]):
@@ -203,7 +177,8 @@ def formula(integrand: str) -> str:
 
 
 def draws(rng: np.random.Generator, integrand: str, control: str, n: int, method: str) -> dict[str, np.ndarray]:
-    result, h = compared(rng, integrand, control, n, whole=method).by_size[method][0], prepared(integrand, control)[0]
+    result = compared(rng, integrand, control, n, whole=method).by_size[method][0]
+    h = prepared(integrand, control).h
     points = h.position(result.points)[0] if isinstance(h, integration.UnitIntegrand) else result.points
     return {**point_columns(points), "term": result.terms}
 

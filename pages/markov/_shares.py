@@ -1,11 +1,15 @@
 """The share of time that a walk spends in each state."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
 
 from simlib import Estimate, markov
 from simlib.mcmc import Chain
+from simulario import Finding, warning
+
+MOST_STEPS = 1_000_000
 
 
 @lru_cache(maxsize=32)
@@ -28,6 +32,27 @@ def state_shares(P: np.ndarray, run: Chain) -> dict[str, Estimate]:
     shares = np.bincount(run.draws[:, 0], minlength=k) / n
     errors = [markov.average_error(P, run.start[0], n, indicator) for indicator in np.eye(k)]
     return {f"share_{i + 1}": Estimate(shares[i], errors[i], law[i]) for i in range(k)}
+
+
+def too_short(P: np.ndarray, run: Chain, results: dict[str, Estimate]) -> Finding | None:
+    """A warning if some share has a large error, or one that is large beside the share itself."""
+    n = len(run.draws)
+    shares = [results[f"share_{i + 1}"] for i in range(len(P))]
+    errors = np.array([share.std_error for share in shares])
+    relative = np.array([share.std_error / share.exact if share.exact > 0 else 0 for share in shares])
+    if errors.max() > 0.05:
+        state = int(errors.argmax())
+        found = warning("slow", error=errors[state], n=n)
+        excess = errors[state] / 0.02
+    elif relative.max() > 0.5:
+        state = int(relative.argmax())
+        found = warning("rare_state", state=state + 1, share=shares[state].exact, error=errors[state], n=n)
+        excess = relative[state] / 0.2
+    else:
+        return None
+    longer = round(n * min(excess, math.sqrt(MOST_STEPS / n)) ** 2)
+    helps = markov.average_error(P, run.start[0], longer, np.eye(len(P))[state]) < 0.9 * errors[state]
+    return found.advising(excess, n=longer) if helps else found
 
 
 def running_shares(run: Chain, k: int, steps: int | None = None) -> np.ndarray:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pages.markov._pictures import WALKER, add_graph, edge, graph_axes, matrix_panel, places, state_axis
-from pages.markov._shares import long_run_law, state_shares, state_table
+from pages.markov._shares import MOST_STEPS, long_run_law, state_shares, state_table, too_short
 from simlib import Estimate, diagnostics, markov
 from simlib.mcmc import Chain
 from simulario import (
@@ -22,6 +22,7 @@ from simulario import (
     Switch,
     good,
     looks,
+    remark,
     warning,
 )
 from simulario.scene import Beat, Scene
@@ -61,15 +62,25 @@ def measure(run: Chain, weights: Weights, proposal: str, matrix: Rows, corrected
     return dict([first, *facts.items(), *others])
 
 
-def verdict(run: Chain, results: dict[str, Estimate]) -> Finding:
-    bias, shares = results["bias"].estimate, [result for name, result in results.items() if name.startswith("share")]
-    if bias > 1e-9 and results["imbalance"].estimate > 1e-9:
-        return warning("unbalanced", bias=bias)
-    if bias > 1e-9:
-        return warning("cut_off", bias=bias) if np.ptp(run.draws) else warning("frozen")
-    if (error := max(share.std_error for share in shares)) > 0.05:
-        return warning("slow", error=error, n=len(run.draws))
-    return good("balanced", gap=max(abs(share.estimate - share.exact) for share in shares))
+def verdict(
+    run: Chain, results: dict[str, Estimate], weights: Weights, proposal: str, matrix: Rows, corrected: bool
+) -> Finding:
+    P = markov.metropolis_matrices(weights, proposal_matrix(weights, proposal, matrix), corrected=corrected).transition
+    bias = results["bias"].estimate
+    on_target = bias <= 1e-9
+    balanced = results["imbalance"].estimate <= 1e-9
+    if not on_target:
+        if not balanced:
+            return warning("unbalanced", bias=bias).advising(bias, corrected=True)
+        can_leave = np.delete(P[run.start[0]], run.start[0]).any()
+        found = warning("cut_off", bias=bias) if can_leave else warning("frozen")
+        return found.advising(bias, proposal="uniform")
+    if short := too_short(P, run, results):
+        return short
+    if balanced and on_target:
+        shares = [result for name, result in results.items() if name.startswith("share")]
+        return good("balanced", gap=max(abs(share.estimate - share.exact) for share in shares))
+    return remark("right_by_luck")
 
 
 def _flow_panel(title: str, flow: np.ndarray, pairs: np.ndarray, top: float) -> Panel:
@@ -141,7 +152,7 @@ LAB = Lab(
             selects=("proposal", "typed"),
         ),
         "corrected": Switch(True),
-        "n": Integer(10_000, 10, 1_000_000, log=True),
+        "n": Integer(10_000, 10, MOST_STEPS, log=True),
         "start": Integer(1, 1, 6, more=True),
     },
     simulate=simulate,

@@ -5,7 +5,15 @@ import math
 import numpy as np
 
 from pages.markov._pictures import WALKER, add_graph, edge, graph_axes, matrix_panel, matrix_table, places, state_axis
-from pages.markov._shares import long_run_law, running_shares, state_shares, state_table, structure_of
+from pages.markov._shares import (
+    MOST_STEPS,
+    long_run_law,
+    running_shares,
+    state_shares,
+    state_table,
+    structure_of,
+    too_short,
+)
 from simlib import Estimate, markov
 from simlib.mcmc import Chain
 from simulario import (
@@ -60,19 +68,21 @@ def measure(run: Chain, matrix: Rows, start: int, power: int) -> dict[str, Estim
 
 
 def verdict(run: Chain, results: dict[str, Estimate], matrix: Rows) -> list[Finding]:
-    found = structure_of(markov.transition_matrix(matrix))
-    error = max(result.std_error for name, result in results.items() if name.startswith("share"))
+    P = markov.transition_matrix(matrix)
+    found = structure_of(P)
     if len(found.closed) > 1:
         return [warning("reducible", closed=len(found.closed), state=int(run.draws[-1, 0]) + 1)]
-    if found.periods[0] > 1:
-        return [warning("periodic", period=found.periods[0])]
-    if error > 0.05:
-        return [warning("slow", error=error, n=len(run.draws))]
-    imbalance, transient = results["imbalance"].estimate, len(matrix) - len(found.closed[0])
-    return [
-        good("ergodic") if found.irreducible else remark("transient", count=transient),
-        remark("irreversible", imbalance=imbalance) if imbalance > 1e-9 else remark("reversible"),
-    ]
+    period = found.periods[0]
+    troubles = [warning("periodic", period=period)] if period > 1 else []
+    if short := too_short(P, run, results):
+        troubles.append(short)
+    if troubles:
+        return troubles
+    imbalance = results["imbalance"].estimate
+    balance = remark("irreversible", imbalance=imbalance) if imbalance > 1e-9 else remark("reversible")
+    if found.irreducible and period == 1:
+        return [good("ergodic"), balance]
+    return [remark("transient", count=len(P) - len(found.closed[0])), balance]
 
 
 def figure(run: Chain, matrix: Rows, start: int, power: int) -> Figure:
@@ -154,7 +164,7 @@ LAB = Lab(
         "matrix": Matrix(LADDER, 0, 1, least=2, most=8),
         "start": Integer(1, 1, 8),
         "power": Integer(3, 1, 100),
-        "n": Integer(5000, 10, 1_000_000, log=True),
+        "n": Integer(5000, 10, MOST_STEPS, log=True),
     },
     simulate=simulate,
     measure=measure,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -56,28 +57,32 @@ def measure(
 ) -> dict[str, Estimate]:
     means, variances = exact_moments(process, p, phi, sigma, start, n)
     stationary = sigma**2 / (1 - phi**2) if process == "ar1" and abs(phi) < 1 else math.nan
+    variance = Estimate.of_variance(run[:, -1], variances[-1])
+    # Var S² is at least 2σ⁴/(m(m − 1)) for m paths, and after one fair step that is all of it.
+    least = variance.estimate * math.sqrt(2 / (len(run) * (len(run) - 1)))
     return {
         "mean": Estimate.of_mean(run[:, -1], means[-1]),
-        "variance": Estimate.of_variance(run[:, -1], variances[-1]),
+        "variance": replace(variance, std_error=max(variance.std_error, least)),
         "stationary_variance": Estimate(stationary),
     }
 
 
-def verdict(results: dict[str, Estimate], process: str, p: float, phi: float, n: int) -> Finding:
-    mean, variance, stationary = (
-        results["mean"].exact,
-        results["variance"].exact,
-        results["stationary_variance"].estimate,
-    )
+def verdict(results: dict[str, Estimate], process: str, p: float, phi: float, n: int, paths: int) -> Finding:
+    mean, variance = results["mean"].exact, results["variance"].exact
     if process == "random-walk" and p != 0.5:
         return remark("drifts", drift=2 * p - 1, sd=math.sqrt(variance), n=n)
     if process == "random-walk" or abs(phi) == 1:
         return remark("spreads", sd=math.sqrt(variance), n=n)
     if abs(phi) > 1:
         return warning("explodes", sd=math.sqrt(variance), n=n)
-    if abs(mean) > 0.05 * math.sqrt(stationary) or variance < 0.95 * stationary:
-        return warning("remembers", n=n, memory=abs(phi) ** n, share=variance / stationary)
-    return good("settled", n=n, variance=stationary)
+    stationary = results["stationary_variance"].estimate
+    # What is left of the start must be small, and too small for this many paths to show.
+    left = max(abs(mean) / math.sqrt(stationary), 1 - variance / stationary)
+    allowed = min(0.05, 2 / math.sqrt(paths))
+    if left <= allowed:
+        return good("settled", n=n, variance=stationary)
+    further = math.log(allowed / 2 / left, abs(phi))
+    return warning("remembers", n=n, mean=mean, share=variance / stationary).advising(left, n=n + further)
 
 
 def _normal(x: np.ndarray, mean: float, variance: float) -> np.ndarray:

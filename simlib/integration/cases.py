@@ -149,6 +149,25 @@ def distance_density(r: Array) -> Array:
     return 2 * r * np.where(r <= 1, np.pi - 4 * r + r**2, far)
 
 
+def _across_poles(g: Callable[[Array], Array], low: float, high: float, depth: int = 4) -> float:
+    """The integral of g, with the range split wherever g blows up inside it."""
+    try:
+        return on_unit_interval(g, low, high).exact
+    except SimulationError as error:
+        if error.code != "pole_inside_range" or depth == 0:
+            raise
+        pole = _peak_near(g, float(error.details["point"]))
+    return _across_poles(g, low, pole, depth - 1) + _across_poles(g, pole, high, depth - 1)
+
+
+def _peak_near(g: Callable[[Array], Array], x: float) -> float:
+    """The highest point of |g| to the last digit, from its first six."""
+    for reach in max(abs(x), 1) * np.logspace(-5, -16, 12):
+        around = x + reach * np.arange(-10, 11) / 10
+        x = float(around[np.abs(call(g, around[:, None])).argmax()])
+    return x
+
+
 def typed_case(
     h: Function, target: "Target", *, centre: float = 0.0, spread: float = 1.0, df: float = math.inf
 ) -> Case:
@@ -174,7 +193,7 @@ def typed_case(
             weight, y = np.exp(log_weight(x)), factor(call(h, x[..., None]))
             return np.where((weight == 0) | (y == 0), 0, y * weight)
 
-        return on_unit_interval(integrand, low, high).exact
+        return _across_poles(integrand, low, high)
 
     def second(factor: Callable[[Array], Array], log_weight: Callable[[Array], Array]) -> float:
         try:

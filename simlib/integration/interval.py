@@ -37,7 +37,7 @@ class UnitIntegrand:
     """A function g(u) = h(x(u))·x′(u) whose integral over (0, 1) is that of h, which is `exact` (nan if unknown).
 
     Each half of (0, 1) runs from an end of the range to `middle`, crowding toward the end as a power of u.
-    `bulk` is a finite range that shows most of h.
+    `bulk` is a finite range that shows most of h. `error` is about how far `exact` may be off.
     """
 
     h: Function
@@ -48,6 +48,7 @@ class UnitIntegrand:
     scale: float
     crowding: tuple[float, float]
     bulk: tuple[float, float]
+    error: float = 0.0
 
     @property
     def uniform(self) -> bool:
@@ -117,7 +118,8 @@ def on_unit_interval(h: Function, lower: float, upper: float, *, tame: bool = Tr
     _refuse_poles(h, cells, cuts, unit)
     left, right = _end(h, a, cuts[0], mass), _end(h, b, cuts[1], mass)
     sign = 1.0 if lower < upper else -1.0
-    known = cells.error.sum() + left.doubt + right.doubt <= 1e-4 * mass
+    error = float(cells.error.sum() + left.doubt + right.doubt)
+    known = error <= 1e-4 * mass
     total = float(cells.value.sum()) + left.tail + right.tail
     exact = math.nan if not known else sign * total if abs(total) > 1e-11 * mass else 0.0
     low, q1, median, q3, high = _quantiles(cells, [0.02, 0.25, 0.5, 0.75, 0.98]) if mass else _anywhere(a, b)
@@ -127,7 +129,7 @@ def on_unit_interval(h: Function, lower: float, upper: float, *, tame: bool = Tr
         b if math.isfinite(b) else min(high + scale, q3 + 6 * scale),
     )
     k_left, k_right = (1 / (1 - end.power) if tame and end.power > _MILD else 1.0 for end in (left, right))
-    return UnitIntegrand(h, exact, sign, (left, right), middle, scale, (k_left, k_right), bulk)
+    return UnitIntegrand(h, exact, sign, (left, right), middle, scale, (k_left, k_right), bulk, error)
 
 
 def _values(h: Function, x: Array, nudge: float) -> Array:

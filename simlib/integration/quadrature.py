@@ -1,8 +1,8 @@
-"""Adaptive quadrature without random numbers: the exact values that the simulations are held against."""
+"""Adaptive quadrature, the same at every call: the exact values that the simulations are held against."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
 
@@ -12,10 +12,12 @@ from numpy.typing import ArrayLike
 
 from simlib.errors import SimulationError
 from simlib.integration.box import Array, Function, call, corners, evaluate
+from simlib.integration.reduction import sobol
 from simlib.progress import watched
 
 _ROUNDS = 150
 _CALL = 2**16
+_NET = 2**20
 # By dimension: cells a side to start with, and nodes a side in each.
 _MESH = {1: (128, 8), 2: (8, 6), 3: (3, 6), 4: (1, 8)}
 
@@ -103,7 +105,9 @@ def refine(
 
 
 def cubature(h: Function, lower: ArrayLike, upper: ArrayLike) -> Cubature:
-    """The integral of h over a box of up to four dimensions, by adaptive quadrature, to about four digits or better.
+    """The integral of h over a box of up to four dimensions, by adaptive quadrature.
+
+    A smooth h gets many digits. One that jumps gets three or four, with the help of a million fixed Sobol points.
 
     >>> round(simlib.integration.cubature(lambda x, y: x * y, [0, 0], [2, 1]).exact, 9)
     1.0
@@ -136,7 +140,26 @@ def cubature(h: Function, lower: ArrayLike, upper: ArrayLike) -> Cubature:
         variance = settled(lambda u: (g(u) - mean) ** 2, 1e-3)[0]
     elif not bounded:
         mean, error = settled(lambda u: g(_toward_faces(u)) * _slope(u).prod(axis=-1), 1e-4)
-    return Cubature(volume * mean, volume**2 * variance, bounded, abs(volume) * error)
+    found = Cubature(mean, variance, bounded, error)
+    # The cells can't follow a jump closely, and may not touch a small region at all.
+    if bounded and not error < 1e-4 * max(abs(mean), math.sqrt(variance) / 10 if variance > 0 else 0):
+        found = _checked_by_net(found, g, d)
+    return Cubature(volume * found.exact, volume**2 * found.variance, bounded, abs(volume) * found.error)
+
+
+def _checked_by_net(found: Cubature, g: Callable[[Array], Array], d: int) -> Cubature:
+    """What the cells found on the unit cube if Sobol points bear it out, and otherwise what those points find."""
+    net = sobol(lambda *u: g(np.stack(u, axis=-1)), [0] * d, [1] * d, _NET, keep=_NET, rng=np.random.default_rng(0))
+    reach = 4 * net.std_error
+    if reach == 0 and math.isfinite(found.exact):
+        return found
+    gap = abs(found.exact - net.estimate)
+    if gap <= reach:
+        return replace(found, error=min(found.error, gap + reach))
+    # A few points in a tiny region fix no digit.
+    if not 0 < reach < 0.1 * np.abs(net.terms).mean():
+        return found if gap <= found.error + reach else Cubature(math.nan, math.nan, True)
+    return Cubature(net.estimate, float(net.terms.var()), True, reach)
 
 
 def _toward_faces(u: Array) -> Array:

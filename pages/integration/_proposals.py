@@ -1,0 +1,50 @@
+"""The typed problem of importance sampling, and a sound proposal to advise for each case."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from simlib import Formula, SimulationError, Target, integration
+
+
+@lru_cache(maxsize=32)
+def typed_problem(integrand: str, density: str, centre: float, spread: float, tails: str) -> integration.Case:
+    f = Target.from_text(density).check()
+    df = 3 if tails == "t" else math.inf
+    return integration.typed_case(Formula(integrand), f, centre=centre, spread=spread, df=df)
+
+
+@lru_cache(maxsize=32)
+def suggested(
+    case: str, threshold: float, alpha: float, phi: float, integrand: str, density: str
+) -> tuple[dict[str, Any], float]:
+    """The settings of a proposal that imitates |h|·f, and the variance of its terms."""
+    if case == "tail":
+        return {"shift": threshold, "spread": 1}, integration.normal_tail(threshold, centre=threshold).variance
+    if case == "gamma":
+        return {"shape": 1 - alpha, "rate": 1}, integration.gamma_integral(alpha, shape=1 - alpha).variance
+    if case == "pairs":
+        reach = min(0.03, phi / 2)
+        return {"reach": reach}, integration.close_pairs(phi, spread=reach).variance
+    try:
+        settings = _covering(integrand, density)
+        return settings, typed_problem(integrand, density, **settings).variance
+    except SimulationError:
+        return {}, math.inf
+
+
+def _covering(integrand: str, density: str) -> dict[str, Any]:
+    """A Student t over the middle of |h|·f. Advice has two digits, so its scale also covers that rounding."""
+    h, f = Formula(integrand), Target.from_text(density)
+
+    def height(x: np.ndarray) -> np.ndarray:
+        weight = np.exp(f.log_densities(x.ravel()).reshape(x.shape) - f.log_normaliser)
+        return np.where(weight > 0, np.abs(h(x)) * weight, 0)
+
+    mass = integration.on_unit_interval(height, *f.support[0])
+    spread = min(max(mass.scale, 0.01), 100)
+    centre = float(f"{round(mass.middle, 1 - math.floor(math.log10(spread))):.2g}")
+    spread = min(max(spread, abs(centre - mass.middle)), 100)
+    return {"centre": centre, "spread": float(f"{spread:.2g}"), "tails": "t"}
