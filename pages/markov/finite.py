@@ -47,6 +47,7 @@ ROUNDABOUT = ((0.1, 0.8, 0.1), (0.1, 0.1, 0.8), (0.8, 0.1, 0.1))
 LAZY_URN = tuple(tuple((p + (i == j)) / 2 for j, p in enumerate(row)) for i, row in enumerate(URN))
 QUEUE = ((0.6, 0.4, 0), (0.3, 0.3, 0.4), (0, 0.3, 0.7))
 _SCENE_STEPS = 3000
+_BEHIND = WALKER.but(opacity=0.45)
 
 
 def simulate(rng: np.random.Generator, matrix: Rows, start: int, n: int) -> Chain:
@@ -92,10 +93,10 @@ def figure(run: Chain, matrix: Rows, start: int, power: int) -> Figure:
     shares = running_shares(run, k)
 
     graph = add_graph(Panel("graph", *graph_axes(k), equal=True), P)
-    bars = Panel("laws", state_axis(k), "probability").bars(states - 0.19, exact[power], "law_after", width=0.36)
-    bars.bars(states + 0.19, shares[-1], "time_share", WALKER, width=0.36).points(
-        states, law, "stationary", looks.EXACT
-    )
+    bars = Panel("laws", state_axis(k), "probability")
+    bars.bars(states, shares[-1], "time_share", _BEHIND, width=0.7)
+    bars.bars(states, exact[power], "law_after", width=0.3)
+    bars.points(states, law, "stationary", looks.EXACT)
 
     distance = markov.total_variation(exact, limit)
     settled = bool(distance.min() < 0.02 < distance.max())
@@ -153,8 +154,8 @@ def scene(run: Chain, matrix: Rows, start: int) -> Scene:
     rows.at("draw").segments(u, old + 0.5, u, old + 1.5, look=WALKER.but(dash="solid", width=5))
 
     bars = scene.panel("laws", state_axis(k), Axis("probability", (0, 1)))
-    bars.at("count").bars(states - 0.19, exact, "law_now", width=0.36)
-    bars.at("count", keep="latest").bars(states + 0.19, running_shares(run, k, steps), "time_share", WALKER, width=0.36)
+    bars.at("count", keep="latest").bars(states, running_shares(run, k, steps), "time_share", _BEHIND, width=0.7)
+    bars.at("count").bars(states, exact, "law_now", width=0.3)
     bars.points(states, law, "stationary", looks.EXACT)
     return scene
 

@@ -115,7 +115,7 @@ def figure(
         shares = np.bincount(((run[:, -1] - places[0]) / 2).round().astype(int), minlength=n + 1) / len(run)
         seen = (chances > 1e-4) | (shares > 0)
         law = Panel(title, "x", "probability").bars(places[seen], shares[seen], "all_paths", width=1.7)
-        law.line(places[seen], chances[seen], "exact", looks.EXACT.but(size=7), markers=True)
+        law.points(places[seen], chances[seen], "exact", looks.EXACT.but(size=7))
     else:
         reach = np.r_[means[-1] - 2 * half[-1], means[-1] + 2 * half[-1], np.array([-3, 3]) * math.sqrt(stationary)]
         law = Panel(title, Axis("x", (np.nanmin(reach), np.nanmax(reach))), "density")

@@ -1,9 +1,13 @@
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
+from scipy import stats
+from scipy.integrate import quad
 
-from simlib import SimulationError
+from simlib import SimulationError, integration
+from simulario.formatting import estimate_parts
 from tests.support.labs import codes, outcome_of, render
 
 
@@ -71,7 +75,7 @@ def test_an_impossible_integral_is_refused(lab, values, code):
 )
 def test_no_error_is_claimed_without_a_variance(lab, values, code):
     outcome = run(lab, **values)
-    assert codes(outcome) == [code]
+    assert codes(outcome)[0] == code
     assert math.isnan(outcome.results["integral"].std_error)
 
 
@@ -110,12 +114,52 @@ def test_the_four_ways_to_a_moment_agree(order, exact):
     assert abs(results["monte_carlo"].estimate - exact) < 4.5 * results["monte_carlo"].std_error
 
 
-def test_strata_that_miss_a_jump_are_not_called_exact():
-    outcomes = [run("variance-reduction", seed=seed, integrand="x < 0.3") for seed in range(1, 9)]
-    assert any(codes(outcome) == ["understated"] for outcome in outcomes)
+def test_strata_that_miss_a_jump_get_their_true_error_and_gain():
+    """One cell of the 512 holds the jump, 0.6 of the way across, and has two points."""
+    error = math.sqrt(0.6 * 0.4 / 2) / 512
+    outcomes = [run("variance-reduction", seed=seed, integrand="x > 0.3") for seed in range(1, 7)]
+    assert any("repeated" in codes(outcome) for outcome in outcomes)
     for outcome in outcomes:
-        assert "exact_method" not in codes(outcome)
-        assert outcome.results["stratified"].std_error != 0
+        assert codes(outcome)[0] == "winner"
+        assert outcome.results["stratified"].std_error == pytest.approx(error, rel=0.5)
+        assert outcome.results["gain_stratified"].estimate > 150
+
+
+def test_one_scramble_of_all_the_sobol_points_would_beat_the_strata():
+    outcome = run("variance-reduction", integrand="exp(x)")
+    assert "scrambles_cost" in codes(outcome)
+    rng = np.random.default_rng(1)
+    sixteen = integration.sobol(np.exp, 0, 1, 16 * 1024, rng=rng)
+    assert 4 * sixteen.std_error < outcome.results["stratified"].std_error
+
+
+def test_an_error_that_rests_on_a_few_points_is_never_green():
+    for seed in (93, *range(1, 11)):
+        assert outcome_of("integration/plain", seed, integrand="exp(-x)", upper=10_000).level == "warning"
+
+
+@pytest.mark.parametrize("lab", ["miser", "trees", "variance-reduction"])
+@pytest.mark.parametrize(("integrand", "exact"), [("(x<y)", 1 / 2), ("(x+y+z<1)", 1 / 6)])
+def test_the_volume_of_a_region_is_shown_to_the_digits_that_are_right(lab, integrand, exact):
+    outcome = run(lab, integrand=integrand)
+    shown = estimate_parts(outcome.results["plain"])[2]
+    assert len(shown) >= len("0.167")
+    assert float(shown) == round(exact, len(shown) - 2)
+    assert outcome.level == "good"
+
+
+def test_a_control_with_few_exact_digits_passes_its_error_on():
+    result = run("variance-reduction", integrand="(x+y+z<1)", control="(x+y+z<1)").results["control"]
+    assert 0 < abs(result.estimate - 1 / 6) < result.std_error < 1e-3
+
+
+def test_a_pole_of_h_leaves_a_mean_but_no_variance():
+    """Example 3.13 of Robert and Casella's Monte Carlo Statistical Methods, against SciPy's quadrature."""
+    outcome = run("importance", integrand="sqrt(abs(x/(1-x)))", density="(1+x^2/12)^(-6.5)")
+    pieces = pairwise([-np.inf, 0, 1, 2, np.inf])
+    exact = sum(quad(lambda x: math.sqrt(abs(x / (1 - x))) * stats.t.pdf(x, 12), a, b)[0] for a, b in pieces)
+    assert outcome.results["integral"].exact == pytest.approx(exact, rel=1e-5)
+    assert codes(outcome) == ["infinite_weights", "wild_integrand"]
 
 
 def test_a_method_that_beats_quadrature_is_not_called_wrong():

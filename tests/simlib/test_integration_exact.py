@@ -102,6 +102,20 @@ def test_cubature(h, d, exact, variance, bounded):
     assert found.bounded == bounded
 
 
+@pytest.mark.parametrize(
+    ("h", "d", "exact"),
+    [
+        (lambda x, y: x < y, 2, 1 / 2),
+        (lambda *x: sum(x) < 1, 3, 1 / 6),
+        (lambda *x: sum(t**2 for t in x) < 1, 4, pi**2 / 32),
+        (lambda *x: sum((t - 0.3) ** 2 for t in x) < 0.01, 4, pi**2 / 2 * 1e-4),
+    ],
+)
+def test_cubature_across_a_jump_is_within_its_stated_error(h, d, exact):
+    found = mc.cubature(h, [0] * d, [1] * d)
+    assert abs(found.exact - exact) < found.error < 1e-3
+
+
 @pytest.mark.parametrize(("phi", "exact"), [(0.05, 0.139800), (0.1, 0.207623), (0.25, 0.363246)])
 def test_close_pairs(phi, exact):
     assert mc.close_pairs(phi).exact == pytest.approx(exact, abs=5e-7)
