@@ -11,12 +11,18 @@ from simlib.errors import SimulationError
 from simlib.estimate import Estimate
 
 if TYPE_CHECKING:
+    from simlib.distribution import Distribution
     from simlib.formula import Formula, FormulaError
     from simlib.target import Target
 
-__all__ = ["Estimate", "Formula", "FormulaError", "SimulationError", "Target"]
+__version__ = "0.2.0"
+__all__ = ["Distribution", "Estimate", "Formula", "FormulaError", "SimulationError", "Target"]
 
-_HOMES = {"Formula": "formula", "FormulaError": "formula", "Target": "target"}
+_TOPICS = (
+    *("bayes", "convergence", "diagnostics", "em", "generators", "gibbs", "integration", "inversion", "markov", "mcmc"),
+    *("optimisation", "progress", "rejection", "resampling", "target", "targets", "transformations"),
+)
+_HOMES = {"Distribution": "distribution", "Formula": "formula", "FormulaError": "formula", "Target": "target"}
 
 
 def __getattr__(name: str) -> Any:
@@ -25,3 +31,7 @@ def __getattr__(name: str) -> Any:
     if name.isidentifier() and not name.startswith("_") and find_spec(f"simlib.{name}"):
         return import_module(f"simlib.{name}")
     raise AttributeError(f"module 'simlib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_TOPICS, "__version__"]

@@ -16,10 +16,12 @@ from simulario.params import (
     Sample,
     Switch,
 )
+from simulario.program import Program, Written, histogram_of
 from simulario.translation import Label, Plain, Text
 
 __all__ = [
     "Axis", "Budget", "Choice", "Choices", "Column", "Data", "Figure", "Finding", "FormulaText", "Integer", "Lab",
-    "Label", "Look", "Matrix", "Number", "Numbers", "Panel", "Param", "Plain", "Sample", "Scenario", "Switch", "Table",
-    "Text", "bulk_range", "good", "looks", "passed", "remark", "warning", "widened",
+    "Label", "Look", "Matrix", "Number", "Numbers", "Panel", "Param", "Plain", "Program", "Sample", "Scenario",
+    "Switch", "Table", "Text", "Written", "bulk_range", "good", "histogram_of", "looks", "passed", "remark",
+    "warning", "widened",
 ]  # fmt: skip

@@ -1,11 +1,12 @@
-"""The command line: `simulario [serve]`, `simulario list` and `simulario run`."""
+"""The command line: `simulario [serve]`, `simulario list`, `simulario run` and `simulario code`."""
 
 import argparse
+import io
 import json
 import math
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -44,13 +45,15 @@ def _parser(words: Words) -> argparse.ArgumentParser:
         for flag in ("classroom", "no-browser"):
             owner.add_argument(f"--{flag}", action="store_true", help=words(f"cli.flag_{flag}"), **hidden)  # type: ignore[arg-type]
     commands.add_parser("list", help=words("cli.list"))
-    run = commands.add_parser("run", help=words("cli.run"))
-    run.add_argument("lab", metavar="CHAPTER/LAB")
-    run.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help=words("cli.set"))
-    run.add_argument("--seed", metavar="N", help=words("cli.seed"))
-    run.add_argument("--repeat", default="1", metavar="K", help=words("cli.repeat"))
-    run.add_argument("--data", metavar="FILE", help=words("cli.data"))
-    run.add_argument("--lang", choices=LANGUAGES, help=words("cli.lang"))
+    for name in ("run", "code"):
+        command = commands.add_parser(name, help=words(f"cli.{name}"))
+        command.add_argument("lab", metavar="CHAPTER/LAB")
+        command.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help=words("cli.set"))
+        command.add_argument("--seed", metavar="N", help=words("cli.seed"))
+        command.add_argument("--data", metavar="FILE", help=words("cli.data"))
+        command.add_argument("--lang", choices=LANGUAGES, help=words("cli.lang"))
+        if name == "run":
+            command.add_argument("--repeat", default="1", metavar="K", help=words("cli.repeat"))
     return parser
 
 
@@ -122,7 +125,18 @@ def _given(assignments: Sequence[str], words: Words) -> dict[str, str]:
     return given
 
 
-def _run(options: argparse.Namespace, words: Words) -> None:
+def _as_json(outcome: Outcome, words: Words) -> str:
+    return json.dumps(record(outcome, words), allow_nan=False)
+
+
+def _as_program(outcome: Outcome, words: Words) -> str:
+    from simulario.export.listing import listing
+
+    _ = outcome.results  # settings that the lab refuses have no program
+    return f"# {words('title')}: {words('question')}\n{listing(outcome).text.rstrip()}"
+
+
+def _print_runs(options: argparse.Namespace, words: Words, written: Callable[[Outcome, Words], str]) -> None:
     try:
         lab = load_lab(options.lab)
         words = words_for(words.language, lab.id)
@@ -131,13 +145,14 @@ def _run(options: argparse.Namespace, words: Words) -> None:
         if upload and given.setdefault("data", OWN) != OWN:
             _refuse(words("cli.two_sources", text=shortened(given["data"])))
         first = _option("seed", SEED, options.seed or given.get("seed", "1"), words)
-        last = _option("seed", SEED, str(first + _option("repeat", _REPEAT, options.repeat, words) - 1), words)
+        repeat = _option("repeat", _REPEAT, getattr(options, "repeat", "1"), words)
+        last = _option("seed", SEED, str(first + repeat - 1), words)
         for seed in range(first, last + 1):
             settings = read_settings(lab, {**given, "seed": str(seed)})
             problem = next((problem for problem in settings.problems if not problem.idle), None)
             if problem:
                 _refuse(problem.message(words))
-            print(json.dumps(record(Outcome(settings, upload), words), allow_nan=False), flush=True)
+            print(written(Outcome(settings, upload), words), flush=True)
     except SimulationError as error:
         _refuse(words.error(error))
 
@@ -149,7 +164,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if options.command == "list":
             print("\n".join(lab_ids()))
         elif options.command == "run":
-            _run(options, words)
+            _print_runs(options, words, _as_json)
+        elif options.command == "code":
+            if isinstance(sys.stdout, io.TextIOWrapper):
+                sys.stdout.reconfigure(encoding="utf-8")  # as Python reads a file, whatever the terminal's code page
+            _print_runs(options, words, _as_program)
         else:
             _serve(options, words)
     except BrokenPipeError:  # as in `simulario run … | head`

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from simlib import Estimate
 from simulario.charts import Figure
 from simulario.params import READING_OPTIONS, Param
+from simulario.program import Program
 
 if TYPE_CHECKING:
     from simulario.scene import Scene
@@ -100,7 +101,7 @@ class Lab:
     """Each function asks by name for the parameters that it needs, and is called again only when those change.
 
     `simulate` also gets `rng` and returns the `run`. `measure` also gets `run` and returns the `results`.
-    The others may ask for both. `code` is the simlib functions that ran, or a function that returns them.
+    The others may ask for both. `program` gives the Code view; a lab without one shows the functions in `code`.
     `shows` has the codes that a default run is meant to end in, where that isn't green.
     """
 
@@ -110,7 +111,8 @@ class Lab:
     verdict: Callable[..., Finding | Sequence[Finding]]
     figure: Callable[..., Figure]
     draws: Callable[..., Mapping[str, ArrayLike]]
-    code: Sequence[Callable[..., Any]] | Callable[..., Sequence[Callable[..., Any]]]
+    program: Callable[..., Program] | None = None
+    code: Sequence[Callable[..., Any]] | Callable[..., Sequence[Callable[..., Any]]] = ()
     scenarios: Mapping[str, Scenario]
     questions: Mapping[str, Scenario]
     scene: Callable[..., "Scene"] | None = None
@@ -126,7 +128,7 @@ class Lab:
         if taken := set(self.params) & {*LINK_FIELDS, *_PROVIDED, "embed", "embed_options"}:
             raise ValueError(f"reserved parameter names: {sorted(taken)}")
         offers = [(self.simulate, {"rng"}), (self.measure, {"run"}), (self.draws, {"run", "results", "rng"})]
-        others = (self.verdict, self.figure, self.code, self.scene, self.formula)
+        others = (self.verdict, self.figure, self.program, self.code, self.scene, self.formula)
         offers += [(function, {"run", "results"}) for function in others if callable(function)]
         known = {*self.params, *(["data_name"] if "data" in self.params else [])}
         for function, offered in offers:

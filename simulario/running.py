@@ -14,6 +14,7 @@ from simulario.charts import Figure
 from simulario.charts.wire import Json, figure_json
 from simulario.data import Upload, select
 from simulario.lab import Finding, Level, call, wanted
+from simulario.program import Program
 from simulario.settings import Settings
 from simulario.translation import Words
 from simulario.verdicts import level_of, reviewed
@@ -113,6 +114,10 @@ class Outcome:
         """A lab whose run keeps only its first draws asks for `rng`, as `simulate` got it, and makes them all again."""
         columns = self._call(self.lab.draws, rng=np.random.default_rng(self.settings.seed))
         return {name: np.asarray(column) for name, column in columns.items()}
+
+    def program(self) -> Program:
+        assert self.lab.program is not None
+        return self._call(self.lab.program)
 
     def algorithms(self) -> Sequence[Callable[..., Any]]:
         return self._call(self.lab.code) if callable(self.lab.code) else self.lab.code

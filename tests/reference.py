@@ -30,7 +30,7 @@ and more examples.
 
 ```
 """
-_TOP_LEVEL = ("errors", "estimate", "formula")
+_TOP_LEVEL = ("callables", "checks", "distribution", "errors", "estimate", "formula")
 
 
 def topics():

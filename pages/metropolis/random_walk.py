@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
+from pages.metropolis._programs import random_walk_recipe
 from pages.shared.chain_charts import chain_figure
+from pages.shared.chain_programs import log_density_of, starts_of
 from pages.shared.chain_scene import ChainScene, decision, metropolis_values
 from pages.shared.chains import (
     acceptance,
@@ -18,8 +20,22 @@ from pages.shared.chains import (
 )
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, mcmc
+from simlib.mcmc.metropolis import metropolis
 from simlib.progress import watched
-from simulario import Budget, Choice, Figure, Finding, Lab, Number, Scenario, looks, remark, warning
+from simulario import (
+    Budget,
+    Choice,
+    Figure,
+    Finding,
+    Lab,
+    Number,
+    Program,
+    Scenario,
+    histogram_of,
+    looks,
+    remark,
+    warning,
+)
 from simulario.scene import Beat, Scene
 
 
@@ -83,6 +99,11 @@ def scene(run: list[mcmc.Chain], target: str, density: str, scale: float, step: 
     return show.finish()
 
 
+def program(run: list[mcmc.Chain], target: str, density: str) -> Program:
+    log_f = log_density_of(chosen_target(target, density))
+    return Program(metropolis, random_walk_recipe, plot=histogram_of("x"), log_f=log_f, starts=starts_of(run))
+
+
 LAB = Lab(
     params={
         **target_params(),
@@ -99,7 +120,7 @@ LAB = Lab(
     scene=scene,
     formula=target_formula,
     draws=chain_table,
-    code=[mcmc.random_walk],
+    program=program,
     scenarios={
         "well-tuned": Scenario({"target": "normal", "scale": 2.4}, expect="mixed"),
         "timid": Scenario({"scale": 0.05}, expect="short_step", fails=True),

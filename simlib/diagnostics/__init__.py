@@ -1,6 +1,7 @@
 """Have the chains converged, and how much are their draws worth?
 
 Draws are shaped (chain, draw); a plain series is one chain. What is undefined, as for a constant chain, is nan.
+A `Chain`, a list of them, or draws shaped (chain, draw, variable) give a value for each variable.
 R-hat and the effective sample sizes are those of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
 """
 

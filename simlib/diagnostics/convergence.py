@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from simlib.diagnostics.correlation import effective_size
 from simlib.diagnostics.ranking import Ranking, rank_normalise
-from simlib.diagnostics.shapes import as_chains, split, standardise, varies
+from simlib.diagnostics.shapes import as_chains, for_each_variable, split, standardise, varies
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ def _rhat(x: np.ndarray, ranking: Ranking, scores: np.ndarray) -> float:
     return float(np.fmax(scale_reduction(scores), scale_reduction(folded)))
 
 
+@for_each_variable
 def rhat(draws: ArrayLike) -> float:
     """Rank-normalised split R-hat: near 1 when the chains agree in location and spread. Worry above 1.01.
 
@@ -60,6 +61,7 @@ def rhat(draws: ArrayLike) -> float:
     return _rhat(x, ranking, ranking.scores())
 
 
+@for_each_variable
 def ess_bulk(draws: ArrayLike) -> float:
     """How many independent draws would locate the centre of the distribution as well. It needs no moments.
 
@@ -80,6 +82,7 @@ def rhat_and_ess(draws: ArrayLike) -> tuple[float, float]:
     return _rhat(x, ranking, scores), effective_size(scores)
 
 
+@for_each_variable
 def ess_tail(draws: ArrayLike) -> float:
     """The smaller of the effective sample sizes of the 5% and 95% quantiles."""
     x = as_chains(draws)
@@ -89,6 +92,7 @@ def ess_tail(draws: ArrayLike) -> float:
     return float(np.min([effective_size((halves <= q).astype(float)) for q in quantiles]))
 
 
+@for_each_variable
 def ess_mean(draws: ArrayLike) -> float:
     """How many independent draws would estimate the mean as well."""
     x = as_chains(draws)
@@ -101,6 +105,7 @@ def ess_and_error(z: np.ndarray) -> tuple[float, float]:
     return ess, math.nan if math.isnan(ess) else float(z.std(ddof=1)) / math.sqrt(ess)
 
 
+@for_each_variable
 def mcse_mean(draws: ArrayLike) -> float:
     """The Monte Carlo standard error of the mean of all the draws, S/√ESS."""
     x = as_chains(draws)
@@ -110,6 +115,7 @@ def mcse_mean(draws: ArrayLike) -> float:
     return unit * ess_and_error(z)[1]
 
 
+@for_each_variable
 def summary(draws: ArrayLike) -> Summary:
     """R-hat, the three effective sample sizes and the error of the mean at once, ranking the draws only once.
 
@@ -124,6 +130,7 @@ def summary(draws: ArrayLike) -> Summary:
     return Summary(*rhat_and_ess(x), ess_tail(x), ess, unit * error)
 
 
+@for_each_variable
 def arrival(draws: ArrayLike) -> int:
     """How many draws the slowest chain makes before it first enters the range that the second halves cover.
 

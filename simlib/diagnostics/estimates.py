@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib.diagnostics.convergence import ess_and_error
-from simlib.diagnostics.shapes import as_chains, standardise
+from simlib.diagnostics.shapes import as_chains, for_each_variable, standardise
 from simlib.estimate import Estimate
 
 
+@for_each_variable
 def mean_estimate(draws: ArrayLike, exact: float = math.nan) -> Estimate:
     """The mean of draws shaped (chain, draw), with error S/√ESS. A chain that never moves has no error: nan.
 
@@ -23,6 +24,7 @@ def mean_estimate(draws: ArrayLike, exact: float = math.nan) -> Estimate:
     return Estimate(unit * float(x.flat[0] / unit + z.mean()), unit * ess_and_error(z)[1], float(exact))
 
 
+@for_each_variable
 def variance_estimate(draws: ArrayLike, exact: float = math.nan) -> Estimate:
     """The variance of draws shaped (chain, draw). Its error holds only if their fourth moment is finite."""
     x = as_chains(draws)

@@ -30,6 +30,8 @@ class Formula:
     array([0., 2.])
     """
 
+    vectorised = True  # for `simlib.callables`
+
     def __init__(self, text: str, variables: Iterable[str] = ("x",)) -> None:
         self.text = text
         self.variables = (variables,) if isinstance(variables, str) else tuple(variables)

@@ -4,7 +4,7 @@ A sampler takes the logarithm of the density, as a function of a point: an array
 """
 
 from simlib.mcmc.adaptive import adaptive_metropolis
-from simlib.mcmc.chain import Chain, DivergenceError
+from simlib.mcmc.chain import Chain, DivergenceError, as_table, as_variables
 from simlib.mcmc.efficiency import Efficiency, mala_efficiency, random_walk_efficiency
 from simlib.mcmc.hamiltonian import hmc
 from simlib.mcmc.hastings import independence, metropolis_hastings
@@ -26,6 +26,8 @@ __all__ = [
     "LangevinLimit",
     "NormalPosterior",
     "adaptive_metropolis",
+    "as_table",
+    "as_variables",
     "hmc",
     "independence",
     "independence_theory",

@@ -42,7 +42,7 @@ def starting_point(start: ArrayLike, n: int) -> list[float]:
     return x.tolist()
 
 
-def at_start(log_density: LogDensity, x: Point) -> float:
+def at_start(log_density: LogDensity, x: Any) -> float:
     """ln f at the start, which must be finite."""
     log_fx = np.asarray(log_density(np.array(x)), dtype=float).item()
     if not math.isfinite(log_fx):
@@ -94,17 +94,6 @@ def metropolis_chain(
     draws = np.concatenate([first[None], proposals.compress(accepted, axis=0)]).take(np.cumsum(accepted), axis=0)
     _refuse_poles(proposals, log_ratio)
     return Chain(draws, first, accepted, evaluations, {"proposal": proposals, "log_ratio": log_ratio, "u": u, **steps})
-
-
-def walked_chain(start: Point, jumps: np.ndarray, log_ratios: Iterable[float], u: np.ndarray) -> Chain:
-    """The chain that these jumps, ratios and uniforms make: each draw is the start plus the jumps accepted so far."""
-    first = np.array(start)
-    log_ratio, accepted = _decisions(log_ratios, u)
-    visited = np.concatenate([first[None], jumps.compress(accepted, axis=0)]).cumsum(axis=0)
-    draws = visited.take(np.cumsum(accepted), axis=0)
-    proposals = np.concatenate([first[None], draws[:-1]]) + jumps
-    _refuse_poles(proposals, log_ratio)
-    return Chain(draws, first, accepted, len(u) + 1, {"proposal": proposals, "log_ratio": log_ratio, "u": u})
 
 
 def _decisions(log_ratios: Iterable[float], u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,17 +1,37 @@
 """Random-walk Metropolis."""
 
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks
+from simlib.callables import as_log_density
 from simlib.errors import SimulationError
-from simlib.mcmc._loop import LogDensity, addition, at_start, positive, rows, starting_point, uniforms, walked_chain
+from simlib.mcmc._loop import LogDensity, uniforms
+from simlib.mcmc._points import Points, from_a_sound_start, packed
 from simlib.mcmc.chain import Chain
 from simlib.progress import watched
-from simlib.target import on_floats
 
 _T_FREEDOM = 3
 
 
+def metropolis(log_f: LogDensity, x: Any, jumps: Iterable[Any], uniforms: Iterable[float]) -> Iterator[tuple]:
+    """Random-walk Metropolis from x. Yields each draw, with what was proposed and decided."""
+    log_fx = log_f(x)
+    for jump, u in zip(jumps, uniforms):
+        y = x + jump  # propose
+        log_fy = log_f(y)
+        log_ratio = log_fy - log_fx  # compare f(y) with f(x)
+        accepted = math.log(u) < log_ratio  # with probability min(1, f(y)/f(x))
+        if accepted:
+            x, log_fx = y, log_fy
+        yield x, y, log_ratio, accepted  # a rejection counts x again
+
+
+@checks.public
 @np.errstate(all="ignore")
 def random_walk(
     log_density: LogDensity,
@@ -31,26 +51,19 @@ def random_walk(
     >>> chain.draws.shape, round(chain.acceptance, 1)
     ((5000, 1), 0.5)
     """
-    log_f = on_floats(log_density)
-    x = first = starting_point(start, n)
-    log_fx = at_start(log_density, x)
-    jumps, u = _jumps(step, scale, n, len(x), rng), uniforms(n, rng)
-    plus, log_ratios = addition(len(x)), []
-
-    for jump, log_u in watched(zip(rows(jumps), rows(np.log(u)), strict=True), n):
-        y = plus(x, jump)  # propose y = x + jump
-        log_fy = log_f(*y)
-        log_ratio = log_fy - log_fx  # compare f(y) with f(x)
-        if log_u < log_ratio:  # move if u < f(y)/f(x); otherwise x is counted again
-            x, log_fx = y, log_fy
-        log_ratios.append(log_ratio)
-
-    return walked_chain(first, jumps, log_ratios, u)
+    checks.at_least(1, n=n)
+    log_density = as_log_density(log_density)
+    first = checks.point(start)
+    jumps = _jumps(step, scale, n, first.size, rng)
+    u = uniforms(n, rng)
+    points = Points(first.size)
+    steps = metropolis(points.function(log_density), points.one(first), points.each(jumps), u.data)
+    return packed(watched(from_a_sound_start(steps, log_density, first), n), points, first, u)
 
 
 def _jumps(step: str, scale: ArrayLike, n: int, d: int, rng: np.random.Generator) -> np.ndarray:
     """n symmetric jumps in d dimensions."""
-    positive("scale", scale)
+    checks.positive(scale=scale)
     if np.shape(scale) not in ((), (1,), (d,)):
         raise SimulationError("scale_shape", "Give one scale, or one for each of the {d} coordinates.", d=d)
     if step == "normal":

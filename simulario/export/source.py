@@ -10,7 +10,7 @@ from typing import Any
 
 
 @cache
-def _definitions(module: str) -> tuple[list[str], dict[str, tuple[ast.stmt, ast.alias | None]]]:
+def definitions(module: str) -> tuple[list[str], dict[str, tuple[ast.stmt, ast.alias | None]]]:
     """A module's lines, and the statement that gives each of its top-level names."""
     source = inspect.getsource(sys.modules[module])
     found: dict[str, tuple[ast.stmt, ast.alias | None]] = {}
@@ -24,6 +24,21 @@ def _definitions(module: str) -> tuple[list[str], dict[str, tuple[ast.stmt, ast.
     return source.splitlines(), found
 
 
+def source_of(module: str, name: str) -> str:
+    """The statement that gives one of a module's top-level names, with its decorators."""
+    lines, found = definitions(module)
+    node = found[name][0]
+    first = min(part.lineno for part in (node, *getattr(node, "decorator_list", ())))
+    return "\n".join(lines[first - 1 : node.end_lineno])
+
+
+def import_lines(imports: dict[str, set[str]]) -> str:
+    """`imports` has the names taken from each module, and under "" the modules that are imported whole."""
+    lines = [f"import {name}" for name in sorted(imports[""])]
+    lines += [f"from {home} import {', '.join(sorted(names))}" for home, names in sorted(imports.items()) if home]
+    return "\n".join(lines)
+
+
 def _names(node: ast.AST, use: type) -> set[str]:
     return {part.id for part in ast.walk(node) if isinstance(part, ast.Name) and isinstance(part.ctx, use)}
 
@@ -33,17 +48,17 @@ def _comprehension_names(node: ast.AST) -> set[str]:
     return {name for loop in loops for name in _names(loop.target, ast.Store)}
 
 
-def _free_names(node: ast.AST) -> set[str]:
+def free_names(node: ast.AST) -> set[str]:
     """The names that `node` takes from the scope around it."""
     if isinstance(node, ast.Name):
         return _names(node, ast.Load)
     if isinstance(node, ast.ImportFrom) and (node.module or "pages").split(".")[0] in ("pages", "simulario"):
         raise ValueError(f"simulate and measure can't import {node.module} inside a function")
-    free = set().union(*map(_free_names, ast.iter_child_nodes(node)))
+    free = set().union(*map(free_names, ast.iter_child_nodes(node)))
     if isinstance(node, ast.FunctionDef | ast.Lambda):
         own = {part.arg for part in ast.walk(node.args) if isinstance(part, ast.arg)} | _names(node, ast.Store)
         own |= {part.name for part in ast.walk(node) if isinstance(part, ast.FunctionDef) and part is not node}
-        return (free - own) | _free_names(node.args)
+        return (free - own) | free_names(node.args)
     return free - _comprehension_names(node)
 
 
@@ -60,17 +75,16 @@ class _Collector:
         return is_new
 
     def add(self, module: str, name: str) -> None:
-        lines, definitions = _definitions(module)
-        if name not in definitions:
+        found = definitions(module)[1]
+        if name not in found:
             return
-        node, alias = definitions[name]
+        node, alias = found[name]
         if alias is not None:
             self._add_import(module, node, alias)
         elif self._is_new(name, module):
-            for other in sorted(_free_names(node)):
+            for other in sorted(free_names(node)):
                 self.add(module, other)
-            first = min(part.lineno for part in (node, *getattr(node, "decorator_list", ())))
-            self.blocks["\n".join(lines[first - 1 : node.end_lineno])] = None
+            self.blocks[source_of(module, name)] = None
 
     def _add_import(self, module: str, node: ast.stmt, alias: ast.alias) -> None:
         home = ""
@@ -79,7 +93,7 @@ class _Collector:
         package = (home or alias.name).split(".")[0]
         if package not in ("pages", "simulario"):
             self.imports.setdefault(home, set()).add(ast.unparse(alias))
-        elif package == "pages" and home and not alias.asname and alias.name in _definitions(home)[1]:
+        elif package == "pages" and home and not alias.asname and alias.name in definitions(home)[1]:
             self.add(home, alias.name)
         else:
             raise ValueError(f"{module}: simulate and measure can't use “{ast.unparse(node)}”; see adding-a-lab.md")
@@ -92,6 +106,4 @@ def standalone(*functions: Callable[..., Any]) -> tuple[str, str]:
     collector.imports[""] = {"numpy as np"}
     for function in functions:
         collector.add(function.__module__, function.__name__)
-    imports = [f"import {name}" for name in sorted(collector.imports.pop(""))]
-    imports += [f"from {home} import {', '.join(sorted(names))}" for home, names in sorted(collector.imports.items())]
-    return "\n".join(imports), "\n\n\n".join(collector.blocks)
+    return import_lines(collector.imports), "\n\n\n".join(collector.blocks)

@@ -8,6 +8,7 @@ import streamlit as st
 
 from simulario import network
 from simulario.export.handout import handout
+from simulario.export.reproduction import reproduction_zip
 from simulario.export.script import notebook, script
 from simulario.export.table import draws_csv
 from simulario.params import OWN
@@ -23,6 +24,7 @@ _FILES: dict[str, tuple[Callable[[Outcome, Words], bytes], str]] = {
     "csv": (draws_csv, "text/csv"),
     "py": (script, "text/x-python"),
     "ipynb": (notebook, "application/x-ipynb+json"),
+    "zip": (reproduction_zip, "application/zip"),
     "html": (handout, "text/html"),
 }
 

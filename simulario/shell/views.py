@@ -1,13 +1,10 @@
 """The four views of a lab, and its questions."""
 
-import inspect
-from functools import cache
-
 import streamlit as st
 
 from simulario import report
 from simulario.charts.wire import Json, comparison_json
-from simulario.export.script import sample_lines
+from simulario.export.listing import listing
 from simulario.lab import Lab
 from simulario.running import Outcome
 from simulario.settings import whole_query
@@ -15,7 +12,7 @@ from simulario.shell import browser
 from simulario.shell.state import visit
 from simulario.translation import Words
 
-_source = cache(inspect.getsource)
+_MOST_VALUES_SHOWN = 5000
 
 
 def figure_of(outcome: Outcome, pinned: Outcome | None, words: Words) -> Json:
@@ -55,12 +52,8 @@ def theory(words: Words) -> None:
 
 def code(outcome: Outcome, words: Words) -> None:
     with st.container(key="code"):
-        for function in outcome.algorithms():
-            package = ".".join(function.__module__.split(".")[:2])
-            st.markdown(words("app.source_of", name=f"`{package}.{function.__qualname__}`"))
-            st.code(_source(function), wrap_lines=True)
-        st.markdown(words("app.reproduce"))
-        st.code(sample_lines(outcome, words), wrap_lines=True)
+        st.code(listing(outcome, _MOST_VALUES_SHOWN, words("export.data_elided")).text, wrap_lines=True)
+        st.markdown(words("app.about_code"))
 
 
 def questions(lab: Lab, words: Words) -> None:

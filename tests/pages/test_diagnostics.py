@@ -11,7 +11,7 @@ from simlib import SimulationError, diagnostics
 from simulario.catalogue import words_for
 from simulario.cli import main
 from simulario.data import Upload
-from simulario.export.script import script
+from simulario.export.reproduction import reproduction
 from simulario.export.table import draws_csv
 from tests.support.labs import codes, outcome_of, render
 
@@ -211,7 +211,7 @@ def test_tables_that_hold_no_usable_chains_are_refused(text, values, code):
 
 def test_the_script_exported_for_own_data_gives_the_same_numbers():
     outcome, namespace = yours(LAYOUTS["interleaved"]), {"__name__": "__main__"}
-    exec(script(outcome, words_for("en", YOURS)), namespace)
+    exec(reproduction(outcome, words_for("en", YOURS)), namespace)
     assert namespace["results"]["rhat"].estimate == outcome.results["rhat"].estimate
 
 

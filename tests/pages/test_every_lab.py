@@ -1,11 +1,9 @@
 """What holds for every lab. A new lab gets these tests by existing."""
 
 import csv
-import inspect
 import io
 import json
 import math
-import sys
 
 import numpy as np
 import pytest
@@ -14,9 +12,8 @@ from simlib import SimulationError
 from simulario import Choice, Column, Data, FormulaText, Matrix, Number, Numbers, Switch
 from simulario.catalogue import lab_ids, load_lab, words_for
 from simulario.cli import record
-from simulario.export.script import notebook, sample_lines, script
+from simulario.export.reproduction import reproduction
 from simulario.export.table import draws_csv
-from simulario.lab import call
 from simulario.params import OWN, READING_OPTIONS
 from simulario.settings import read_settings
 from simulario.translation import LANGUAGES
@@ -70,7 +67,6 @@ def test_each_scenario_renders_and_shows_its_point_at_three_seeds(lab_id):
                 for view, size in render(outcome, language).items():
                     assert size < MOST_BYTES[view] * (1 if name == "default" or view == "steps" else 2), (name, view)
                 json.dumps(record(outcome, words_for(language, lab_id)), allow_nan=False)
-                compile(sample_lines(outcome, words_for(language, lab_id)), "code view", "exec")
 
 
 def extremes(param):
@@ -138,10 +134,8 @@ def test_exports_reproduce_the_numbers(lab_id):
     default = outcome_of(lab_id)
     _, given = next(case for case in list(cases(lab).values())[1:] if f"error.{case[0].expect}" not in words)
     other = outcome_of(lab_id, 2, **given)
-    cells = json.loads(notebook(other, words))["cells"]
-    book = "\n".join(cell["source"] for cell in cells if cell["cell_type"] == "code")
-    for outcome, code in ((default, script(default, words).decode()), (other, book)):
-        results = run_alone(code)
+    for outcome in (default, other):
+        results = run_alone(reproduction(outcome, words))
         assert list(results) == list(outcome.results)
         for name, shown in outcome.results.items():
             for part, value in vars(shown).items():
@@ -151,29 +145,3 @@ def test_exports_reproduce_the_numbers(lab_id):
     draws = default.draws()
     assert header == list(draws)
     assert {len(column) for column in draws.values()} == {len(rows)}
-
-
-def forget_cached_values(lab_id):
-    """So that what the chapter works out only once is worked out again, as in a new process."""
-    for name, module in list(sys.modules.items()):
-        if name.startswith(f"pages.{lab_id.split('/')[0]}."):
-            for value in vars(module).values():
-                if hasattr(value, "cache_clear") and value.__module__ == name:
-                    value.cache_clear()
-
-
-def test_the_code_view_shows_simlib_functions_that_ran(lab_id):
-    outcome, ran = outcome_of(lab_id), set()
-    functions = [inspect.unwrap(function) for function in outcome.algorithms()]
-    cached = {function for function in outcome.algorithms() if hasattr(function, "cache_info")}
-    forget_cached_values(lab_id)
-    sys.settrace(lambda frame, event, argument: ran.add(frame.f_code))
-    try:
-        with np.errstate(all="ignore"):
-            run = call(outcome.lab.simulate, {**outcome.arguments, "rng": np.random.default_rng(1)})
-            call(outcome.lab.measure, {**outcome.arguments, "run": run})
-    finally:
-        sys.settrace(None)
-    assert functions
-    assert all(function.__module__.startswith("simlib.") for function in functions)
-    assert [f.__name__ for f in functions if f.__code__ not in ran and f not in map(inspect.unwrap, cached)] == []

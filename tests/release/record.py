@@ -61,7 +61,7 @@ def runs():
     from simlib import SimulationError
     from simulario.catalogue import lab_ids, load_lab, words_for
     from simulario.cli import record
-    from simulario.export.script import script
+    from simulario.export.reproduction import reproduction
     from simulario.export.table import draws_csv
     from tests.support.labs import cases, outcome_of
 
@@ -75,7 +75,7 @@ def runs():
             links[name] = {"query": outcome.settings.query()}
             try:
                 links[name]["results"] = record(outcome, words)["results"]
-                links[name]["script"] = script(outcome, words).decode()
+                links[name]["script"] = reproduction(outcome, words)
             except SimulationError as error:
                 links[name]["error"] = error.code
         lines = draws_csv(outcome_of(lab_id), words).decode().splitlines(keepends=True)

@@ -96,7 +96,7 @@ def test_frozen_chains():
 
 def test_bad_input_is_refused():
     with pytest.raises(SimulationError, match="chain, draw"):
-        diagnostics.rhat(np.zeros((2, 10, 2)))
+        diagnostics.rhat(np.zeros((2, 10, 2, 2)))
     with pytest.raises(SimulationError, match="negative"):
         diagnostics.acf([1, 2, 3], -1)
 

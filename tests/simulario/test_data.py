@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,7 @@ from simulario import Column, Data, Figure, Panel, Plain, Sample, good
 from simulario.catalogue import load_lab, words_for
 from simulario.data import Upload
 from simulario.export.handout import handout
-from simulario.export.script import notebook, script
+from simulario.export.reproduction import reproduction
 from simulario.export.table import draws_csv
 from simulario.running import Outcome
 from simulario.settings import read_settings
@@ -40,6 +39,7 @@ LAB = replace(
     draws=lambda run, column: {column: run, "label": [column] * len(run)},
     scene=None,
     formula=None,
+    program=None,
     budgets=(),
 )
 
@@ -94,12 +94,10 @@ def test_a_column_name_stays_text_in_every_export(name):
 
     header, first, *_ = csv.reader(io.StringIO(draws_csv(outcome, WORDS).decode("utf-8-sig")))
     assert header[0] == first[1] == ("'" + name if name[0] in "=@" else name)
-    cells = [cell["source"] for cell in json.loads(notebook(outcome, WORDS))["cells"] if cell["cell_type"] == "code"]
-    for code in (script(outcome, WORDS), "\n".join(cells)):
-        namespace = {}
-        exec(code, namespace)
-        assert np.array_equal(namespace["data"][name], [1, 2, 6])
-        assert namespace["results"]["mean_x"].estimate == 3
+    namespace = {}
+    exec(reproduction(outcome, WORDS), namespace)
+    assert np.array_equal(namespace["data"][name], [1, 2, 6])
+    assert namespace["results"]["mean_x"].estimate == 3
     page = handout(outcome, WORDS).decode()
     assert "<img src=x>" not in page
     assert page.count("</script>") == 2

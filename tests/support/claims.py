@@ -6,6 +6,7 @@ QUOTED    for a scenario's note or a quiz's answer, each phrase with a number in
 MARKS     for a panel whose axis names its places, the value that each series should have at each name;
 PANELS    for a panel whose band or "exact" line is of something not among the results, a list of those Estimates;
 MISTAKES  settings that a student gets wrong, and the code of the finding that must answer them;
+EDITS     changes that a student makes to the Code view, each with what it must then print;
 CONTROLS  for a parameter that does nothing at the default or in any scenario, a link's settings where it does.
 
 Among settings, "file" is the text of the student's own data.
@@ -81,3 +82,19 @@ def computed(find, within=0.0, says=None, **changes):
 def given(reason):
     """The number is part of the problem and not of its answer, as the 3 of Gamma(3, 1) or a year is."""
     return reason
+
+
+@dataclass(frozen=True)
+class Edit:
+    """At these `settings`, with `old` replaced by `new`, the program prints `name` as `value`, give or take `within`.
+
+    Unless the edit `changes_nothing` in theory, the unedited program must not print that.
+    """
+
+    old: str
+    new: str
+    name: str
+    value: float
+    within: float
+    settings: dict = field(default_factory=dict)
+    changes_nothing: bool = False
