@@ -8,6 +8,8 @@ from simlib import Estimate, Target, convergence
 from simlib.convergence import Law
 from simulario import Choice, FormulaText, Number, Param
 
+_SMALL_COUNT = 30
+
 
 def law_params() -> dict[str, Param]:
     return {
@@ -50,6 +52,12 @@ def sample_mean(x: np.ndarray, law: Law) -> Estimate:
 
 
 def share_of(happened: np.ndarray, exact: float = math.nan) -> Estimate:
-    """The share of independent trials in which something happened. All or none gives no error to claim."""
+    """The share of independent trials in which something happened.
+
+    A small count makes its own error too small, so the exact share then gives it. All or none has no error of its own.
+    """
     share = Estimate.of_mean(happened, exact)
+    count = int(happened.sum())
+    if min(count, happened.size - count) < _SMALL_COUNT and 0 < exact < 1:
+        return Estimate(share.estimate, math.sqrt(exact * (1 - exact) / happened.size), exact)
     return share if share.std_error > 0 else Estimate(share.estimate, math.nan, exact)

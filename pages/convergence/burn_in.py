@@ -22,12 +22,19 @@ from simulario import (
     bulk_range,
     good,
     looks,
+    remark,
     warning,
 )
 from simulario.scene import Beat, Pick, Scene
 
 DRY_TO_WET, WET_TO_DRY = 0.03, 0.06
+_MOST_BIAS = 0.3  # in standard deviations of the mean; a 95% interval then covers 94% of the time
+_HOPELESS_BIAS = 0.5  # the same, after the best burn-in
+_FEWEST_INDEPENDENT = 3  # what the draws left by the best burn-in must be worth
+_MOST_EXCESS = 1.2  # the total error, over the least that any burn-in gives
 _PATHS = 15
+_SCENE_STEPS = 2000
+_AT_ONCE = 4_000_000  # draws summarised in one go, or exported
 _CHOSEN, _ALL_KEPT = looks.DRAWS, looks.series(1)
 
 
@@ -43,7 +50,13 @@ class Runs:
 
     @cached_property
     def found(self) -> BurnIn:
-        return convergence.burn_in_errors(self.x, self.mu)
+        """Long runs are summarised a block of them at a time, to spare memory."""
+        blocks = np.array_split(self.x, math.ceil(self.x.size / _AT_ONCE))
+        parts = [convergence.burn_in_errors(block, self.mu) for block in blocks]
+        sizes = [len(block) for block in blocks]
+        bias = np.average([part.bias for part in parts], axis=0, weights=sizes)
+        variance = np.average([part.deviation**2 + (part.bias - bias) ** 2 for part in parts], axis=0, weights=sizes)
+        return BurnIn(bias, np.sqrt(variance), np.sqrt(bias**2 + variance))
 
     @cached_property
     def exact(self) -> BurnIn:
@@ -79,15 +92,22 @@ def measure(run: Runs, n: int, runs: int, dropped: int) -> dict[str, Estimate]:
 
 def verdict(run: Runs, results: dict[str, Estimate], n: int, dropped: int) -> Finding:
     exact = run.exact
-    best, ratio = int(results["best_dropped"].estimate), abs(exact.bias[dropped]) / exact.deviation[dropped]
+    best = int(results["best_dropped"].estimate)
+    ratios = np.abs(exact.bias) / exact.deviation
+    worth = (n - best) / convergence.variance_inflation(max(run.rho, 0))
+    if ratios[best] > _HOPELESS_BIAS or worth < _FEWEST_INDEPENDENT:
+        finding = warning("too_short", n=n, bias=exact.bias[dropped], kept=n - dropped)
+        return finding.advising(-worth, n=max(3 * n, 30 / (1 - abs(run.rho))))
+    ratio = ratios[dropped]
+    allowed = max(_MOST_BIAS, ratios[best])
     excess = exact.rms_error[dropped] / exact.rms_error[best]
-    if abs(exact.bias[best]) > exact.deviation[best]:
-        return warning("too_short", n=n, bias=exact.bias[dropped])
-    if ratio > 0.3 and dropped < best:
-        return warning("biased", bias=exact.bias[dropped], ratio=ratio, best=best)
-    if excess > 1.2:
-        return warning("wasteful", dropped=dropped, excess=excess, best=best)
-    return good("enough", dropped=dropped, ratio=ratio, excess=excess - 1)
+    if ratio > allowed:
+        return warning("biased", bias=exact.bias[dropped], ratio=ratio, best=best).advising(ratio, dropped=best)
+    if excess > _MOST_EXCESS:
+        return warning("wasteful", dropped=dropped, excess=excess, best=best).advising(excess, dropped=best)
+    if ratio <= allowed and excess <= _MOST_EXCESS:
+        return good("enough", dropped=dropped, ratio=ratio, excess=excess - 1)
+    return remark("inconclusive")
 
 
 def _value_axis(process: str) -> Axis:
@@ -133,8 +153,10 @@ def figure(run: Runs, results: dict[str, Estimate], process: str, n: int, droppe
 
 
 def scene(run: Runs, process: str, n: int, dropped: int) -> Scene:
-    x, t = run.x[0].astype(float), np.arange(1, n + 1)
-    before, whole = np.r_[np.nan, x[:-1]], convergence.cumulative(x).mean
+    x = run.x[0, : dropped + _SCENE_STEPS].astype(float)
+    t = np.arange(1, x.size + 1)
+    before = np.r_[np.nan, x[:-1]]
+    whole = convergence.cumulative(x).mean
     kept = np.r_[np.full(dropped, np.nan), convergence.cumulative(x[dropped:]).mean]
     values = {"x": x, "whole": whole, "kept": kept, "dropped": dropped}
     if process == "ar1":
@@ -149,9 +171,8 @@ def scene(run: Runs, process: str, n: int, dropped: int) -> Scene:
             Beat("move", variants=[Beat("begin", 1, when=t == 1, caption="first_day"), Beat("day", 3)]),
         ]
     count = Beat("count", variants=[Beat("drop", 4, when=t <= dropped), Beat("keep", 5)])
-    show = Scene(
-        n, [*moves, count], values, draws=x, pseudocode="pseudocode" if process == "ar1" else "pseudocode_weather"
-    )
+    code = "pseudocode" if process == "ar1" else "pseudocode_weather"
+    show = Scene(x.size, [*moves, count], values, draws=x, total=n, pseudocode=code)
 
     states = Axis("weather", (-0.1, 1.1), ticks={0: "dry", 1: "wet"})
     path = show.panel("one_run", "step", "x" if process == "ar1" else states).rule("exact", y=run.mu)
@@ -170,11 +191,12 @@ def scene(run: Runs, process: str, n: int, dropped: int) -> Scene:
 
 
 def draws(run: Runs) -> dict[str, np.ndarray]:
-    runs, n = run.x.shape
+    x = run.x[: _AT_ONCE // run.x.shape[1]]
+    runs, n = x.shape
     return {
         "chain": np.repeat(np.arange(1, runs + 1), n),
         "draw": np.tile(np.arange(1, n + 1), runs),
-        "x": run.x.ravel(),
+        "x": x.ravel(),
     }
 
 
@@ -190,13 +212,13 @@ LAB = Lab(
         "rho": Number(0.5, -0.99, 0.99, step=0.01, when={"process": "ar1"}),
         "start": Number(-10, -50, 50, step=1, when={"process": "ar1"}),
         "first_day": Choice("wet", ("dry", "wet"), when={"process": "weather"}),
-        "dropped": Integer(10, 0, 200),
-        "n": Integer(100, 20, 2000, log=True),
+        "dropped": Integer(10, 0, 9999, field=True),
+        "n": Integer(100, 20, 10_000, log=True),
         "fixed": Choice("series", ("series", "noise"), when={"process": "ar1"}, more=True),
         "runs": Integer(2000, 100, 20_000, log=True, more=True),
         "bins": Integer(20, 10, 120, step=5, more=True),
     },
-    budgets=[Budget(("n", "runs"), 4_000_000)],
+    budgets=[Budget(("n", "runs"), 20_000_000)],
     simulate=simulate,
     measure=measure,
     verdict=verdict,

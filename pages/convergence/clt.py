@@ -1,9 +1,10 @@
 """The central limit theorem: the same experiment many times over."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from pages.convergence._laws import chosen_law, confidence_param, law_formula, law_params, share_of
 from simlib import Estimate, convergence
@@ -11,6 +12,7 @@ from simlib.convergence import Law, Repeats
 from simulario import (
     Axis,
     Budget,
+    Choice,
     Figure,
     Finding,
     Integer,
@@ -19,8 +21,8 @@ from simulario import (
     Scenario,
     Text,
     bulk_range,
-    good,
     looks,
+    passed,
     remark,
     warning,
     widened,
@@ -49,44 +51,89 @@ def simulate(
     n: int,
     replicates: int,
     confidence: float,
+    quantile: str,
 ) -> Experiment:
     law = chosen_law(distribution, p, df, alpha, density)
-    return Experiment(law, convergence.repeated_means(law, n, replicates, confidence=confidence, rng=rng))
+    repeats = convergence.repeated_means(law, n, replicates, confidence=confidence, student=quantile == "t", rng=rng)
+    return Experiment(law, repeats)
 
 
-def measure(run: Experiment, n: int, confidence: float) -> dict[str, Estimate]:
-    law, repeats = run.law, run.repeats
-    coverage = share_of(repeats.covered, convergence.exact_coverage(law, n, confidence=confidence))
+def measure(run: Experiment, n: int, confidence: float, quantile: str) -> dict[str, Estimate]:
+    law = run.law
+    repeats = run.repeats
+    exact = convergence.exact_coverage(law, n, confidence=confidence, student=quantile == "t")
+    coverage = share_of(repeats.covered, exact)
     if law.moments < 2:
         return {
             "coverage": coverage if law.moments else Estimate(math.nan),
             "median_error": Estimate(float(repeats.errors[-1])),
             "median_error_one_draw": Estimate(float(repeats.errors[0])),
         }
-    normal, rms = law.name == "normal", float(repeats.errors[-1])
+    normal = law.name == "normal"
+    rms = float(repeats.errors[-1])
     error = Estimate.of_mean((repeats.means - law.mean) ** 2).std_error / (2 * rms) if rms else math.nan
+    ever = share_of(
+        repeats.ever_outside, convergence.normal_band_exit(n, confidence=confidence) if normal else math.nan
+    )
     return {
         "coverage": coverage,
         "rms_error": Estimate(
             rms, error if law.moments >= 4 and error > 1e-9 * rms else math.nan, law.spread / math.sqrt(n)
         ),
         "outside_at_end": share_of(repeats.outside, 1 - confidence if normal else math.nan),
-        "ever_outside": share_of(
-            repeats.ever_outside, convergence.normal_band_exit(n, confidence=confidence) if normal else math.nan
-        ),
+        "ever_outside": replace(ever, exact_error=0.0004) if normal else ever,  # the recursion has three decimals
     }
 
 
-def verdict(run: Experiment, results: dict[str, Estimate], n: int, replicates: int, confidence: float) -> list[Finding]:
-    coverage, errors = results["coverage"].estimate, run.repeats.errors
+def _allowed_gap(confidence: float) -> float:
+    """A coverage is close to its promise within half of the promised misses, and within five points."""
+    return min((1 - confidence) / 2, 0.05)
+
+
+def _coverage_with_t(run: Experiment, n: int, confidence: float) -> float:
+    """The share of the same samples that would cover, had their intervals used Student's t for z."""
+    upper = (1 + confidence) / 2
+    wider = run.repeats.half_widths * special.stdtrit(n - 1, upper) / special.ndtri(upper)
+    return float(np.mean(np.abs(run.repeats.means - run.law.mean) <= wider))
+
+
+def _why_it_undercovers(run: Experiment, coverage: float, n: int, confidence: float, quantile: str) -> Finding:
+    gap = confidence - coverage
+    allowed = _allowed_gap(confidence)
+    shown = {"n": n, "coverage": coverage, "confidence": confidence}
+    if quantile == "z":
+        if run.law.name == "normal":
+            return warning("z_for_t", **shown).advising(gap, quantile="t")
+        with_t = _coverage_with_t(run, n, confidence)
+        if abs(confidence - with_t) <= allowed / 2:
+            return warning("needs_t", with_t=with_t, **shown).advising(gap, quantile="t")
+    # The gap falls about as 1/n.
+    return warning("undercovers", **shown).advising(gap, n=n * max(4, 3 * gap / allowed))
+
+
+def verdict(
+    run: Experiment, results: dict[str, Estimate], n: int, replicates: int, confidence: float, quantile: str
+) -> list[Finding]:
+    coverage = results["coverage"].estimate
+    shown = {"coverage": coverage, "confidence": confidence}
     if run.law.moments < 1:
-        return [warning("no_mean", n=n, last=errors[-1], first=errors[0])]
+        return [warning("no_mean", n=n, last=run.repeats.errors[-1], first=run.repeats.errors[0])]
     if run.law.moments < 2:
-        return [warning("no_variance", coverage=coverage, confidence=confidence)]
-    if confidence - coverage > max(0.025, 3 * math.sqrt(confidence * (1 - confidence) / replicates)):
-        return [warning("undercovers", n=n, coverage=coverage, confidence=confidence)]
+        return [warning("no_variance", **shown)]
+    gap = confidence - coverage
+    allowed = _allowed_gap(confidence)
+    noise = math.sqrt(confidence * (1 - confidence) / replicates)
+    exact_gap = confidence - results["coverage"].exact
+    certain = gap > 3 * noise if math.isnan(exact_gap) else exact_gap > allowed
+    if gap > allowed and certain:
+        return [_why_it_undercovers(run, coverage, n, confidence, quantile)]
+    if -gap > max(allowed, 3 * noise):
+        return [remark("overcovers", **shown)]
     paths = remark("pointwise", end=results["outside_at_end"].estimate, ever=results["ever_outside"].estimate)
-    return [good("covers", coverage=coverage, confidence=confidence), paths]
+    if abs(gap) <= allowed and 2 * noise <= allowed and not abs(exact_gap) > allowed:
+        return [passed("covers", **shown), paths]
+    more = replicates * max(4, (4 * noise / allowed) ** 2)
+    return [remark("few_samples", replicates=replicates, **shown).advising(noise, replicates=more), paths]
 
 
 def _score_axis(run: Experiment) -> Axis:
@@ -206,6 +253,7 @@ LAB = Lab(
         "n": Integer(100, 2, 2000, log=True),
         "replicates": Integer(2000, _INTERVALS, 20_000, log=True),
         "confidence": confidence_param(),
+        "quantile": Choice("z", ("z", "t"), more=True),
         "bins": Integer(40, 10, 120, step=5, more=True),
     },
     budgets=[Budget(("n", "replicates"), 4_000_000)],

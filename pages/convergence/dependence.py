@@ -26,7 +26,10 @@ from simulario.scene import Beat, Scene
 
 _METHODS = ("independent", "thinned", "batches", "runs")
 _LOOKS = dict(zip(_METHODS, (looks.WRONG, looks.series(1), looks.DRAWS, looks.BACKDROP), strict=True))
-_FEWEST_BATCHES, _DAYS_SHOWN, _SCENE_DAYS = 10, 500, 50_000
+_FEWEST_BATCHES = 10
+_AMPLE = 30  # batches, or spells of weather
+_DAYS_SHOWN = 500
+_SCENE_DAYS = 50_000
 _STATES = Axis("weather", (-0.1, 1.1), ticks={0: "dry", 1: "wet"})
 
 
@@ -65,22 +68,72 @@ def measure(
     }
 
 
-def verdict(results: dict[str, Estimate], n: int, batch: int) -> list[Finding]:
-    naive, true = results["error_independent"].estimate, results["error_true"].estimate
-    seen, long_run = results["batch_variance"].exact, results["long_run_variance"].estimate
-    if naive == 0:
-        return [warning("never_changed", n=n)]
-    if n // batch < _FEWEST_BATCHES:
-        finding = warning("few_batches", count=n // batch)
-    elif not 0.8 < seen / long_run < 1.25:
+def _sees_the_variance(share: float) -> bool:
+    """Whether a method that tends to this share of the true variance gets the error right to about a tenth."""
+    return 0.8 < share < 1.25
+
+
+def _batch_trouble(results: dict[str, Estimate], rho: float, n: int, batch: int) -> list[Finding]:
+    count = n // batch
+    long_enough = max(math.ceil(20 * abs(rho) / (1 - rho**2)), 1)  # these miss a tenth of the long-run variance
+    if count < _FEWEST_BATCHES:
+        change = {"batch": n // _AMPLE} if n // _AMPLE >= long_enough else {"n": _AMPLE * batch}
+        return [warning("few_batches", count=count).advising(-count, **change)]
+    seen = results["batch_variance"].exact
+    long_run = results["long_run_variance"].estimate
+    if not _sees_the_variance(seen / long_run):
         finding = warning("short_batches", batch=batch, seen=seen, long_run=long_run)
-    elif true > 1.2 * naive:
-        finding = good("understated", ratio=true / naive, ess=round(n * (naive / true) ** 2), n=n)
-    elif true < naive / 1.2:
-        finding = good("overstated", ratio=naive / true)
-    else:
-        finding = good("no_memory")
-    return [finding, remark("left_over", count=n % batch)] if n % batch else [finding]
+        longer = {"n": _AMPLE * long_enough} if n < _AMPLE * long_enough else {}
+        return [finding.advising(abs(math.log(seen / long_run)), batch=long_enough, **longer)]
+    found = results["error_batches"].estimate
+    true = results["error_true"].estimate
+    if not true / 1.5 < found < 1.5 * true:
+        return [warning("batches_off", found=found, true=true).advising(abs(found / true - 1), n=5 * n)]
+    return []
+
+
+def _thinning_trouble(x: np.ndarray, results: dict[str, Estimate], rho: float, thin: int) -> list[Finding]:
+    kept = x[::thin]
+    claimed = results["error_thinned"].estimate
+    true = results["error_thinned_true"].estimate
+    inflation = convergence.variance_inflation(rho**thin, kept.size)
+    if not _sees_the_variance(1 / inflation):
+        finding = warning("short_thinning", thin=thin, claimed=claimed, true=true)
+        return [finding.advising(abs(math.log(inflation)), thin=math.log(0.02) / math.log(abs(rho)))]
+    wet = int(kept.sum())
+    rarer = min(wet, kept.size - wet)
+    if rarer < 5:
+        return [warning("few_thinned", wet=wet, kept=kept.size).advising(-rarer, n=10 * x.size)]
+    return []
+
+
+def _what_memory_does(results: dict[str, Estimate], n: int) -> Finding:
+    """For a run whose batches and thinning both give the right error."""
+    ratio = results["error_true"].estimate / results["error_if_independent"].estimate
+    if ratio > 1.1:
+        return good("understated", ratio=ratio, ess=round(n / ratio**2), n=n)
+    if ratio < 1 / 1.1:
+        return good("overstated", ratio=1 / ratio)
+    if 1 / 1.1 <= ratio <= 1.1:
+        return good("no_memory")
+    return remark("inconclusive")
+
+
+def verdict(
+    run: np.ndarray, results: dict[str, Estimate], dry_to_wet: float, wet_to_dry: float, batch: int, thin: int
+) -> list[Finding]:
+    runs, n = run.shape
+    if results["error_independent"].estimate == 0:
+        two_spells = 1 / dry_to_wet + 1 / wet_to_dry
+        return [warning("never_changed", n=n).advising(-n, n=max(_AMPLE * two_spells, 2 * n))]
+    rho = 1 - dry_to_wet - wet_to_dry
+    troubles = _batch_trouble(results, rho, n, batch) + _thinning_trouble(run[0], results, rho, thin)
+    findings = troubles or [_what_memory_does(results, n)]
+    if runs < _FEWEST_BATCHES:
+        findings.append(remark("few_runs", runs=runs).advising(-runs, runs=20))
+    if n % batch:
+        findings.append(remark("left_over", count=n % batch))
+    return findings
 
 
 def _mean_panel(run: np.ndarray, results: dict[str, Estimate]) -> Panel:

@@ -63,19 +63,28 @@ def measure(run: Samples) -> dict[str, Estimate]:
     return results
 
 
-def verdict(run: Samples, results: dict[str, Estimate]) -> Finding:
-    law, x, mean, half = run.law, run.x[0], results["mean"], results["half_width"].estimate
+def verdict(run: Samples, results: dict[str, Estimate], n: int) -> Finding:
+    law = run.law
+    x = run.x[0]
+    mean = results["mean"]
     largest = float(x[np.abs(x).argmax()])
     if law.moments < 1:
-        return warning("infinite_mean" if math.isinf(law.mean) else "no_mean", largest=largest, shift=largest / x.size)
+        return warning("infinite_mean" if math.isinf(law.mean) else "no_mean", largest=largest, shift=largest / n)
     if law.moments < 2:
         squares = (x - mean.estimate) ** 2
         return warning("no_variance", mean=law.mean, share=squares.max() / squares.sum())
-    if math.isnan(half):
-        return warning("all_equal", n=x.size, value=x[0])
-    if abs(mean.estimate - mean.exact) > half:
+    s = math.sqrt(results["variance"].estimate)
+    enough = max(10 * n, 30 / law.variance if law.name == "bernoulli" else 1000)
+    if s == 0:
+        return warning("all_equal", n=n, value=x[0]).advising(-n, n=enough)
+    if 1.5 * s < law.spread:
+        return warning("spread_unseen", s=s, sigma=law.spread).advising(law.spread / s, n=enough)
+    half = results["half_width"].estimate
+    if abs(mean.estimate - mean.exact) <= half:
+        return good("settled", n=n, half=half, more=4 * n)
+    if mean.errors_off <= 4:
         return remark("missed", errors=mean.errors_off)
-    return good("settled", n=x.size, half=half, more=4 * x.size)
+    return remark("inconclusive")
 
 
 def _mean_axis(law: Law, means: np.ndarray, half: np.ndarray) -> Axis:

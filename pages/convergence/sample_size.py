@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from scipy.special import ndtri
@@ -30,6 +31,9 @@ from simulario import (
 )
 from simulario.scene import Beat, Scene
 
+_MOST_DRAWS = 1_000_000
+_MOST_PILOT = 10_000
+_BUDGET = 20_000_000
 _GOAL = looks.ACCEPTED.but(dash="longdash")
 _ROUND = looks.series(1).but(dash="solid", size=11)
 
@@ -43,6 +47,7 @@ class Attempts:
     first: Rounds
     sizes: np.ndarray
     means: np.ndarray
+    reached: np.ndarray
 
     @property
     def within(self) -> np.ndarray:
@@ -71,9 +76,9 @@ def simulate(
         for _ in watched(range(runs))
     )
     first = next(attempts)
-    ends = [(first.sizes[-1], first.means[-1]), *((other.sizes[-1], other.means[-1]) for other in attempts)]
-    sizes, means = np.transpose(ends)
-    return Attempts(law, epsilon * abs(law.mean) if relative else epsilon, first, sizes, means)
+    ends = [(each.sizes[-1], each.means[-1], each.reached) for each in chain([first], attempts)]
+    sizes, means, reached = np.transpose(ends)
+    return Attempts(law, epsilon * abs(law.mean) if relative else epsilon, first, sizes, means, reached == 1)
 
 
 def whole_draws(size: float) -> Estimate:
@@ -94,27 +99,77 @@ def measure(run: Attempts, confidence: float) -> dict[str, Estimate]:
     }
 
 
-def verdict(run: Attempts, precision: str, confidence: float, runs: int) -> list[Finding]:
-    law, first, hits = run.law, run.first, int(run.within.sum())
-    n, half, goal = first.draws.size, first.half_widths[-1], first.goals[-1]
+def _more_room(needed: float, epsilon: float, limit: int, runs: int) -> dict[str, float]:
+    """A limit that allows the draws needed or, if the lab has none so high, a precision that this limit allows."""
+    if 1.5 * needed <= min(_MOST_DRAWS, _BUDGET / runs):
+        return {"limit": 1.5 * needed}
+    return {"epsilon": epsilon * math.sqrt(1.5 * needed / limit)}
+
+
+def _larger_pilot(law: Law, pilot: int, limit: int) -> dict[str, float]:
+    wanted = min(max(10 * pilot, 10 / law.variance if law.name == "bernoulli" else 100), _MOST_PILOT)
+    return {"pilot": wanted} if limit >= 1.1 * wanted else {"pilot": wanted, "limit": 2 * wanted}
+
+
+def _kept_promise(run: Attempts, confidence: float) -> bool:
+    """Whether as many runs ended within the goal as the confidence promises, less three standard deviations."""
+    runs = run.sizes.size
+    return bool(run.within.sum() >= runs * confidence - 3 * math.sqrt(runs * confidence * (1 - confidence)))
+
+
+def _how_it_ended(run: Attempts, ideal: float, epsilon: float, pilot: int, limit: int, confidence: float) -> Finding:
+    """For a law with a finite variance, and a goal that can be met."""
+    first = run.first
+    n = first.draws.size
+    half = first.half_widths[-1]
+    goal = first.goals[-1]
+    room = _more_room(max(ideal, limit), epsilon, limit, run.sizes.size)
+    if half == 0 and first.reached:
+        return warning("no_spread", n=n).advising(-n, **_larger_pilot(run.law, pilot, limit))
+    if half == 0:
+        return warning("only_zeros", n=n).advising(-n, limit=max(10 / run.law.variance, 2 * limit))
+    if not first.reached:
+        return warning("limit_reached", n=n, half=half, goal=goal).advising(half / goal, **room)
+    if _kept_promise(run, confidence):
+        if first.sizes.size == 1:
+            return good("pilot_enough", n=n, half=half, goal=goal)
+        if math.isinf(first.needed[0]):
+            return good("reached_by_doubling", n=n, goal=goal)
+        if math.isfinite(first.needed[0]):
+            return good("reached", pilot=pilot, asked=first.needed[0], n=n, goal=goal)
+    misses = int((~run.within).sum())
+    if (~run.within & ~run.reached).sum() > misses / 2:
+        return warning("others_cut_short", confidence=confidence, limit=limit).advising(misses, **room)
+    finding = warning("stops_early", n=n, confidence=confidence)
+    return finding.advising(misses, **_larger_pilot(run.law, pilot, limit))
+
+
+def verdict(
+    run: Attempts,
+    results: dict[str, Estimate],
+    epsilon: float,
+    precision: str,
+    pilot: int,
+    limit: int,
+    confidence: float,
+    runs: int,
+) -> list[Finding]:
+    law = run.law
+    n = run.first.draws.size
+    hits = int(run.within.sum())
     if law.moments < 1:
         return [warning("no_mean", n=n)]
-    if not first.reached and precision == "relative" and abs(law.mean) < 1e-9 * law.spread:
-        return [warning("zero_mean", n=n)]
+    if precision == "relative" and abs(law.mean) < 1e-9 * law.spread:
+        return [warning("zero_mean", n=n).advising(1, precision="absolute")]
     if law.moments < 2:
         return [warning("no_variance", hits=hits, runs=runs)]
-    if half == 0:
-        return [warning("no_spread", n=n, hits=hits, runs=runs)]
-    if not first.reached:
-        return [warning("limit_reached", n=n, half=half, goal=goal, needed=first.needed[-1])]
-    if hits < runs * confidence - 3 * math.sqrt(runs * confidence * (1 - confidence)):
-        return [warning("stops_early", n=n, hits=hits, runs=runs, confidence=confidence)]
+    ending = _how_it_ended(run, results["draws_ideal"].estimate, epsilon, pilot, limit, confidence)
+    if ending.code == "no_spread" and run.within[0]:
+        return [ending, remark("wide_goal", goal=run.goal, mean=law.mean)]
     tally = remark("tally", hits=hits, runs=runs)
-    if first.sizes.size == 1:
-        return [good("pilot_enough", n=n, half=half, goal=goal), tally]
-    if math.isinf(first.needed[0]):
-        return [good("reached_by_doubling", n=n, goal=goal), tally]
-    return [good("reached", pilot=int(first.sizes[0]), asked=first.needed[0], n=n, goal=goal), tally]
+    if ending.level == "good" and not run.within[0]:
+        return [ending, tally, remark("this_one_missed", error=abs(run.means[0] - law.mean))]
+    return [ending, tally]
 
 
 def _curves(run: Attempts, epsilon: float, precision: str, confidence: float) -> tuple[np.ndarray, ...]:
@@ -203,12 +258,12 @@ LAB = Lab(
         **law_params(),
         "epsilon": Number(0.02, 0.0001, 0.5, log=True),
         "precision": Choice("absolute", ("absolute", "relative")),
-        "pilot": Integer(100, 2, 10_000, log=True),
-        "limit": Integer(50_000, 100, 1_000_000, log=True, more=True),
+        "pilot": Integer(100, 2, _MOST_PILOT, log=True),
+        "limit": Integer(50_000, 100, _MOST_DRAWS, log=True, more=True),
         "confidence": confidence_param(),
         "runs": Integer(100, 10, 1000, log=True, more=True),
     },
-    budgets=[Budget(("limit", "runs"), 20_000_000)],
+    budgets=[Budget(("limit", "runs"), _BUDGET)],
     simulate=simulate,
     measure=measure,
     verdict=verdict,

@@ -8,7 +8,7 @@ from pages.shared.draws import fit_finding
 from simlib import Estimate, rejection
 from simulario import Finding, warning
 
-WASTEFUL = 10
+WASTEFUL = 10  # tries a draw
 
 
 def cost_results(sample: rejection.Sample, exact: float) -> dict[str, Estimate]:
@@ -28,15 +28,16 @@ def evaluated_share(sample: rejection.Sample, exact: float) -> Estimate:
     return Estimate(sample.evaluations / tries, math.sqrt(exact * (1 - exact) / tries), exact)
 
 
-def with_fit(finding: Finding, results: dict[str, Estimate], n: int) -> list[Finding]:
-    """The finding, after a warning if the draws fail the test of their law."""
-    fit = fit_finding(results, n)
-    return [finding] if fit.code == "fits" else [fit, finding]
+def sampler_faults(sample: rejection.Sample, results: dict[str, Estimate]) -> list[Finding]:
+    """Why the draws can't be called exact: f stood above the envelope, or they don't pass the test of their law."""
+    if sample.uncovered:
+        return [warning("uncovered", count=sample.uncovered)]
+    fit = fit_finding(results, sample.draws.size)
+    return [] if fit.code == "fits" else [fit]
 
 
-def wasteful(results: dict[str, Estimate]) -> Finding | None:
-    tries = results["tries"].estimate
-    return warning("wasteful", tries=tries, lost=1 - 1 / tries) if tries > WASTEFUL else None
+def wasteful(tries: float) -> Finding:
+    return warning("wasteful", tries=tries, lost=1 - 1 / tries)
 
 
 def draws_and_tries(sample: rejection.Sample) -> dict[str, np.ndarray]:

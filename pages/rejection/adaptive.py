@@ -1,10 +1,11 @@
 """Adaptive rejection: a hull and a squeeze that close on the density as it runs."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
 
-from pages.rejection._costs import draws_and_tries, with_fit
+from pages.rejection._costs import draws_and_tries, sampler_faults
 from pages.rejection._darts import ENVELOPE, SCENE_TRIES, SQUEEZE, counters, decision, kept_histogram, land_darts
 from pages.shared.draws import draw_params, fit_results, histogram_panel, moment_results, tail_findings, target_law
 from simlib import Estimate, Formula, Target, rejection
@@ -46,12 +47,17 @@ def measure(run: rejection.Adapted, density: str) -> dict[str, Estimate]:
 
 
 def verdict(run: rejection.Adapted, results: dict[str, Estimate], density: str, most_points: int) -> list[Finding]:
-    n, points, calls = run.draws.size, run.hulls[-1].points.size, run.evaluations
+    if faults := sampler_faults(run, results):
+        return faults
+    n = run.draws.size
+    points = run.hulls[-1].points.size
+    calls = run.evaluations
+    tails = tail_findings(target_law(Target.from_text(density)))
     if points >= most_points and calls > 2 * points:
-        finding = remark("frozen", points=points, calls=calls, n=n)
-    else:
-        finding = good("closed", first=run.hulls[0].points.size, points=points, calls=calls, n=n)
-    return [*with_fit(finding, results, n), *tail_findings(target_law(Target.from_text(density)))]
+        return [remark("frozen", points=points, calls=calls, n=n).advising(calls, most_points=math.inf), *tails]
+    if calls <= n / 4:
+        return [good("closed", first=run.hulls[0].points.size, points=points, calls=calls, n=n), *tails]
+    return [remark("still_closing", calls=calls, n=n).advising(calls / n, n=1000), *tails]
 
 
 class Curves:

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pages.rejection._costs import cost_results, draws_and_tries, wasteful, with_fit
+from pages.rejection._costs import WASTEFUL, cost_results, draws_and_tries, sampler_faults, wasteful
 from pages.rejection._darts import DRAWN, ENVELOPE, darts_panel, darts_scene, density_board, law_panel, widened
 from pages.shared.draws import Law, draw_params, fit_results, histogram_panel, moment_results, tail_findings, target_law
 from simlib import Estimate, Formula, SimulationError, Target, rejection
@@ -91,21 +91,47 @@ def measure(run: Run) -> dict[str, Estimate]:
     return results | costs | {"least_c": Estimate(envelope.least_c)} | place | fit_results(x, law)
 
 
-def verdict(run: Run, results: dict[str, Estimate], n: int) -> list[Finding]:
-    envelope, least = run.envelope, run.envelope.least
-    location = round(envelope.g.location, 3 - math.floor(math.log10(envelope.g.scale))) + 0.0
-    g = Text(envelope.g.family, location=location, scale=envelope.g.scale)
-    if not envelope.drawn:
-        covered = wasteful(results) or good("covered", g=g, tries=results["tries"].estimate)
-        return [*with_fit(covered, results, n), *tail_findings(envelope.law)]
+def better_envelope(envelope: Envelope, density: str) -> dict[str, str]:
+    """Settings that cover f at a fair cost or a much lower one, if there are any."""
+    if envelope.least_c <= WASTEFUL:
+        return {"constant": "least"}
+    automatic = envelope_for(density, "automatic", None, None)
+    present = envelope.least_c if envelope.drawn else envelope.c
+    if automatic.least_c < min(present / 1.2, 1000):
+        return {"proposal": "automatic", "placement": "best", "constant": "least"}
+    return {}
+
+
+def proposal_text(g: rejection.Proposal) -> Text:
+    location = round(g.location, 3 - math.floor(math.log10(g.scale))) + 0.0
+    return Text(g.family, location=location, scale=g.scale)
+
+
+def why_uncovered(run: Run) -> Finding:
+    envelope = run.envelope
+    least = envelope.least
     if least.cause == "tail":
-        return [warning("light_tails", g=g, at=least.at)]
+        return warning("light_tails", g=proposal_text(envelope.g), at=least.at)
     if least.cause == "pole":
-        return [warning("pole", at=least.at)]
+        return warning("pole", at=least.at)
     if least.cause == "support":
-        lost = 1 - np.diff(envelope.law.cdf(envelope.g.location + np.array([-1, 1]) * envelope.g.scale))[0]
-        return [warning("box_too_narrow", lost=lost)]
-    return [warning("c_too_small", c=envelope.c, least=envelope.least_c, count=run.sample.uncovered)]
+        ends = envelope.g.location + np.array([-1, 1]) * envelope.g.scale
+        lost = 1 - np.diff(envelope.law.cdf(ends))[0]
+        return warning("box_too_narrow", lost=lost) if lost > 1e-6 else warning("box_cuts_tails")
+    return warning("c_too_small", c=envelope.c, least=envelope.least_c, count=run.sample.uncovered)
+
+
+def verdict(run: Run, results: dict[str, Estimate], density: str) -> list[Finding]:
+    envelope = run.envelope
+    if envelope.drawn:
+        return [why_uncovered(run).advising(results["distortion"].estimate, **better_envelope(envelope, density))]
+    if faults := sampler_faults(run.sample, results):
+        return faults
+    tries = results["tries"].estimate
+    tails = tail_findings(envelope.law)
+    if tries <= WASTEFUL:
+        return [good("covered", g=proposal_text(envelope.g), tries=tries), *tails]
+    return [wasteful(tries).advising(tries, **better_envelope(envelope, density)), *tails]
 
 
 def tries_panel(run: Run) -> Panel:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from pages.rejection._costs import cost_results, draws_and_tries, with_fit
+from pages.rejection._costs import cost_results, draws_and_tries, sampler_faults
 from pages.rejection._darts import Board, darts_panel, darts_scene, widened
 from pages.shared.draws import Law, fit_results, histogram_panel, moment_results
 from simlib import Estimate, rejection
@@ -39,11 +39,13 @@ def measure(run: rejection.Sample, mean: float) -> dict[str, Estimate]:
     return moment_results(run.draws, law) | cost_results(run, exact_acceptance(mean)) | fit_results(run.draws, law)
 
 
-def verdict(results: dict[str, Estimate], mean: float, n: int) -> list[Finding]:
+def verdict(run: rejection.Sample, results: dict[str, Estimate], mean: float) -> list[Finding]:
+    if faults := sampler_faults(run, results):
+        return faults
     tries = results["tries"].estimate
-    if mean < MEANT_FOR:
-        return with_fit(warning("small_mean", tries=tries), results, n)
-    return with_fit(good("flat_cost", tries=tries, search=round(mean + 1)), results, n)
+    if mean >= MEANT_FOR:
+        return [good("flat_cost", tries=tries, search=round(mean + 1))]
+    return [warning("small_mean", tries=tries)]
 
 
 def board(mean: float) -> Board:

@@ -6,15 +6,32 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from pages.rejection._costs import cost_results, draws_and_tries, with_fit
+from pages.rejection._costs import cost_results, draws_and_tries, sampler_faults
 from pages.rejection._darts import Board, darts_panel, darts_scene, widened
 from pages.shared.draws import Law, draw_params, fit_results, histogram_panel, moment_results, target_law
+from pages.shared.priors import prior_findings
 from simlib import Estimate, Target, rejection
-from simulario import Axis, Figure, Finding, Integer, Lab, Number, Panel, Scenario, Switch, Text, good, looks, warning
+from simulario import (
+    Axis,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Number,
+    Panel,
+    Plain,
+    Scenario,
+    Switch,
+    Text,
+    good,
+    looks,
+    warning,
+)
 from simulario.scene import Scene
 
 PRIOR = looks.series(3).but(dash="dashdot")
 COSTLY = 100
+FEWEST_BEYOND = 10  # draws beyond each end of the interval
 
 
 @dataclass(frozen=True)
@@ -75,16 +92,22 @@ def measure(
     return results | fit_results(x, law)
 
 
-def verdict(run: Run, results: dict[str, Estimate], level: float, n: int) -> list[Finding]:
-    tries = results["tries"].estimate
+def verdict(run: Run, results: dict[str, Estimate], sample_mean: float, level: float, n: int) -> list[Finding]:
     if run.spoilt:
-        if np.exp(run.log_maximum) == 0:
-            return [warning("underflow", log_maximum=round(run.log_maximum))]
-        return [warning("out_of_range", log_maximum=round(run.log_maximum))]
-    if tries > COSTLY:
-        return with_fit(warning("costly", tries=round(tries)), results, n)
-    interval = {name: results[name].estimate for name in ("lower", "upper")}
-    return with_fit(good("credible", level=level, tries=tries, **interval), results, n)
+        code = "underflow" if np.exp(run.log_maximum) == 0 else "out_of_range"
+        return [warning(code, log_maximum=round(run.log_maximum)).advising(1, logs=True)]
+    if faults := sampler_faults(run.sample, results):
+        return faults
+    tries = results["tries"].estimate
+    spread = math.sqrt(results["variance"].exact)
+    prior = prior_findings(Plain("θ"), results["mean"].exact, sample_mean, spread, "typed")
+    tail = (1 - level) / 2
+    if round(n * tail, 6) < FEWEST_BEYOND:
+        return [warning("rough_ends", n=n, level=level).advising(-n, n=5 * FEWEST_BEYOND / tail), *prior]
+    if tries <= COSTLY:
+        ends = {name: results[name].estimate for name in ("lower", "upper")}
+        return [good("credible", level=level, tries=tries, **ends), *prior]
+    return [warning("costly", tries=round(tries)), *prior]
 
 
 def board(law: Law, sample_size: int, sample_mean: float, variance: float, prior_scale: float) -> Board:

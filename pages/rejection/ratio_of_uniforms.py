@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pages.rejection._costs import cost_results, draws_and_tries, evaluated_share, wasteful, with_fit
+from pages.rejection._costs import WASTEFUL, cost_results, draws_and_tries, evaluated_share, sampler_faults, wasteful
 from pages.rejection._darts import (
     ENVELOPE,
     SCENE_TRIES,
@@ -95,16 +95,27 @@ def measure(run: Run, density: str, method: str) -> dict[str, Estimate]:
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate], density: str, method: str, points: int) -> list[Finding]:
-    rate, waste = results["acceptance"].estimate, wasteful(results)
+def why_wasteful(run: Run, tries: float, density: str, method: str, points: int) -> Finding:
     if method == "polygons":
-        finding = waste or good("in_polygons", rate=rate, evaluated=results["evaluated"].estimate)
-    elif waste:
-        centring_helps = enclosures(density, True, points)[0].area < run.box.area / 2
-        finding = warning("sliver", rate=rate) if centring_helps else waste
-    else:
-        finding = good("in_rectangle", rate=rate) if run.around else remark("not_convex", rate=rate)
-    return [*with_fit(finding, results, run.sample.draws.size), *tail_findings(target_law(Target.from_text(density)))]
+        return wasteful(tries).advising(tries, points=max(2 * points, 10))
+    if rectangle_of(density, True).area < run.box.area / 2:
+        return warning("sliver", rate=1 / tries).advising(tries, centred=True)
+    return wasteful(tries)
+
+
+def verdict(run: Run, results: dict[str, Estimate], density: str, method: str, points: int) -> list[Finding]:
+    if faults := sampler_faults(run.sample, results):
+        return faults
+    rate = results["acceptance"].estimate
+    tries = results["tries"].estimate
+    tails = tail_findings(target_law(Target.from_text(density)))
+    if tries <= WASTEFUL and method == "polygons":
+        return [good("in_polygons", rate=rate, evaluated=results["evaluated"].estimate), *tails]
+    if tries <= WASTEFUL and run.around:
+        return [good("in_rectangle", rate=rate), *tails]
+    if tries <= WASTEFUL:
+        return [remark("not_convex", rate=rate), *tails]
+    return [why_wasteful(run, tries, density, method, points), *tails]
 
 
 def axes(run: Run, method: str) -> tuple[Axis, Axis]:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pages.rejection._costs import cost_results, draws_and_tries, evaluated_share, with_fit
+from pages.rejection._costs import cost_results, draws_and_tries, evaluated_share, sampler_faults
 from pages.rejection._darts import ENVELOPE, Board, darts_panel, darts_scene, law_panel, widened
 from pages.shared.draws import Law, draw_params, fit_results, moment_results, target_law
 from simlib import Estimate, Target, rejection
@@ -82,14 +82,19 @@ def measure(run: rejection.Sample, squeeze: str, proposal: str, half_width: floa
     return results | moments | costs | {"evaluations": Estimate(run.evaluations)} | fit_results(x, setup.law)
 
 
-def verdict(run: rejection.Sample, results: dict[str, Estimate], squeeze: str, n: int) -> list[Finding]:
-    tries = int(run.tries.sum())
+def verdict(run: rejection.Sample, results: dict[str, Estimate], squeeze: str) -> list[Finding]:
     if squeeze == "wrong":
         drawn = results["variance"].exact
-        return [warning("not_a_bound", drawn=drawn, exact=drawn - results["variance_bias"].estimate)]
+        bias = results["variance_bias"].estimate
+        return [warning("not_a_bound", drawn=drawn, exact=drawn - bias).advising(abs(bias), squeeze="quadratic")]
+    if faults := sampler_faults(run, results):
+        return faults
+    tries = int(run.tries.sum())
     if squeeze == "none":
-        return with_fit(remark("no_squeeze", tries=tries), results, n)
-    return with_fit(good("saved", calls=run.evaluations, tries=tries, saved=1 - run.evaluations / tries), results, n)
+        return [remark("no_squeeze", tries=tries)]
+    if run.evaluations < tries:
+        return [good("saved", calls=run.evaluations, tries=tries, saved=1 - run.evaluations / tries)]
+    return [remark("inconclusive")]
 
 
 def board(setup: Setup, squeeze: str) -> Board:

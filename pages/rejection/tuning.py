@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from pages.rejection._costs import cost_results, draws_and_tries, wasteful, with_fit
+from pages.rejection._costs import WASTEFUL, cost_results, draws_and_tries, sampler_faults, wasteful
 from pages.rejection._darts import Board, darts_panel, darts_scene, density_board
 from pages.shared.draws import Law, draw_params, fit_results, histogram_panel, moment_results, target_law
 from simlib import Estimate, Target, rejection
@@ -15,6 +15,7 @@ from simulario import Axis, Choice, Figure, Finding, Lab, Number, Panel, Scenari
 from simulario.scene import Scene
 
 BEST = looks.series(3).but(dash="dot", size=13)
+RATE_STEP = 0.05
 
 
 @dataclass(frozen=True)
@@ -81,12 +82,23 @@ def measure(run: Run, distribution: str, shape: float, rate: float) -> dict[str,
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate], n: int) -> list[Finding]:
-    best, least = results["best_rate"].exact, results["best_c"].exact
+def best_on_slider(distribution: str, shape: float) -> float:
+    """The cheapest rate that the slider stops at. The nearest to the best one may have no envelope."""
+    rates = np.arange(RATE_STEP, 2, RATE_STEP).round(2)
+    return float(rates[exact_c(distribution, shape, rates).argmin()])
+
+
+def verdict(run: Run, results: dict[str, Estimate], distribution: str, shape: float) -> list[Finding]:
+    if faults := sampler_faults(run.sample, results):
+        return faults
+    least = results["best_c"].exact
     if run.c < 1.01 * least:
-        return with_fit(good("tuned", c=run.c), results, n)
-    better = remark("untuned", c=run.c, best=best, least=least, saved=1 - least / run.c)
-    return with_fit(wasteful(results) or better, results, n)
+        return [good("tuned", c=run.c)]
+    rate = best_on_slider(distribution, shape)
+    if run.c > WASTEFUL:
+        return [wasteful(results["tries"].estimate).advising(run.c, rate=rate)]
+    finding = remark("untuned", c=run.c, best=results["best_rate"].exact, least=least, saved=1 - least / run.c)
+    return [finding.advising(run.c, rate=rate)]
 
 
 def board(run: Run, distribution: str, shape: float, rate: float) -> Board:
@@ -124,7 +136,7 @@ LAB = Lab(
     params={
         "distribution": Choice("normal", ("normal", "gamma")),
         "shape": Number(2.5, 1, 10, step=0.1, when={"distribution": "gamma"}),
-        "rate": Number(0.5, 0.05, 4, step=0.05),
+        "rate": Number(0.5, RATE_STEP, 4, step=RATE_STEP),
         **draw_params(most=100_000),
     },
     simulate=simulate,
@@ -135,6 +147,7 @@ LAB = Lab(
     formula=formula,
     draws=lambda run: draws_and_tries(run.sample),
     code=[rejection.accept_reject, rejection.bound],
+    shows=("untuned",),
     scenarios={
         "best": Scenario({"rate": 1}, expect="tuned"),
         "gamma": Scenario({"distribution": "gamma", "rate": 0.8}, expect="tuned"),

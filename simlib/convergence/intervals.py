@@ -35,9 +35,18 @@ class Repeats:
     samples: np.ndarray
 
 
-def repeated_means(law: Law, n: int, replicates: int, *, confidence: float = 0.95, rng: np.random.Generator) -> Repeats:
+def _multiplier(n: int, confidence: float, student: bool) -> float:
+    """How many standard errors an interval reaches on each side."""
+    z = normal_quantile(confidence)
+    return float(special.stdtrit(n - 1, (1 + confidence) / 2)) if student else z
+
+
+def repeated_means(
+    law: Law, n: int, replicates: int, *, confidence: float = 0.95, student: bool = False, rng: np.random.Generator
+) -> Repeats:
     """Draw many samples of size n, and see how their means and their intervals mean ± z·S/√n behave.
 
+    With `student`, the intervals take the quantile of Student's t with n − 1 degrees of freedom in place of z.
     Where μ or σ isn't finite, the law's `centre` or `spread` stands in for it.
 
     >>> repeats = simlib.convergence.repeated_means(simlib.convergence.law("normal"), 100, 2000, rng=rng)
@@ -51,7 +60,7 @@ def repeated_means(law: Law, n: int, replicates: int, *, confidence: float = 0.9
     paths = np.cumsum(x, axis=1)
     paths /= k  # the mean of each sample's first k draws
     means, gaps = paths[:, -1].copy(), np.abs(paths - mu)
-    half_widths = z * x.std(axis=1, ddof=1, mean=means[:, None]) / math.sqrt(n)
+    half_widths = _multiplier(n, confidence, student) * x.std(axis=1, ddof=1, mean=means[:, None]) / math.sqrt(n)
     band = z * sigma / np.sqrt(k)  # holds a path with about that confidence at each k, not at all of them at once
     errors = np.sqrt(np.einsum("rk,rk->k", gaps, gaps) / replicates) if law.moments >= 2 else np.median(gaps, axis=0)
     return Repeats(
@@ -68,14 +77,16 @@ def repeated_means(law: Law, n: int, replicates: int, *, confidence: float = 0.9
     )
 
 
-def exact_coverage(law: Law, n: int, *, confidence: float = 0.95) -> float:
+def exact_coverage(law: Law, n: int, *, confidence: float = 0.95, student: bool = False) -> float:
     """The probability that mean ± z·S/√n covers μ, for a normal or a Bernoulli law; nan for any other.
+
+    With `student`, Student's t takes the place of z.
 
     >>> round(simlib.convergence.exact_coverage(simlib.convergence.law("normal"), 5), 4)
     0.8784
     """
     at_least(2, n=n)
-    z = normal_quantile(confidence)
+    z = _multiplier(n, confidence, student)
     if law.name == "normal":
         return float(2 * special.stdtr(n - 1, z) - 1)
     if law.name != "bernoulli":

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from simlib import SimulationError
+from simulario.catalogue import words_for
 from tests.support.labs import codes, outcome_of, render
 
 
@@ -58,7 +59,7 @@ def test_sample_sizes_follow_the_formula_and_a_mean_of_zero_is_explained():
     assert rare.results["draws_ideal"].estimate == 38_031
     zero = lab("sample-size", density="exp(-x^4)", precision="relative", limit=5000, runs=10)
     assert (codes(zero), zero.results["draws_used"].estimate) == (["zero_mean"], 5000)
-    assert codes(lab("sample-size", limit=1000)) == ["limit_reached"]
+    assert codes(lab("sample-size", limit=1000)) == ["limit_reached", "tally"]
 
 
 def test_a_pilot_with_a_mean_of_zero_is_doubled():
@@ -101,3 +102,40 @@ def test_burn_in_keeps_the_sample_and_says_when_it_cannot_help():
     assert codes(lab("burn-in", rho=0.99, n=20)) == ["too_short"]
     with pytest.raises(SimulationError, match="leaves none"):
         codes(lab("burn-in", dropped=100))
+
+
+def test_a_run_too_short_for_any_burn_in_is_told_to_run_longer():
+    for dropped in (40, 49):
+        (finding,) = lab("burn-in", rho=0.95, n=50, dropped=dropped).findings
+        assert (finding.code, list(finding.advice)) == ("too_short", ["n"])
+
+
+def test_a_long_burn_in_can_be_advised_and_set():
+    (finding,) = lab("burn-in", rho=0.99, n=2000, dropped=200, start=-50, runs=100).findings
+    assert finding.advice == {"dropped": 400}
+    outcome = lab("burn-in", n=10_000, dropped=2000, runs=450)
+    assert codes(outcome) == ["enough"]
+    means = outcome.run.x[:, 2000:].mean(axis=1)
+    assert outcome.results["bias"].estimate == pytest.approx(means.mean())
+    assert outcome.results["bias"].std_error == pytest.approx(means.std(ddof=1) / math.sqrt(450))
+    assert outcome.draws()["chain"][-1] == 400
+
+
+def test_students_t_mends_small_normal_samples():
+    with_z = lab("clt", distribution="normal", n=5)
+    with_t = lab("clt", distribution="normal", n=5, quantile="t")
+    assert with_z.results["coverage"].exact == pytest.approx(0.8784, abs=1e-4)  # R: 2 * pt(qnorm(0.975), 4) - 1
+    assert with_t.results["coverage"].exact == pytest.approx(0.95)
+    assert with_t.run.repeats.half_widths == pytest.approx(with_z.run.repeats.half_widths * 2.776445 / 1.959964)
+    assert (codes(with_z)[0], codes(with_t)[0]) == ("z_for_t", "covers")
+
+
+def test_a_few_misses_get_the_error_of_the_exact_coverage():
+    coverage = lab("clt", distribution="normal", quantile="t", replicates=100).results["coverage"]
+    assert coverage.std_error == pytest.approx(math.sqrt(0.95 * 0.05 / 100))
+
+
+def test_a_pilot_without_a_success_is_not_said_to_miss_a_wide_goal():
+    outcome = lab("sample-size", distribution="bernoulli", p=0.005)
+    assert codes(outcome) == ["no_spread", "wide_goal"]
+    assert "100 of 100" not in outcome.verdict(words_for("en", outcome.lab.id))

@@ -95,6 +95,15 @@ def test_intervals_cover_as_often_as_is_exact_and_not_as_is_nominal(name, n, rng
     assert Estimate.of_mean(repeats.covered, 0.95).errors_off > 10
 
 
+def test_students_intervals_are_those_of_scipy_and_are_exact_for_normal_draws(rng):
+    law = convergence.law("normal")
+    repeats = convergence.repeated_means(law, 5, 5000, confidence=0.9, student=True, rng=rng)
+    interval = stats.ttest_1samp(repeats.samples, 0, axis=1).confidence_interval(0.9)
+    np.testing.assert_allclose(repeats.half_widths[:3000], (interval.high - interval.low) / 2)
+    assert convergence.exact_coverage(law, 5, confidence=0.9, student=True) == pytest.approx(0.9)
+    assert Estimate.of_mean(repeats.covered, 0.9).errors_off < 4.5
+
+
 def test_errors_fall_as_the_square_root_and_the_band_is_only_pointwise(rng):
     repeats = convergence.repeated_means(convergence.law("normal"), 50, 10_000, confidence=0.9, rng=rng)
     assert stats.kstest(repeats.standardised, "norm").pvalue > 1e-4
