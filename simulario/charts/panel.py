@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simulario.charts import looks, shapes
 from simulario.charts.looks import Look
-from simulario.charts.reduce import Range, bucket_edges, bulk_range, evenly, extremes
+from simulario.charts.marks import Corners, Marks, Place, rule_ends
+from simulario.charts.reduce import Range, bin_edges, bucket_edges, evenly, extremes
 from simulario.translation import Label, Text
 
 
@@ -51,7 +52,7 @@ def _is_long_series(x: np.ndarray, buckets: int) -> bool:
 
 
 @dataclass(init=False)
-class Panel:
+class Panel(Marks):
     """Each method adds a layer, over the earlier ones, and returns the panel.
 
     A layer's `label` puts it in the legend. `fit=False` keeps it from stretching the axes.
@@ -75,7 +76,10 @@ class Panel:
         z: Label | None = None,
     ) -> None:
         """`equal` gives both axes one scale. `z` makes a 3-D panel, which takes only `cloud`."""
-        self.title, self.equal, self.layers, self.notes = title, equal, [], []
+        self.title = title
+        self.equal = equal
+        self.layers = []
+        self.notes = []
         self.x, self.y = (axis if isinstance(axis, Axis) else Axis(axis) for axis in (x, y))
         self.z = None if z is None else Axis(z)
 
@@ -124,40 +128,17 @@ class Panel:
         x, y = _floats(x, y)
         return self.line(np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1], label, look, **options)
 
-    def segments(
-        self,
-        x0: ArrayLike,
-        y0: ArrayLike,
-        x1: ArrayLike,
-        y1: ArrayLike,
-        label: Label | None = None,
-        look: Look = looks.DRAWS,
-        *,
-        fit: bool = True,
-    ) -> Self:
-        """Separate strokes: intervals, stems, error bars."""
-        x0, y0, x1, y1 = _floats(x0, y0, x1, y1)
-        return self._add("line", label, look, fit, x=shapes.joined(x0, x1), y=shapes.joined(y0, y1))
-
-    def arrows(
-        self,
-        x0: ArrayLike,
-        y0: ArrayLike,
-        x1: ArrayLike,
-        y1: ArrayLike,
-        label: Label | None = None,
-        look: Look = looks.INK,
-    ) -> Self:
-        x0, y0, x1, y1 = _floats(x0, y0, x1, y1)
-        return self._add("arrows", label, look, x=shapes.joined(x0, x1), y=shapes.joined(y0, y1))
+    def _strokes(self, kind: str, ends: Corners, label: Label | None, look: Look, fit: bool) -> Self:
+        x0, y0, x1, y1 = _floats(*ends)
+        return self._add(kind, label, look, fit, x=shapes.joined(x0, x1), y=shapes.joined(y0, y1))
 
     def rule(
         self, label: Label | None = None, look: Look = looks.EXACT, *, x: float | None = None, y: float | None = None
     ) -> Self:
         """A vertical line at `x` or a horizontal one at `y`. Nothing is drawn where the value doesn't exist."""
-        at, across = np.full(2, y if x is None else x, dtype=float), np.array([-np.inf, np.inf])
-        if np.isfinite(at[0]):
-            data = {"x": across, "y": at} if x is None else {"x": at, "y": across}
+        x0, y0, x1, y1 = _floats(*rule_ends(x, y))
+        if np.isfinite([x0, y0]).any():
+            data = {"x": np.concatenate([x0, x1]), "y": np.concatenate([y0, y1])}
             self.layers.append(Layer("line", label, look, data, unbounded=True))
         return self
 
@@ -165,7 +146,8 @@ class Panel:
         self, label: Label | None = None, look: Look = looks.GUIDE, *, x: Range | None = None, y: Range | None = None
     ) -> Self:
         """A shaded strip across the panel."""
-        (x0, x1), (y0, y1) = x or (-np.inf, np.inf), y or (-np.inf, np.inf)
+        x0, x1 = x or (-np.inf, np.inf)
+        y0, y1 = y or (-np.inf, np.inf)
         data = {"x": np.array([x0, x1, x1, x0], dtype=float), "y": np.array([y0, y0, y1, y1], dtype=float)}
         self.layers.append(Layer("area", label, look, {**data, "fill": 0.18}, unbounded=True))
         return self
@@ -204,20 +186,11 @@ class Panel:
         outline = np.concatenate([x[kept], x[back]]), np.concatenate([low[kept], high[back]])
         return self.region(*outline, label, look, outline=False, fit=fit) if kept.size else self
 
-    def boxes(
-        self,
-        x0: ArrayLike,
-        y0: ArrayLike,
-        x1: ArrayLike,
-        y1: ArrayLike,
-        label: Label | None = None,
-        look: Look = looks.BACKDROP,
-        *,
-        fill: float = 0.0,
-    ) -> Self:
-        """Rectangles, each given by two opposite corners."""
-        x0, y0, x1, y1 = _floats(x0, y0, x1, y1)
-        return self.region(shapes.joined(x0, x1, x1, x0, x0), shapes.joined(y0, y0, y1, y1, y0), label, look, fill=fill)
+    def _boxes(self, corners: Corners, label: Label | None, look: Look, fit: bool, fill: float, outline: bool) -> Self:
+        x0, y0, x1, y1 = _floats(*corners)
+        x = shapes.joined(x0, x1, x1, x0, x0)
+        y = shapes.joined(y0, y0, y1, y1, y0)
+        return self.region(x, y, label, look, fill=fill, outline=outline, fit=fit)
 
     def ellipse(
         self,
@@ -258,18 +231,11 @@ class Panel:
         x, y, z = cloud[evenly(len(cloud), 6000)].T
         return self._add("cloud", label, look, x=x, y=y, z=z, total=len(cloud), eye=np.asarray(eye, float).tolist())
 
-    def bars(
-        self,
-        x: ArrayLike,
-        heights: ArrayLike,
-        label: Label | None = None,
-        look: Look = looks.DRAWS,
-        *,
-        width: ArrayLike = 0.8,
+    def _bars(
+        self, x: ArrayLike, heights: ArrayLike, width: ArrayLike, label: Label | None, look: Look, fit: bool
     ) -> Self:
-        """Bars centred on `x`."""
         x, heights, width = _floats(x, heights, width)
-        return self._add("bars", label, look, x=x, y=heights, width=width)
+        return self._add("bars", label, look, fit, x=x, y=heights, width=width)
 
     def histogram(
         self,
@@ -286,16 +252,17 @@ class Panel:
         `outline` draws only the top, so that several can be laid over each other.
         """
         x, *weighted = _floats(draws) if weights is None else _floats(draws, weights)
-        low, high = self.x.range or bulk_range(x)
-        self.x = replace(self.x, range=(low, high))
+        edges = bin_edges(x, bins, self.x.range)
+        low, high = edges[[0, -1]].tolist()
+        self.x = replace(self.x, range=self.x.range or (low, high))
         inside = (x >= low) & (x <= high)
         width = (high - low) / bins
         index = np.minimum(((x[inside] - low) / width).astype(int), bins - 1)
-        mass, total = (weighted[0][inside], weighted[0].sum()) if weighted else (None, x.size)
+        mass = weighted[0][inside] if weighted else None
+        total = weighted[0].sum() if weighted else x.size
         heights = np.bincount(index, mass, bins) / ((total or 1.0) * width)
         if outside := x.size - index.size:
             self.note(Text("outside", count=outside, total=x.size))
-        edges = np.linspace(low, high, bins + 1)
         if outline:
             return self.line(np.repeat(edges, 2), np.concatenate([[0], heights.repeat(2), [0]]), label, look)
         return self.bars(edges[:-1] + width / 2, heights, label, look, width=width)
@@ -333,7 +300,7 @@ class Panel:
         texts: Sequence[Label],
         look: Look = looks.INK,
         *,
-        place: Literal["centre", "above", "below", "left", "right"] = "centre",
+        place: Place = "centre",
     ) -> Self:
         x, y = _floats(x, y)
         return self._add("labels", None, look, x=x, y=y, texts=list(texts), place=place)

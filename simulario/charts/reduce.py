@@ -59,3 +59,9 @@ def bulk_range(draws: ArrayLike) -> Range:
     reach = 2 * (upper - lower) or np.inf
     low, high = float(max(x.min(), lower - reach)), float(min(x.max(), upper + reach))
     return (low, high) if high - low > 1e-13 * abs(low) else widened(low, high)
+
+
+def bin_edges(draws: ArrayLike, bins: int, span: Range | None, *, log: bool = False) -> np.ndarray:
+    """A histogram's edges, in increasing order, across `span` or else across the bulk of the draws."""
+    low, high = sorted(span or bulk_range(draws))
+    return (np.geomspace if log else np.linspace)(low, high, bins + 1)

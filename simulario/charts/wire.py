@@ -108,7 +108,7 @@ def _axis_json(axis: Axis, words: Words) -> Json:
         "range": axis.range,
         "log": axis.log,
         "whole": axis.whole,
-        "ticks": axis.ticks and [[float(at), words.label(text)] for at, text in axis.ticks.items()],
+        "ticks": None if axis.ticks is None else [[float(at), words.label(text)] for at, text in axis.ticks.items()],
     }
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simulario.charts import Look, bulk_range, looks
+from simulario.charts import Look, looks
+from simulario.charts.marks import Corners, Marks, Place, rule_ends
+from simulario.charts.reduce import bin_edges
 from simulario.scene.beats import Pick
 from simulario.scene.layer import Field, TimedLayer, Timing, common_length, per_item, per_vertex
 from simulario.translation import Label, Plain, Text
@@ -24,7 +26,7 @@ def _items(**values: ArrayLike | None) -> dict[str, Field]:
     return {name: per_item(value) for name, value in values.items() if value is not None}
 
 
-class Cue:
+class Cue(Marks):
     """Each method adds a layer to the stage and returns the cue.
 
     The first axis of an array is the step: a value is a constant, (steps,), (steps, items), or (1, items) for items
@@ -32,10 +34,13 @@ class Cue:
     """
 
     def __init__(self, stage: "Stage", timing: Timing, where: ArrayLike | None, ends: ArrayLike | None) -> None:
-        self._stage, self._timing, self._shared = stage, timing, _items(where=where, ends=ends)
+        self._stage = stage
+        self._timing = timing
+        self._shared = _items(where=where, ends=ends)
 
     def _steps(self, shape: str, lengths: dict[str, int]) -> np.ndarray:
-        given, count = self._timing.steps, self._stage.timetable.steps
+        given = self._timing.steps
+        count = self._stage.timetable.steps
         rows = common_length(f"{shape}: the numbers of rows", lengths)
         if given is not None:
             if rows not in (None, given.size):
@@ -67,7 +72,8 @@ class Cue:
         steps = self._steps(shape, {name: len(field) for name, field in fields.items()})
         timing = self._timing
         if timing.keep is None:
-            stays, opens = shape in _GROWING or "ends" in fields, steps.size > 0 and steps[0] < 0
+            stays = shape in _GROWING or "ends" in fields
+            opens = steps.size > 0 and steps[0] < 0
             timing = replace(timing, keep="all" if stays else "latest" if opens else "step")
         if timing.until is not None and timing.keep != "step":
             raise ValueError(f"{shape}: `until` needs keep='step'")
@@ -96,32 +102,8 @@ class Cue:
             fields["mix"] = per_item(mix, 1)
         return self._add("points", "points", label, look, fit, fields)
 
-    def segments(
-        self,
-        x0: ArrayLike,
-        y0: ArrayLike,
-        x1: ArrayLike,
-        y1: ArrayLike,
-        label: Label | None = None,
-        look: Look = looks.DRAWS,
-        *,
-        fit: bool = True,
-    ) -> Self:
-        """An infinite coordinate is the edge of the panel."""
-        return self._add("segments", "line", label, look, fit, _items(x0=x0, y0=y0, x1=x1, y1=y1))
-
-    def arrows(
-        self,
-        x0: ArrayLike,
-        y0: ArrayLike,
-        x1: ArrayLike,
-        y1: ArrayLike,
-        label: Label | None = None,
-        look: Look = looks.INK,
-        *,
-        fit: bool = True,
-    ) -> Self:
-        return self._add("segments", "arrows", label, look, fit, _items(x0=x0, y0=y0, x1=x1, y1=y1))
+    def _strokes(self, kind: str, ends: Corners, label: Label | None, look: Look, fit: bool) -> Self:
+        return self._add("segments", kind, label, look, fit, _items(**ends._asdict()))
 
     def rule(
         self,
@@ -132,28 +114,12 @@ class Cue:
         y: ArrayLike | None = None,
     ) -> Self:
         """A vertical line at `x` or a horizontal one at `y`."""
-        if x is not None and y is None:
-            return self.segments(x, -np.inf, x, np.inf, label, look)
-        if y is not None and x is None:
-            return self.segments(-np.inf, y, np.inf, y, label, look)
-        raise ValueError("rule() takes either x or y")
+        if (x is None) == (y is None):
+            raise ValueError("rule() takes either x or y")
+        return self.segments(*rule_ends(x, y), label, look)
 
-    def boxes(
-        self,
-        x0: ArrayLike,
-        y0: ArrayLike,
-        x1: ArrayLike,
-        y1: ArrayLike,
-        label: Label | None = None,
-        look: Look = looks.BACKDROP,
-        *,
-        fill: float = 0.0,
-        outline: bool = True,
-        fit: bool = True,
-    ) -> Self:
-        """Rectangles by opposite corners. An infinite coordinate is the edge of the panel."""
-        fields = _items(x0=x0, y0=y0, x1=x1, y1=y1)
-        return self._add("boxes", "area", label, look, fit, fields, fill=fill, outline=outline)
+    def _boxes(self, corners: Corners, label: Label | None, look: Look, fit: bool, fill: float, outline: bool) -> Self:
+        return self._add("boxes", "area", label, look, fit, _items(**corners._asdict()), fill=fill, outline=outline)
 
     def ellipses(
         self,
@@ -174,17 +140,9 @@ class Cue:
         fields = _items(x=x, y=y, xx=matrix[..., 0, 0], xy=matrix[..., 0, 1], yy=matrix[..., 1, 1])
         return self._add("ellipses", "line", label, look, fit, fields, radii=[float(r) for r in radii], fill=fill)
 
-    def bars(
-        self,
-        x: ArrayLike,
-        heights: ArrayLike,
-        label: Label | None = None,
-        look: Look = looks.DRAWS,
-        *,
-        width: ArrayLike = 0.8,
-        fit: bool = True,
+    def _bars(
+        self, x: ArrayLike, heights: ArrayLike, width: ArrayLike, label: Label | None, look: Look, fit: bool
     ) -> Self:
-        """Bars centred on `x`, (bars,), with `heights` (steps, bars)."""
         fields = _items(x=np.atleast_2d(x), high=np.atleast_2d(heights), width=np.atleast_2d(width))
         return self._add("bars", "bars", label, look, fit, fields)
 
@@ -195,7 +153,7 @@ class Cue:
         texts: Label | Pick | ArrayLike,
         look: Look = looks.INK,
         *,
-        place: Literal["centre", "above", "below", "left", "right"] = "centre",
+        place: Place = "centre",
         spec: str = "",
         fit: bool = True,
     ) -> Self:
@@ -323,8 +281,7 @@ class Cue:
         name = "y" if sideways else "x"
         axis = getattr(self._stage, name)
         if isinstance(bins, int | np.integer):
-            low, high = sorted(axis.range or bulk_range(draws))
-            edges = (np.geomspace if axis.log else np.linspace)(low, high, bins + 1)
+            edges = bin_edges(draws, int(bins), axis.range, log=axis.log)
         else:
             edges = np.asarray(bins, dtype=float)
             if edges.ndim != 1 or edges.size < 2 or not np.all(np.diff(edges) > 0):
