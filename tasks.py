@@ -2,13 +2,14 @@
 
 python tasks.py run [--classroom] [--port N] [--no-browser]   install, and open the app
 python tasks.py test [pytest arguments]                       install, and run the tests
-python tasks.py lint                                          ruff and mypy
+python tasks.py lint                                          ruff and mypy; ESLint and tsc, which need Node.js
 python tasks.py calibrate [chapter or lab]...                 coverage of the error bars, over 200 seeds
 python tasks.py benchmark NAME [arguments]                    one of the modules in benchmarks/
 """
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 import venv
@@ -17,15 +18,24 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+OLDEST_NODE = (18, 18)
+NEEDS_NODE = (
+    f"Checking the JavaScript needs Node.js {OLDEST_NODE[0]}.{OLDEST_NODE[1]} or later, with npm. On Debian or Ubuntu, "
+    "run `sudo apt install nodejs npm`; elsewhere, see https://nodejs.org. The app and its tests need neither."
+)
 
 
-def python(*arguments: str) -> None:
-    """Runs the environment's Python, and stops here if it fails."""
+def call(*command: str) -> None:
+    """Runs a command, and stops here if it fails."""
     try:
-        if code := subprocess.call([str(PYTHON), *arguments], cwd=ROOT):
+        if code := subprocess.call(command, cwd=ROOT):
             raise SystemExit(code)
     except KeyboardInterrupt:
         raise SystemExit(130) from None
+
+
+def python(*arguments: str) -> None:
+    call(str(PYTHON), *arguments)
 
 
 def install(extra: str = "") -> None:
@@ -45,6 +55,32 @@ def install(extra: str = "") -> None:
         done.write_text(wanted)
 
 
+def find_npm() -> str:
+    """Where npm is. Stops here, saying what to install, unless it comes with a Node.js that runs the tools."""
+    node = shutil.which("node")
+    npm = shutil.which("npm")
+    if not (node and npm):
+        raise SystemExit(NEEDS_NODE)
+    version = subprocess.check_output([node, "--version"], text=True).strip()
+    if tuple(map(int, version.removeprefix("v").split(".")[:2])) < OLDEST_NODE:
+        raise SystemExit(f"This machine has Node.js {version}. {NEEDS_NODE}")
+    return npm
+
+
+def lint_javascript() -> None:
+    """Runs ESLint and the type check, first installing the versions in package-lock.json unless that is done."""
+    npm = find_npm()
+    stamp = ROOT / "node_modules" / ".installed"
+    lists = [ROOT / "package.json", ROOT / "package-lock.json"]
+    wanted = hashlib.sha256(b"".join(path.read_bytes() for path in lists)).hexdigest()
+    if not (stamp.exists() and stamp.read_text() == wanted):
+        print("Installing ESLint and TypeScript into node_modules.", flush=True)
+        call(npm, "ci", "--include=dev")
+        stamp.write_text(wanted)
+    call(npm, "run", "lint")
+    call(npm, "run", "types")
+
+
 def main(task: str = "", *arguments: str) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         raise SystemExit("Simulario needs Python 3.11 or later.")
@@ -59,6 +95,7 @@ def main(task: str = "", *arguments: str) -> None:
         python("-m", "ruff", "check", ".")
         python("-m", "ruff", "format", "--check", ".")
         python("-m", "mypy")
+        lint_javascript()
     elif task == "calibrate":
         install("test")
         python("-m", "tests.calibrate", f"--jobs={os.cpu_count() or 1}", *arguments)

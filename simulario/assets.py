@@ -2,23 +2,34 @@
 
 import gzip
 import hashlib
+import re
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
 STATIC = Path(__file__).parent / "static"
 PREFIX = "simulario-assets"
+# Only comments that begin a line are matched, so that a string is never taken for one.
+_IMPORTS_AND_JSDOC = re.compile(r"^import [^\n]*\n|^ */\*\*.*?\*/\n?", re.MULTILINE | re.DOTALL)
 
 
 @cache
 def paths() -> dict[str, Path]:
-    own = {path.relative_to(STATIC).as_posix(): path for path in sorted(STATIC.rglob("*")) if path.is_file()}
+    """Every file that is served. The TypeScript declarations are only for the type checker."""
+    served = [path for path in sorted(STATIC.rglob("*")) if path.is_file() and path.suffix != ".ts"]
+    own = {path.relative_to(STATIC).as_posix(): path for path in served}
     return {**own, "plotly.min.js": Path(str(files("plotly") / "package_data" / "plotly.min.js"))}
 
 
 @cache
 def text(name: str) -> str:
     return paths()[name].read_text(encoding="utf-8")
+
+
+@cache
+def inline(name: str) -> str:
+    """A module to be written into a page after those that it imports: without its imports or its JSDoc."""
+    return _IMPORTS_AND_JSDOC.sub("", text(name))
 
 
 @cache

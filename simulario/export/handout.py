@@ -1,7 +1,6 @@
 """A run as one HTML file that opens with no network."""
 
 import json
-import re
 from html import escape
 
 from simulario import assets, report
@@ -30,7 +29,7 @@ mount(document.getElementById("figure"), JSON.parse(document.getElementById("dat
 
 def handout(outcome: Outcome, words: Words) -> bytes:
     figure = {**outcome.figure_json(words), "words": words.under("frame."), "height": 520, "leastRatio": 3}  # to print
-    modules = "\n".join(re.sub(r"(?m)^import .*\n", "", assets.text(f"{name}.js")) for name in _MODULES)
+    modules = "\n".join(assets.inline(f"{name}.js") for name in _MODULES)
     tables = [report.table_html(table, words) for table in outcome.figure.tables]
     tables += [
         report.results_html(outcome, words),

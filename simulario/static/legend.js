@@ -14,13 +14,15 @@ export const MARKS = {
 };
 export const STROKED_SYMBOLS = new Set(["ring", "cross", "plus"]);
 
+/** @param {string} name @param {Attributes} attributes */
 export function svgElement(name, attributes) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", name);
-  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
+  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, String(value));
   return element;
 }
 
-function swatchParts({ kind, look, markers, fill, outline }, palette) {
+/** @param {LegendLayer} layer @param {Palette} palette @returns {Attributes[]} */
+function swatchParts({ kind, look, markers, fill = 0, outline }, palette) {
   const colour = palette[look.colour];
   const line = { fill: "none", stroke: colour, "stroke-width": Math.max(look.width, 2) };
   const dashed = { ...line, "stroke-dasharray": DASHES[look.dash].map((length) => 2 * length).join(" ") };
@@ -33,24 +35,30 @@ function swatchParts({ kind, look, markers, fill, outline }, palette) {
   return [{ d: "M-12 0h24", ...dashed, "stroke-opacity": Math.max(look.opacity, 0.5) }, ...(markers ? [mark] : [])];
 }
 
+/** @type {WeakMap<Element, string>} */
 const drawn = new WeakMap();
 
-/** Fills `list`, a <ul>, from layers that have a `label`, a `kind` and a `look`. */
+/**
+ * Fills `list`, a <ul>, from layers that have a `label`, a `kind` and a `look`.
+ * @param {Element} list @param {LegendLayer[]} layers @param {Palette} palette
+ */
 export function drawLegend(list, layers, palette) {
+  /** @type {Map<string, Map<string, LegendLayer>>} */
   const entries = new Map();
   for (const layer of layers) {
     if (!layer.label) continue;
-    if (!entries.has(layer.label)) entries.set(layer.label, new Map());
-    const kinds = entries.get(layer.label);
+    const kinds = entries.get(layer.label) ?? new Map();
+    entries.set(layer.label, kinds);
     if (!kinds.has(layer.kind)) kinds.set(layer.kind, layer);
   }
+  /** @param {LegendLayer} layer */
   const swatchOf = (layer) => ({ narrow: layer.kind === "points" || layer.kind === "cloud", parts: swatchParts(layer, palette) });
-  const items = [...entries].map(([label, kinds]) => [label, [...kinds.values()].map(swatchOf)]);
+  const items = [...entries].map(([label, kinds]) => ({ label, swatches: [...kinds.values()].map(swatchOf) }));
   const wanted = JSON.stringify(items);
   if (drawn.get(list) === wanted) return;
   drawn.set(list, wanted);
   list.replaceChildren(
-    ...items.map(([label, swatches]) => {
+    ...items.map(({ label, swatches }) => {
       const item = document.createElement("li");
       for (const { narrow, parts } of swatches) {
         const box = { viewBox: narrow ? "-7 -7 14 14" : "-13 -7 26 14", width: narrow ? "1em" : "1.86em", height: "1em" };

@@ -4,16 +4,22 @@ import "./chart/follow.js";
 import { paletteOf } from "./looks.js";
 import { usePhrases } from "./phrases.js";
 
+const CONNECTION = "data-test-connection-state";
+/** @type {(keyof Palette)[]} */
+const CSS_COLOURS = ["ink", "c0", "c1", "good", "muted", "paper", "grid"];
+
 // After a reconnection the session may be a new one, on another replica, which would ignore the first control used.
 // Going to the present address again, as the Back button would, has it draw the page first.
 const app = document.querySelector(".stApp");
-new MutationObserver(() => {
-  if (app.dataset.testConnectionState === "CONNECTED") window.dispatchEvent(new PopStateEvent("popstate"));
-}).observe(app, { attributeFilter: ["data-test-connection-state"] });
+const connection = new MutationObserver(() => {
+  if (app?.getAttribute(CONNECTION) === "CONNECTED") window.dispatchEvent(new PopStateEvent("popstate"));
+});
+if (app) connection.observe(app, { attributeFilter: [CONNECTION] });
 
 const sheet = document.body.appendChild(document.createElement("style"));
 let applied = "";
 
+/** @param {HTMLElement} root @param {PageOptions} options */
 export function mount(root, { language, phrases, home, style }) {
   const palette = paletteOf(root);
   // This runs at every rerun, and touching the document has the browser restyle all of it.
@@ -24,7 +30,7 @@ export function mount(root, { language, phrases, home, style }) {
   usePhrases(phrases);
   document.body.classList.toggle("sim-home", home);
   document.documentElement.lang = language;
-  for (const name of ["ink", "c0", "c1", "good", "muted", "paper", "grid"]) {
+  for (const name of CSS_COLOURS) {
     document.documentElement.style.setProperty(`--sim-${name}`, palette[name]);
   }
 }

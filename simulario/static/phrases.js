@@ -11,14 +11,21 @@ const TEXTS = [
 ].join();
 const ATTRIBUTES = ["aria-label", "title"];
 
+/** @type {[RegExp, string][]} */
 let rules = [];
+/** @type {number | null} */
 let waiting = null;
 
+/** @param {string} phrase */
 const pattern = (phrase) => new RegExp(`^${phrase.replace(/[.*+?^$()|[\]\\]/g, "\\$&").replace("{x}", "(.+)")}$`);
 
+/** @param {string} text */
 function translated(text) {
-  const [from, to] = rules.find(([from]) => from.test(text)) ?? [];
-  return from ? to.replace("{x}", () => from.exec(text)[1]) : text;
+  for (const [from, to] of rules) {
+    const found = from.exec(text);
+    if (found) return to.replace("{x}", () => found[1]);
+  }
+  return text;
 }
 
 function translatePage() {
@@ -26,12 +33,12 @@ function translatePage() {
   for (const element of document.querySelectorAll(TEXTS)) {
     const walker = document.createTreeWalker(element, NodeFilter.SHOW_TEXT);
     for (let node; (node = walker.nextNode()); ) {
-      if (translated(node.data) !== node.data) node.data = translated(node.data);
+      if (node instanceof Text && translated(node.data) !== node.data) node.data = translated(node.data);
     }
   }
   for (const name of ATTRIBUTES) {
     for (const element of document.querySelectorAll(`:is(button, section, nav)[${name}]`)) {
-      element.setAttribute(name, translated(element.getAttribute(name)));
+      element.setAttribute(name, translated(element.getAttribute(name) ?? ""));
     }
   }
 }
@@ -42,7 +49,10 @@ function soon() {
 
 new MutationObserver(soon).observe(document.body, { childList: true, subtree: true });
 
-/** `phrases` pairs each wording to look for with the one to show. `{x}` stands for any text. */
+/**
+ * `phrases` pairs each wording to look for with the one to show. `{x}` stands for any text.
+ * @param {PageOptions["phrases"]} phrases
+ */
 export function usePhrases(phrases) {
   rules = phrases.map(([from, to]) => [pattern(from), to]);
   soon();

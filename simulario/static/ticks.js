@@ -1,7 +1,9 @@
 // Round places on an axis, and their labels.
 
-export const raised = (power) => [...String(power)].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit] ?? "⁻").join("");
+/** @param {number} power */
+export const raised = (power) => [...String(power)].map((digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(digit)] ?? "⁻").join("");
 
+/** @param {number} value @param {number} step */
 function tickLabel(value, step) {
   if (Math.abs(value) < step / 1e6) return "0";
   const size = Math.floor(Math.log10(Math.abs(value)) + 1e-9);
@@ -17,20 +19,31 @@ function tickLabel(value, step) {
   return text.replace("-", "−");
 }
 
-function linearTicks(low, high, most, whole) {
-  const rough = (high - low) / most;
-  const unit = 10 ** Math.floor(Math.log10(rough));
-  const step = Math.max(unit * [1, 2, 5, 10].find((factor) => factor * unit >= rough * 0.999), whole ? 1 : 0);
+/**
+ * The least of 1, 2, 5 and 10 times a power of ten that reaches the share `enough` of `value`.
+ * @param {number} value @param {number} enough
+ */
+export function roundedUp(value, enough = 1) {
+  const unit = 10 ** Math.floor(Math.log10(value));
+  return unit * ([1, 2, 5].find((factor) => factor * unit >= value * enough) ?? 10);
+}
+
+/** @param {number} low @param {number} high @param {number} most @param {boolean} whole @returns {Tick[]} */
+function linearTicks(low, high, most, whole = false) {
+  const step = Math.max(roundedUp((high - low) / most, 0.999), whole ? 1 : 0);
   const first = Math.ceil(low / step - 1e-9);
   const count = Math.min(Math.floor(high / step + 1e-9) - first + 1, 50);
   return Array.from({ length: count || 0 }, (_, i) => [(first + i) * step, tickLabel((first + i) * step, step)]);
 }
 
+/** @param {number} low @param {number} high @param {number} most */
 function logTicks(low, high, most) {
-  const [from, to] = [Math.log10(low), Math.log10(high)];
+  const from = Math.log10(low);
+  const to = Math.log10(high);
   if (to - from < 0.9) return linearTicks(low, high, most);
   const stride = Math.ceil((to - from) / most);
   const factors = 3 * (to - from) <= most + 1 ? [1, 2, 5] : to - from < 2 ? [1, 3] : [1];
+  /** @type {Tick[]} */
   const ticks = [];
   for (let power = Math.floor(from / stride) * stride; power <= to; power += stride) {
     for (const value of factors.map((factor) => factor * 10 ** power)) {
@@ -40,16 +53,29 @@ function logTicks(low, high, most) {
   return ticks;
 }
 
-/** [place, label] pairs for an axis `length` pixels long. `room` gives the pixels that one label takes up. */
+/**
+ * [place, label] pairs for an axis `length` pixels long. `room` gives the pixels that one label takes up.
+ * @param {Axis} axis @param {number} length @param {(label: string) => number} room
+ */
 export function ticksOf(axis, length, room) {
   if (axis.label === null) return [];
   if (axis.ticks) return axis.ticks;
-  const [low, high] = [Math.min(...axis.range), Math.max(...axis.range)];
-  let best = null;
+  const low = Math.min(...axis.range);
+  const high = Math.max(...axis.range);
+  /** @type {Tick[]} */
+  let best = [];
   for (let most = 3; most <= 8; most++) {
     const ticks = axis.log ? logTicks(low, high, most) : linearTicks(low, high, most, axis.whole);
     const fits = (ticks.length - 0.5) * Math.max(...ticks.map(([, label]) => room(label))) <= length;
-    if (fits || !best || best.length < 2) best = ticks;
+    if (fits || best.length < 2) best = ticks;
   }
   return best;
+}
+
+/**
+ * The first and the last tick, which are all that an edge of a cube has room for.
+ * @param {Axis} axis
+ */
+export function outerTicks(axis) {
+  return ticksOf(axis, 200, () => 30).filter((_, i, all) => i === 0 || i === all.length - 1);
 }

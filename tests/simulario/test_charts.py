@@ -1,5 +1,6 @@
 import base64
 import json
+import re
 
 import numpy as np
 import pytest
@@ -7,11 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from simulario import Axis, Figure, Panel
+from simulario import Axis, Figure, Panel, Plain, assets
 from simulario.catalogue import words_for
 from simulario.charts import shapes
 from simulario.charts.reduce import extremes, quantile
 from simulario.charts.wire import comparison_json, pack, panel_json
+from simulario.export.handout import handout
 from tests.support.labs import outcome_of, render
 
 WORDS = words_for("en")
@@ -80,3 +82,50 @@ def test_compared_panels_share_their_axes():
 
 def test_the_largest_metropolis_run_sends_no_more_than_the_limit():
     assert render(outcome_of("metropolis/random-walk", n=100_000, chains=8), "en")["results"] < 125_000
+
+
+def test_an_axis_with_no_named_places_sends_a_list_of_none():
+    assert panel_json(Panel("trace", Axis("step", ticks={}), "x"), WORDS)["x"]["ticks"] == []
+
+
+def test_a_rule_crosses_the_panel_unless_its_value_does_not_exist():
+    panel = Panel("trace", "step", "x").rule(x=2).rule(y=3).rule(x=np.nan).rule(x=np.inf).rule(y=None)
+    upright, level = (layer.data for layer in panel.layers)
+    assert (upright["x"].tolist(), upright["y"].tolist()) == ([2, 2], [-np.inf, np.inf])
+    assert (level["x"].tolist(), level["y"].tolist()) == ([-np.inf, np.inf], [3, 3])
+
+
+def test_a_histogram_on_a_reversed_axis_counts_its_draws():
+    panel = Panel("histogram", Axis("x", (1, 0)), "density").histogram([0.1, 0.2, 0.3, 0.9], bins=2)
+    assert panel.layers[0].data["y"].tolist() == [1.5, 0.5]
+    assert panel.x.range == (1, 0)
+
+
+def declared_keys(interface):
+    """Whether each key of an interface of the JavaScript's types is required, those that it inherits included."""
+    declarations = (assets.STATIC / "types" / "figure.d.ts").read_text(encoding="utf-8")
+    parent, body = re.search(rf"(?s)interface {interface} (?:extends (\w+) )?{{(.*?)\n}}", declarations).groups()
+    own = {key: not optional for key, optional in re.findall(r"(?m)^  (\w+)(\??):", body)}
+    return {**declared_keys(parent), **own} if parent else own
+
+
+def test_the_javascript_types_declare_the_keys_that_are_sent():
+    x = [0, 1]
+    flat = Panel("trace", "step", "x").line(x, x).rule(x=0).region(x, x).span(x=(0, 1)).bars(x, x).arrows(0, 0, 1, 1)
+    flat.points(x, x, sizes=x, mix=np.eye(2)).labels(0, 0, [Plain("a")]).heatmap(x, x, np.eye(2))
+    solid = Panel("trace", "x", "x", z="x").cloud(np.eye(3), eye=(1, 1, 1))
+    sent = []
+    for interface, panel in (("FlatPanel", panel_json(flat, WORDS)), ("SolidPanel", panel_json(solid, WORDS))):
+        first = panel["layers"][0]
+        sent += [(interface, panel), ("Axis", panel["x"]), ("Look", first["look"]), ("Packed", first["x"])]
+        sent += [(f"{layer['kind'].title()}Layer", layer) for layer in panel["layers"]]
+    for interface, value in sent:
+        keys = declared_keys(interface)
+        assert {key for key, required in keys.items() if required} <= value.keys() <= keys.keys(), interface
+
+
+def test_types_are_neither_served_nor_written_into_a_handout():
+    assert not [name for name in assets.paths() if name.startswith("types/")]
+    page = handout(outcome_of("metropolis/random-walk"), words_for("en", "metropolis/random-walk")).decode()
+    assert "export function mount(root, json) {" in page
+    assert "@param" not in page

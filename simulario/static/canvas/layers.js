@@ -2,9 +2,13 @@
 
 import { blend } from "../looks.js";
 
+/** @param {Pen} pen @param {LayerBase} layer @param {boolean} [closed] */
 const path = (pen, { x, y }, closed) => pen.through(x.length, (i) => x[i], (i) => y[i], closed);
 
-/** Whether a line goes up and down many times the height of its panel, as a trace does. */
+/**
+ * Whether a line goes up and down many times the height of its panel, as a trace does.
+ * @param {Pen} pen @param {LineLayer} layer
+ */
 function isJagged({ Y, area }, { y }) {
   const height = area.bottom - area.top;
   let climbed = 0;
@@ -12,29 +16,35 @@ function isJagged({ Y, area }, { y }) {
   return y.length > 100 && climbed > 10 * height;
 }
 
+/** @param {Pen} pen @param {LayerBase & {sizes?: Numbers, mix?: Numbers}} layer */
 function points(pen, { x, y, sizes, mix }) {
-  const parts = mix?.shape[1];
+  const parts = mix?.shape[1] ?? 0;
   x.forEach((_, i) => pen.mark(x[i], y[i], sizes?.[i], mix && blend(pen.palette, mix.subarray(i * parts, (i + 1) * parts))));
 }
 
+/** @param {Pen} pen @param {HeatmapLayer} layer */
 function heatmap(pen, { x, y, z, look }) {
   const finite = z.filter(Number.isFinite);
   const [least, most] = [Math.min, Math.max].map((extreme) => finite.reduce((a, b) => extreme(a, b), finite[0]));
   const { a: ratio } = pen.context.getTransform();
   // Edges on whole pixels, so that no seam shows between cells.
+  /** @param {Numbers} centres @param {Scale} pixel */
   const edges = (centres, pixel) => {
-    const width = centres.length > 1 ? (centres.at(-1) - centres[0]) / (centres.length - 1) : 1;
+    const width = centres.length > 1 ? (centres[centres.length - 1] - centres[0]) / (centres.length - 1) : 1;
     return Array.from({ length: centres.length + 1 }, (_, i) => Math.round(ratio * pixel(centres[0] + (i - 0.5) * width)) / ratio);
   };
-  const [across, up] = [edges(x, pen.X), edges(y, pen.Y)];
+  const across = edges(x, pen.X);
+  const up = edges(y, pen.Y);
   z.forEach((value, cell) => {
     if (!Number.isFinite(value)) return;
-    const [i, j] = [cell % x.length, Math.floor(cell / x.length)];
+    const i = cell % x.length;
+    const j = Math.floor(cell / x.length);
     pen.context.globalAlpha = 0.8 * look.opacity * (most > least ? (value - least) / (most - least) : 0.5);
     pen.context.fillRect(across[i], up[j], across[i + 1] - across[i], up[j + 1] - up[j]);
   });
 }
 
+/** @type {{[K in keyof LayersByKind]: (pen: Pen, layer: LayersByKind[K]) => void}} */
 const PAINTERS = {
   line(pen, layer) {
     if (layer.look.dash === "solid" && isJagged(pen, layer)) {
@@ -59,8 +69,13 @@ const PAINTERS = {
   heatmap,
 };
 
+/** @template {keyof LayersByKind} K @param {Pen} pen @param {K} kind @param {LayersByKind[K]} layer */
+const paintKind = (pen, kind, layer) => PAINTERS[kind](pen, layer);
+
+/** @param {Pen} pen @param {FlatLayer} layer */
 export function paintLayer(pen, layer) {
-  const { kind, look, tag, x, y } = layer;
-  pen.using(look, kind !== "points" && kind !== "labels", () => PAINTERS[kind](pen, layer));
-  if (tag) pen.using(look, false, () => pen.tag(x.at(-1), y.at(-1), tag));
+  const { kind, look, x, y } = layer;
+  const tag = kind === "line" && layer.tag;
+  pen.using(look, kind !== "points" && kind !== "labels", () => paintKind(pen, kind, layer));
+  if (tag) pen.using(look, false, () => pen.tag(x[x.length - 1], y[y.length - 1], tag));
 }

@@ -6,19 +6,32 @@ import { Pen } from "../canvas/pen.js";
 
 const NARROWEST_SHARE = 1 / 200;
 const REACH = 24;
+/** @type {Pair} */
 const WHOLE = [0, 1];
 
-/** The value that lies a share of the way along an axis. */
+/**
+ * The value that lies a share of the way along an axis.
+ * @param {Axis} axis @param {number} share
+ */
 const along = ({ range: [low, high], log }, share) => (log ? low ** (1 - share) * high ** share : low + share * (high - low));
 
-/** The part of a stretch between two shares of it, moved and widened as needed to be a usable part of the whole axis. */
-function part([start, end], from, to) {
+/**
+ * The part of a stretch between two shares of it, moved and widened as needed to be a usable part of the whole axis.
+ * @param {Pair} stretch @param {Pair} shares @returns {Pair}
+ */
+function part([start, end], [from, to]) {
   const length = Math.min(Math.max((to - from) * (end - start), NARROWEST_SHARE), 1);
   const low = Math.min(Math.max(start + ((from + to) / 2) * (end - start) - length / 2, 0), 1 - length);
   return [low, low + length];
 }
 
-/** A value with enough digits to tell it from its neighbours on the axis. */
+/** @param {Axis} axis @param {Pair} shares @returns {Axis} */
+const zoomed = (axis, [from, to]) => ({ ...axis, range: [along(axis, from), along(axis, to)] });
+
+/**
+ * A value with enough digits to tell it from its neighbours on the axis.
+ * @param {Axis} axis @param {number} value
+ */
 function reading({ range: [low, high], log, ticks }, value) {
   const named = ticks?.find(([at]) => at === value);
   const digits = log || !value ? 4 : Math.min(4 + Math.max(Math.floor(Math.log10(Math.abs(value / (high - low)))), 0), 15);
@@ -26,14 +39,28 @@ function reading({ range: [low, high], log, ticks }, value) {
 }
 
 export class Flat {
-  /** The `pose` is null, or the stretch of each axis that is in view, as shares of its range. */
+  /**
+   * The `pose` is null, or the stretch of each axis that is in view, as shares of its range.
+   * @param {FlatPanel} panel @param {number} width @param {number} height @param {Style} style
+   * @param {FrameWords} words
+   */
   constructor(panel, width, height, style, words) {
-    Object.assign(this, { panel, width, height, style, words, pose: null });
+    this.panel = panel;
+    this.width = width;
+    this.height = height;
+    this.style = style;
+    this.words = words;
+    /** @type {[x: Pair, y: Pair] | null} */
+    this.pose = null;
+    /** @type {Plot | null} */
+    this.plot = null;
   }
 
+  /** @param {Context} context */
   paint(context) {
     const { panel, style, pose } = this;
-    const [x, y] = [panel.x, panel.y].map((axis, i) => (pose ? { ...axis, range: pose[i].map((share) => along(axis, share)) } : axis));
+    const x = pose ? zoomed(panel.x, pose[0]) : panel.x;
+    const y = pose ? zoomed(panel.y, pose[1]) : panel.y;
     // A note may count the draws that are out of view, which holds only for the whole panel.
     const subtitle = pose && panel.note ? this.words.zoomed : panel.note;
     this.plot = plotIn({ ...panel, x, y, subtitle, atTop: true }, this.width, this.height, style);
@@ -42,43 +69,70 @@ export class Flat {
     for (const layer of panel.layers) paintLayer(pen, layer);
   }
 
+  /** @param {Pair} across @param {Pair} up */
   look(across, up) {
-    const pose = [across, up].map((shares, i) => part(this.pose?.[i] ?? WHOLE, ...shares));
-    this.pose = pose.every(([low, high]) => high - low > 0.999) ? null : pose;
+    const x = part(this.pose?.[0] ?? WHOLE, across);
+    const y = part(this.pose?.[1] ?? WHOLE, up);
+    this.pose = [x, y].every(([low, high]) => high - low > 0.999) ? null : [x, y];
     return true;
   }
 
-  zoomTo(x0, x1, y0, y1) {
+  /**
+   * Zooms in on a box of pixels.
+   * @param {Box} box
+   */
+  zoomTo(box) {
+    if (!this.plot) return;
     const { left, right, top, bottom } = this.plot.area;
-    this.look([x0, x1].map((x) => (x - left) / (right - left)), [y1, y0].map((y) => (bottom - y) / (bottom - top)));
+    /** @param {number} x */
+    const across = (x) => (x - left) / (right - left);
+    /** @param {number} y */
+    const up = (y) => (bottom - y) / (bottom - top);
+    this.look([across(box.left), across(box.right)], [up(box.bottom), up(box.top)]);
   }
 
+  /** @param {number} factor */
   magnify(factor) {
+    /** @type {Pair} */
     const shares = [0.5 - 0.5 / factor, 0.5 + 0.5 / factor];
     return this.look(shares, shares);
   }
 
+  /** @param {number} across @param {number} down */
   nudge(across, down) {
     return this.pose && this.look([across / 8, 1 + across / 8], [-down / 8, 1 - down / 8]);
   }
 
-  /** The vertex, point, bar or cell at a pixel, if there is one: where it is, its colour and its values as text. */
+  /**
+   * The vertex, point, bar or cell at a pixel, if there is one: where it is, its colour and its values as text.
+   * @param {number} left @param {number} top
+   */
   nearest(left, top) {
+    if (!this.plot) return null;
     const { X, Y, area, panel } = this.plot;
+    /** @param {number} x @param {number} y */
     const inside = (x, y) => x >= area.left - 1 && x <= area.right + 1 && y >= area.top - 1 && y <= area.bottom + 1;
+    /** @param {number} pixel @param {number} a @param {number} b */
     const between = (pixel, a, b) => (pixel - a) * (pixel - b) <= 0;
     if (!inside(left, top)) return null;
-    let best = { distance: REACH };
+    /** @type {{distance: number, layer?: FlatLayer, x: number, y: number, z?: number}} */
+    let best = { distance: REACH, x: NaN, y: NaN };
+    /** @param {number} distance @param {FlatLayer} layer @param {number} x @param {number} y @param {number} [z] */
     const offer = (distance, layer, x, y, z) => {
       if (distance <= best.distance && inside(X(x), Y(y))) best = { distance, layer, x, y, z };
     };
-    for (const layer of panel.layers) {
-      const { kind, x, y, z, width } = layer;
+    for (const layer of this.panel.layers) {
+      const { kind, x, y } = layer;
       if (kind === "heatmap") {
+        const { z } = layer;
+        /** @param {Numbers} centres @param {Scale} pixel @param {number} to */
         const closest = (centres, pixel, to) => centres.reduce((k, at, i) => (Math.abs(pixel(at) - to) < Math.abs(pixel(centres[k]) - to) ? i : k), 0);
-        const [i, j] = [closest(x, X, left), closest(y, Y, top)];
+        const i = closest(x, X, left);
+        const j = closest(y, Y, top);
         if (Number.isFinite(z[j * x.length + i])) offer(REACH / 3, layer, x[i], y[j], z[j * x.length + i]);
       } else if (kind === "bars") {
+        const { width } = layer;
+        /** @param {number} i */
         const covers = (i) => between(left, X(x[i] - width[i] / 2), X(x[i] + width[i] / 2));
         x.forEach((at, i) => covers(i) && offer(between(top, Y(0), Y(y[i])) ? REACH / 3 : Math.abs(top - Y(y[i])), layer, at, y[i]));
       } else if (kind === "line" || kind === "points") {
@@ -87,7 +141,9 @@ export class Flat {
     }
     const { layer, x, y, z } = best;
     if (!layer) return null;
-    const values = [[panel.x, x], [panel.y, y]].filter(([axis]) => axis.label !== null).map((pair) => reading(...pair));
+    const values = [];
+    if (panel.x.label !== null) values.push(reading(panel.x, x));
+    if (panel.y.label !== null) values.push(reading(panel.y, y));
     if (!values.length) return null;
     const place = values.length > 1 ? `(${values.join(", ")})` : values[0];
     const text = z === undefined ? [layer.label, place].filter(Boolean).join(": ") : `${place}: ${Number(z.toPrecision(4))}`;

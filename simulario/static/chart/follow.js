@@ -3,22 +3,30 @@
 
 import * as chart from "./chart.js";
 
+/** @type {WeakMap<HTMLElement, MutationObserver>} */
 const observers = new WeakMap();
 
+/** @param {HTMLElement} root @param {ChartOptions} options */
 export function mount(root, options) {
   const page = root.closest('[data-testid="stMain"]');
   if (!page) return;
+  /** @type {Element | null} */
   let drawn = null;
   const look = () => {
     const carrier = page.querySelector("[data-figure]");
-    if (carrier && carrier !== drawn) chart.mount(root, { ...JSON.parse((drawn = carrier).dataset.figure), ...options });
+    const json = carrier !== drawn && carrier?.getAttribute("data-figure");
+    if (!json) return;
+    drawn = carrier;
+    chart.mount(root, { ...JSON.parse(json), ...options });
   };
   observers.get(root)?.disconnect();
-  observers.set(root, new MutationObserver(look));
-  observers.get(root).observe(page, { childList: true, subtree: true });
+  const observer = new MutationObserver(look);
+  observers.set(root, observer);
+  observer.observe(page, { childList: true, subtree: true });
   look();
 }
 
+/** @param {HTMLElement} root */
 export function unmount(root) {
   observers.get(root)?.disconnect();
   chart.unmount(root);

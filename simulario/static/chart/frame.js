@@ -1,16 +1,25 @@
 // One panel on the page: its canvas, its description in words, and what the pointer and the keys do to it.
 
+import { contextOf } from "../grid.js";
 import { Flat } from "./flat.js";
 import { Solid } from "./solid.js";
 
+/** @type {Record<string, Pair | undefined>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+/** @type {Record<string, number | undefined>} */
 const ZOOMS = { "+": 1.5, "=": 1.5, "-": 1 / 1.5 };
 const LEAST_DRAG = 8;
 
-const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+/**
+ * @template {keyof HTMLElementTagNameMap} K
+ * @param {K} tag @param {Partial<HTMLElementTagNameMap[K]>} properties @returns {HTMLElementTagNameMap[K]}
+ */
+const make = (tag, properties = {}) => Object.assign(document.createElement(tag), properties);
+/** @param {Record<string, number>} box */
 const pixels = (box) => Object.fromEntries(Object.entries(box).map(([side, length]) => [side, `${length}px`]));
 
 export class Frame {
+  /** @param {HTMLElement} parent */
   constructor(parent) {
     this.canvas = make("canvas", { ariaHidden: "true" });
     this.caption = make("figcaption");
@@ -19,22 +28,25 @@ export class Frame {
     this.undo = make("button", { type: "button", hidden: true, onclick: () => this.reset() });
     this.element = parent.appendChild(make("figure", { tabIndex: 0, onkeydown: (event) => this.press(event) }));
     this.element.append(this.canvas, this.selection, this.readout, this.undo, this.caption);
-    Object.assign(this.canvas, {
-      onpointerdown: (event) => this.grab(event),
-      onpointermove: (event) => this.move(event),
-      onpointerup: (event) => this.release(event),
-      onpointercancel: () => this.letGo(),
-      onpointerleave: (event) => event.pointerType === "touch" || this.letGo(),
-      ondblclick: () => this.reset(),
-    });
+    this.canvas.onpointerdown = (event) => this.grab(event);
+    this.canvas.onpointermove = (event) => this.move(event);
+    this.canvas.onpointerup = (event) => this.release(event);
+    this.canvas.onpointercancel = () => this.letGo();
+    this.canvas.onpointerleave = (event) => event.pointerType === "touch" || this.letGo();
+    this.canvas.ondblclick = () => this.reset();
+    /** @type {Flat | Solid | null} */
+    this.view = null;
+    /** @type {Pair | null} */
+    this.held = null;
   }
 
+  /** @param {Panel} panel @param {Cell} cell @param {Style} style @param {FrameWords} words */
   show(panel, cell, style, words) {
     const { ratio } = style;
     const [left, top, width, height] = [cell.x, cell.y, cell.width, cell.height].map((length) => Math.floor(length * ratio) / ratio);
-    const view = new (panel.z ? Solid : Flat)(panel, width, height, style, words);
+    const view = panel.z ? new Solid(panel, width, height, style) : new Flat(panel, width, height, style, words);
     if (this.view?.panel === panel) view.pose = this.view.pose;
-    Object.assign(this, { view, ratio });
+    this.view = view;
     Object.assign(this.element.style, pixels({ left, top, width, height }));
     this.element.classList.toggle("sim-solid", Boolean(panel.z));
     const size = { width: Math.round(width * ratio), height: Math.round(height * ratio) };
@@ -47,51 +59,70 @@ export class Frame {
   }
 
   paint() {
-    const context = this.canvas.getContext("2d");
+    const { view } = this;
+    if (!view) return;
+    const context = contextOf(this.canvas);
     context.reset();
-    context.scale(this.ratio, this.ratio);
-    this.view.paint(context);
-    this.undo.hidden = !this.view.pose;
+    context.scale(view.style.ratio, view.style.ratio);
+    view.paint(context);
+    this.undo.hidden = !view.pose;
     this.readout.hidden = true;
   }
 
   reset() {
     if (document.activeElement === this.undo) this.element.focus();
-    this.view.pose = null;
+    if (this.view) this.view.pose = null;
     this.paint();
   }
 
+  /** @param {KeyboardEvent} event */
   press(event) {
     const { key } = event;
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (key === "Escape") return this.reset();
-    if (!(ARROWS[key] ? this.view.nudge(...ARROWS[key]) : ZOOMS[key] && this.view.magnify?.(ZOOMS[key]))) return;
+    const arrow = ARROWS[key];
+    const zoom = ZOOMS[key];
+    const moved = arrow ? this.view?.nudge(...arrow) : zoom && this.view instanceof Flat && this.view.magnify(zoom);
+    if (!moved) return;
     event.preventDefault();
     this.paint();
   }
 
+  /** @param {PointerEvent} event */
   grab(event) {
     if (event.button) return;
     // On a touch screen a drag scrolls the page, unless there is a cloud to turn.
-    if (event.pointerType === "touch" && !this.view.turn) return this.point(event);
+    if (event.pointerType === "touch" && this.view instanceof Flat) return this.point(event);
     this.held = [event.offsetX, event.offsetY];
     this.canvas.setPointerCapture(event.pointerId);
   }
 
-  /** The box dragged out so far. A drag along one axis keeps the whole of the other. */
+  /**
+   * The box dragged out so far. A drag along one axis keeps the whole of the other.
+   * @param {PointerEvent} event @returns {Box | null}
+   */
   dragged({ offsetX, offsetY }) {
-    const { left, right, top, bottom } = this.view.plot.area;
+    const { view, held } = this;
+    if (!(held && view instanceof Flat && view.plot)) return null;
+    const { area } = view.plot;
+    /** @param {number} from @param {number} to @param {number} least @param {number} most */
     const ends = (from, to, least, most) => {
-      const [low, high] = [Math.max(Math.min(from, to), least), Math.min(Math.max(from, to), most)];
+      const low = Math.max(Math.min(from, to), least);
+      const high = Math.min(Math.max(from, to), most);
       return high - low < LEAST_DRAG ? null : [low, high];
     };
-    const [across, down] = [ends(this.held[0], offsetX, left, right), ends(this.held[1], offsetY, top, bottom)];
-    return across || down ? [...(across ?? [left, right]), ...(down ?? [top, bottom])] : null;
+    const across = ends(held[0], offsetX, area.left, area.right);
+    const down = ends(held[1], offsetY, area.top, area.bottom);
+    if (!across && !down) return null;
+    const [left, right] = across ?? [area.left, area.right];
+    const [top, bottom] = down ?? [area.top, area.bottom];
+    return { left, right, top, bottom };
   }
 
+  /** @param {PointerEvent} event */
   move(event) {
     if (!this.held) return this.point(event);
-    if (this.view.turn) {
+    if (this.view instanceof Solid) {
       this.view.turn(event.offsetX - this.held[0], event.offsetY - this.held[1]);
       this.held = [event.offsetX, event.offsetY];
       return this.paint();
@@ -99,27 +130,35 @@ export class Frame {
     const box = this.dragged(event);
     this.readout.hidden = true;
     this.selection.hidden = !box;
-    if (box) Object.assign(this.selection.style, pixels({ left: box[0], width: box[1] - box[0], top: box[2], height: box[3] - box[2] }));
+    if (!box) return;
+    const { left, right, top, bottom } = box;
+    Object.assign(this.selection.style, pixels({ left, top, width: right - left, height: bottom - top }));
   }
 
+  /** @param {PointerEvent} event */
   release(event) {
     if (!this.held) return;
-    const box = !this.view.turn && this.dragged(event);
+    const box = this.dragged(event);
     this.letGo();
-    if (!box) return;
-    this.view.zoomTo(...box);
+    if (!(box && this.view instanceof Flat)) return;
+    this.view.zoomTo(box);
     this.paint();
   }
 
   letGo() {
     this.held = null;
-    this.selection.hidden = this.readout.hidden = true;
+    this.selection.hidden = true;
+    this.readout.hidden = true;
   }
 
-  /** Tells the value nearest to the pointer. */
+  /**
+   * Tells the value nearest to the pointer.
+   * @param {PointerEvent} event
+   */
   point({ offsetX, offsetY }) {
     const { readout, view } = this;
-    const found = view.nearest?.(offsetX, offsetY);
+    if (!(view instanceof Flat)) return;
+    const found = view.nearest(offsetX, offsetY);
     readout.hidden = !found;
     if (!found) return;
     const label = make("span", { textContent: found.text });
@@ -132,8 +171,10 @@ export class Frame {
   /** What is on screen, for tests. */
   inspect() {
     const { view, element } = this;
-    const { title, x, y } = view.plot?.panel ?? view.panel;
+    if (!view) return null;
+    const plot = view instanceof Flat ? view.plot : null;
+    const { title, x, y } = plot?.panel ?? view.panel;
     const cell = { x: element.offsetLeft, y: element.offsetTop, width: view.width, height: view.height };
-    return { title, cell, area: view.plot?.area, ranges: [x.range, y.range], pose: view.pose };
+    return { title, cell, area: plot?.area, ranges: [x.range, y.range], pose: view.pose };
   }
 }

@@ -2,6 +2,7 @@
 
 import { loadPlotly, save } from "./save.js";
 
+/** @param {HTMLElement} root @param {{figure: Sent<Figure>, name: string, formats: Record<string, string>}} options */
 export function mount(root, { figure, name, formats }) {
   loadPlotly();
   root.classList.add("sim-buttons");

@@ -1,9 +1,10 @@
 // A whole figure as Plotly's data and layout, for a given size and palette.
 
 import { arrange, textWidth, wrap } from "../grid.js";
-import { ticksOf } from "../ticks.js";
+import { outerTicks, ticksOf } from "../ticks.js";
 import { plain, tracesOf } from "./traces.js";
 
+/** @param {Axis} axis @param {Tick[]} ticks @param {TypeStyle} style @param {number} length */
 function axisLayout(axis, ticks, { palette, fontSize, family }, length) {
   const title = wrap(axis.label, `${fontSize}px ${family}`, length).map(plain).join("<br>");
   return {
@@ -21,14 +22,19 @@ function axisLayout(axis, ticks, { palette, fontSize, family }, length) {
   };
 }
 
+/**
+ * @param {SolidPanel} panel @param {{x: number[], y: number[]}} domain @param {number} width
+ * @param {number} height @param {TypeStyle} style
+ */
 function sceneLayout(panel, domain, width, height, { palette, fontSize }) {
   const eye = panel.layers[0].eye;
   const [x, y, z] = eye.map((part) => (1.9 * part) / Math.hypot(...eye));
+  /** @param {Axis} along */
   const axis = (along) => {
     // Only the outer ticks: the title sits at the middle.
-    const ticks = ticksOf(along, 200, () => 30).filter((_, i, all) => i === 0 || i === all.length - 1);
+    const ticks = outerTicks(along);
     return {
-      title: { text: plain(along.label) }, range: [...along.range], gridcolor: palette.grid, showspikes: false,
+      title: { text: plain(along.label ?? "") }, range: [...along.range], gridcolor: palette.grid, showspikes: false,
       tickvals: ticks.map(([value]) => value), ticktext: ticks.map(([, label]) => label), tickangle: 0,
     };
   };
@@ -38,7 +44,10 @@ function sceneLayout(panel, domain, width, height, { palette, fontSize }) {
   return { domain, camera, aspectmode: "manual", aspectratio: { x: side, y: side, z: side }, xaxis: axis(panel.x), yaxis: axis(panel.y), zaxis: axis(panel.z) };
 }
 
-/** `style` has the palette, the font family, and the scale of type and lines. */
+/**
+ * `style` has the palette, the font family, and the scale of type and lines.
+ * @param {Figure} figure @param {number} width @param {number} room @param {Omit<TypeStyle, "fontSize">} style
+ */
 export function plotOf(figure, width, room, style) {
   const { palette, family, scale } = style;
   const fontSize = Math.round(13 * scale);
@@ -46,10 +55,14 @@ export function plotOf(figure, width, room, style) {
   const font = `${fontSize}px ${family}`;
   const lineHeight = 1.3 * fontSize;
   const { cells, height } = arrange(figure, width, room, scale);
+  /** @type {PlotlyOptions[]} */
+  const annotations = [];
+  /** @type {PlotlyOptions & Size} */
   const layout = {
-    width, height, margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false, barmode: "overlay", annotations: [],
+    width, height, margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false, barmode: "overlay", annotations,
     paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)", font: { family, color: palette.ink, size: fontSize },
   };
+  /** @type {PlotlyOptions[]} */
   const data = [];
   const named = new Set();
   const counts = { flat: 0, solid: 0 };
@@ -67,21 +80,22 @@ export function plotOf(figure, width, room, style) {
     const yLength = cell.height - lineHeight;
     const yLines = wrap(panel.y.label, font, yLength).length;
     const yRoom = flat && panel.y.label !== null ? yLines * lineHeight + Math.max(0, ...yTicks.map(([, label]) => textWidth(label, font))) : 0;
-    const [left, right] = [cell.x + yRoom + 12, cell.x + cell.width - 20 * scale];
+    const left = cell.x + yRoom + 12;
+    const right = cell.x + cell.width - 20 * scale;
     const domain = { x: [left / width, right / width], y: [1 - bottom / height, 1 - top / height] };
-    layout.annotations.push({
+    annotations.push({
       text: [...title, ...note].join("<br>"), font: { size: fontSize + 1 }, showarrow: false, borderpad: 0,
       xref: "paper", yref: "paper", xanchor: "center", yanchor: "top", x: (cell.x + cell.width / 2) / width, y: 1 - cell.y / height,
     });
 
     const count = flat ? ++counts.flat : ++counts.solid;
     const suffix = count > 1 ? count : "";
-    if (flat) {
+    if (!panel.z) {
       const xLength = panel.equal ? Math.min(right - left, 1.5 * (bottom - top)) : right - left;
       const xTicks = ticksOf(panel.x, xLength, (label) => textWidth(label, font) + 1.2 * fontSize);
       layout[`xaxis${suffix}`] = { ...axisLayout(panel.x, xTicks, look, cell.width - 60), domain: domain.x, anchor: `y${suffix}` };
-      layout[`yaxis${suffix}`] = { ...axisLayout(panel.y, yTicks, look, yLength), domain: domain.y, anchor: `x${suffix}` };
-      if (panel.equal) Object.assign(layout[`yaxis${suffix}`], { scaleanchor: `x${suffix}`, constraintoward: "top" });
+      const scaling = panel.equal ? { scaleanchor: `x${suffix}`, constraintoward: "top" } : {};
+      layout[`yaxis${suffix}`] = { ...axisLayout(panel.y, yTicks, look, yLength), domain: domain.y, anchor: `x${suffix}`, ...scaling };
     } else {
       const across = [cell.x / width, Math.min((cell.x + cell.width) / width, 1)];
       layout[`scene${suffix}`] = sceneLayout(panel, { ...domain, x: across }, cell.width, bottom - top, look);

@@ -5,17 +5,25 @@ import { unpack } from "../wire.js";
 import { plotOf } from "./plot.js";
 
 const LEGEND_HEIGHT = 70;
+/** @type {Promise<Event> | null} */
 let loading = null;
 
 export function loadPlotly() {
   return (loading ??= new Promise((onload, fail) => {
-    const onerror = (event) => fail(event, (loading = null));
+    /** @param {Event} event */
+    const onerror = (event) => {
+      loading = null;
+      fail(event);
+    };
     const src = new URL("../plotly.min.js", import.meta.url);
     document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
   }));
 }
 
-/** Downloads the figure as `png` or `svg`, on white and with its legend inside. */
+/**
+ * Downloads the figure as `png` or `svg`, on white and with its legend inside.
+ * @param {Sent<Figure>} json @param {string} format @param {string} filename
+ */
 export async function save(json, format, filename) {
   await loadPlotly();
   const { data, layout } = plotOf(unpack(json), 1200, 620, { palette: PRINT_PALETTE, family: "Arial, sans-serif", scale: 1.15 });

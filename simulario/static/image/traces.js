@@ -3,27 +3,34 @@
 import { STROKED_SYMBOLS } from "../legend.js";
 import { DASHES, blend, withAlpha } from "../looks.js";
 
+/** @type {Partial<Record<Mark, string>>} */
 const SYMBOLS = { triangle: "triangle-up", cross: "x-thin", plus: "cross-thin", ring: "circle-open" };
 const PLACES = { centre: "middle center", above: "top center", below: "bottom center", left: "middle left", right: "middle right" };
 
-/** Plotly reads tags and entities in its text; ours is always plain. */
+/**
+ * Plotly reads tags and entities in its text; ours is always plain.
+ * @param {string} text
+ */
 export const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
+/** @param {Numbers} values */
 const rows = (values) =>
   Array.from({ length: values.shape[0] }, (_, i) => Array.from(values.subarray(i * values.shape[1], (i + 1) * values.shape[1])));
 
+/** @param {Layer} layer @param {TypeStyle} style @returns {PlotlyOptions[]} */
 export function tracesOf(layer, { palette, scale, fontSize }) {
-  const { look, x, y } = layer;
+  const { kind, look, x, y } = layer;
   const colour = palette[look.colour];
   const width = look.width * scale;
   const dash = DASHES[look.dash].map((length) => `${length * Math.max(width, 2)}px`).join(",") || "solid";
   const line = { color: withAlpha(colour, look.opacity), width, dash };
   const stroked = STROKED_SYMBOLS.has(look.symbol);
+  const { mix, sizes } = layer.kind === "points" ? layer : {};
   const marker = {
-    color: layer.mix ? rows(layer.mix).map((weights) => blend(palette, weights)) : colour,
+    color: mix ? rows(mix).map((weights) => blend(palette, weights)) : colour,
     opacity: look.opacity,
     symbol: SYMBOLS[look.symbol] ?? look.symbol,
-    size: layer.sizes ? Array.from(layer.sizes, (size) => size * scale) : look.size * scale,
+    size: sizes ? Array.from(sizes, (size) => size * scale) : look.size * scale,
     line: { color: colour, width: stroked ? Math.min(look.size / 4, 2.5) * scale : 0 },
   };
   const scatter = { type: "scatter", x, y };
@@ -58,6 +65,6 @@ export function tracesOf(layer, { palette, scale, fontSize }) {
     case "cloud":
       return [{ type: "scatter3d", mode: "markers", x, y, z: layer.z, marker: { color: colour, size: look.size / 2 } }];
     default:
-      throw new Error(`unknown kind of layer: ${layer.kind}`);
+      throw new Error(`unknown kind of layer: ${kind}`);
   }
 }

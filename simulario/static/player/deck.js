@@ -13,54 +13,68 @@ const ICONS = {
   end: "M20 5h-2.5v14H20zM10.5 5v14l7-7zM3 5v14l7.5-7z",
 };
 const SHORTCUTS = { home: "Home", back: "ArrowLeft", play: "Space", forward: "ArrowRight", end: "End" };
+/** @type {ButtonAction[]} */
+const BUTTONS = ["home", "back", "play", "forward", "end"];
 const READING_TIME = 200;
 const SMALLER_TYPE = ["1em", "0.9em", "0.8em"];
 
+/**
+ * @template {keyof HTMLElementTagNameMap} K
+ * @param {K} tag @param {string} part @param {Attributes} attributes @param {(Node | string)[]} children
+ */
 function element(tag, part, attributes = {}, ...children) {
   const made = document.createElement(tag);
   if (part) made.className = `sim-player-${part}`;
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
   made.append(...children);
   return made;
 }
 
+/** @param {ButtonAction} action */
 function button(action) {
   const icon = svgElement("svg", { viewBox: "0 0 24 24", "aria-hidden": "true" });
   icon.append(svgElement("path", { d: ICONS[action] }));
   return element("button", action, { type: "button", "data-testid": `player-${action}`, "aria-keyshortcuts": SHORTCUTS[action] }, icon);
 }
 
+/** @param {HTMLElement} control @param {string} text */
 function name(control, text) {
   control.setAttribute("aria-label", text);
   control.title = text;
 }
 
+/** @param {HTMLInputElement} slider @param {number} value */
 function slide(slider, value) {
-  slider.value = value;
-  slider.style.setProperty("--sim-player-share", value / slider.max || 0);
+  slider.value = String(value);
+  slider.style.setProperty("--sim-player-share", String(value / Number(slider.max) || 0));
 }
 
 export class Deck {
-  /** `act` takes the name of an action and, from a slider, its value. */
+  /**
+   * `act` takes the name of an action and, from a slider, its value.
+   * @param {Act} act
+   */
   constructor(act) {
+    /** @param {Action} action */
     const slider = (action) => {
       const input = element("input", action, { type: "range", min: 0, "data-testid": `player-${action}` });
       input.addEventListener("input", () => act(action, input.valueAsNumber));
       return input;
     };
-    this.buttons = Object.fromEntries(Object.keys(SHORTCUTS).map((action) => [action, button(action)]));
-    for (const [action, control] of Object.entries(this.buttons)) control.addEventListener("click", () => act(action));
-    Object.assign(this, {
-      legend: element("ul", "", { class: "sim-legend" }),
-      note: element("span", "note", { "data-testid": "player-note" }),
-      canvas: element("canvas", "canvas", { role: "img" }),
-      scrubber: slider("scrubber"),
-      counter: element("span", "counter", { "data-testid": "player-counter" }),
-      speed: slider("speed"),
-      rate: element("span", "rate", { "aria-hidden": "true" }),
-      caption: element("div", "caption", { "data-testid": "player-caption", role: "status", "aria-live": "polite", "aria-atomic": "true" }),
-      code: element("ol", "code", { "data-testid": "player-code", tabindex: 0 }),
-    });
+    this.buttons = Object.fromEntries(BUTTONS.map((action) => [action, button(action)]));
+    for (const action of BUTTONS) this.buttons[action].addEventListener("click", () => act(action));
+    this.state = "";
+    this.told = "";
+    this.toldAt = 0;
+    this.legend = element("ul", "", { class: "sim-legend" });
+    this.note = element("span", "note", { "data-testid": "player-note" });
+    this.canvas = element("canvas", "canvas", { role: "img" });
+    this.scrubber = slider("scrubber");
+    this.counter = element("span", "counter", { "data-testid": "player-counter" });
+    this.speed = slider("speed");
+    this.rate = element("span", "rate", { "aria-hidden": "true" });
+    this.caption = element("div", "caption", { "data-testid": "player-caption", role: "status", "aria-live": "polite", "aria-atomic": "true" });
+    this.code = element("ol", "code", { "data-testid": "player-code", tabindex: 0 });
     // After a drag, the arrow keys go back to moving the beats.
     this.speed.addEventListener("pointerup", () => this.speed.blur());
     this.heading = element("div", "heading", {}, this.legend);
@@ -73,39 +87,44 @@ export class Deck {
       this.heading, this.canvas, element("div", "console", {}, controls, this.caption), this.code);
   }
 
+  /** @param {Scene} scene @param {Playback} playback */
   load(scene, playback) {
     const { words } = scene;
-    Object.assign(this, { scene, playback, state: null, told: null, toldAt: 0 });
+    this.state = "";
+    this.told = "";
+    this.toldAt = 0;
     this.root.classList.toggle("sim-player-large", Boolean(scene.large));
     this.root.setAttribute("aria-label", words.name);
     this.canvas.setAttribute("aria-label", said(words.picture, { titles: scene.panels.map((panel) => panel.title).join("; ") }));
     this.code.setAttribute("aria-label", words.pseudocode);
-    for (const [action, control] of Object.entries(this.buttons)) name(control, words[action]);
+    for (const action of BUTTONS) name(this.buttons[action], words[action]);
     name(this.scrubber, words.position);
     name(this.speed, words.speed);
-    this.scrubber.max = scene.timeline.last;
-    this.speed.max = playback.speeds.length - 1;
+    this.scrubber.max = String(scene.timeline.last);
+    this.speed.max = String(playback.speeds.length - 1);
     this.note.textContent = scene.note;
     this.code.replaceChildren(...scene.pseudocode.map((line) => element("li", "", {}, element("span", "", {}, line))));
   }
 
-  /** The note that the run is longer than its scene goes beside the counter if it fits, and else by the legend. */
-  placeNote() {
-    const { readout, counter, note, scene } = this;
+  /**
+   * The note that the run is longer than its scene goes beside the counter if it fits, and else by the legend.
+   * @param {Scene} scene
+   */
+  placeNote(scene) {
+    const { readout, counter, note } = this;
     counter.textContent = said(scene.words.counter, { step: scene.steps, steps: scene.steps });
     readout.append(note);
     if (counter.offsetWidth + note.offsetWidth + 16 > readout.clientWidth) this.heading.append(note);
-    this.told = null;
+    this.told = "";
   }
 
-  showState() {
-    const { playing, frame, gear, speed } = this.playback;
-    const { words, timeline } = this.scene;
+  /** @param {Scene} scene @param {Playback} playback */
+  showState({ words, timeline }, { playing, frame, gear, speed }) {
     const action = playing ? "pause" : frame && frame === timeline.last ? "replay" : "play";
     if (this.state === `${action} ${gear}`) return;
     this.state = `${action} ${gear}`;
     name(this.buttons.play, words[action]);
-    this.buttons.play.querySelector("path").setAttribute("d", ICONS[action]);
+    this.buttons.play.querySelector("path")?.setAttribute("d", ICONS[action]);
     this.rate.textContent = speed.rate === 1 ? words.beat_a_second : said(words[`${speed.unit}s_a_second`], { count: speed.rate });
     slide(this.speed, gear);
     this.speed.setAttribute("aria-valuetext", this.rate.textContent);
@@ -113,8 +132,9 @@ export class Deck {
     this.caption.setAttribute("aria-live", playing && gear ? "off" : "polite");
   }
 
-  showCaption(beat, step) {
-    const { caption, scene } = this;
+  /** @param {Scene} scene @param {Variant | null} beat @param {number} step */
+  showCaption(scene, beat, step) {
+    const { caption } = this;
     const parts = filled(beat?.caption ?? scene.opening, scene.values, step);
     caption.replaceChildren(...parts.map((text, index) => (index % 2 ? element("b", "", {}, text) : text)));
     caption.style.fontSize = "";
@@ -124,26 +144,33 @@ export class Deck {
     }
   }
 
+  /** @param {number[]} lines */
   light(lines) {
     const { code } = this;
-    [...code.children].forEach((item, index) => (item.ariaCurrent = lines.includes(index + 1) ? "step" : null));
-    const [first, last] = [Math.min(...lines), Math.max(...lines)].map((line) => code.children[line - 1]);
+    const items = code.querySelectorAll("li");
+    items.forEach((item, index) => (item.ariaCurrent = lines.includes(index + 1) ? "step" : null));
+    const [first, last] = [Math.min(...lines), Math.max(...lines)].map((line) => items[line - 1]);
     if (first) code.scrollTop = Math.min(Math.max(code.scrollTop, last.offsetTop + last.offsetHeight - code.clientHeight), first.offsetTop);
   }
 
-  /** Brings the controls and the words up to date; while racing, only as often as they can be glimpsed. */
-  show() {
-    const { frame, racing, playing } = this.playback;
-    const { timeline, words, steps } = this.scene;
-    this.showState();
+  /**
+   * Brings the controls and the words up to date; while racing, only as often as they can be glimpsed.
+   * @param {Scene} scene @param {Playback} playback
+   */
+  show(scene, playback) {
+    const { frame, racing, playing, gear } = playback;
+    const { timeline, words, steps } = scene;
+    this.showState(scene, playback);
     slide(this.scrubber, frame);
-    const telling = `${frame} ${playing && this.playback.gear > 0}`;
+    const telling = `${frame} ${playing && gear > 0}`;
     if (this.told === telling || (racing && performance.now() - this.toldAt < READING_TIME)) return;
-    Object.assign(this, { told: telling, toldAt: performance.now() });
-    const [beat, step] = [timeline.beatOf(frame), timeline.stepOf(frame)];
+    this.told = telling;
+    this.toldAt = performance.now();
+    const beat = timeline.beatOf(frame);
+    const step = timeline.stepOf(frame);
     this.counter.textContent = said(words.counter, { step: step + 1, steps });
     this.scrubber.setAttribute("aria-valuetext", this.counter.textContent);
-    this.showCaption(beat, step);
+    this.showCaption(scene, beat, step);
     this.light(beat && !racing ? beat.lines : []);
   }
 }

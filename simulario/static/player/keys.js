@@ -1,5 +1,6 @@
 // The player's keys work wherever the focus is, unless the focused control has its own use for them.
 
+/** @type {Record<string, Action | undefined>} */
 const KEYS = { " ": "play", ArrowRight: "forward", ArrowLeft: "back", ArrowUp: "faster", ArrowDown: "slower", Home: "home", End: "end" };
 const TAKES_EVERY_KEY = `textarea, select, [contenteditable]:not([contenteditable=false]), dialog,
   input:not([type=range], [type=checkbox], [type=radio], [type=button]),
@@ -9,18 +10,26 @@ const PRESSABLE = "button, summary, input:not([type=range]), [role=button], [rol
 const CHOSEN = "[role=radio][aria-checked=true], [role=tab][aria-selected=true], input[type=radio]:checked";
 const GROUP = "[role=radiogroup], [role=tablist], [role=toolbar]";
 
-/** A button that was clicked keeps the focus by accident, so only one reached with the keyboard keeps its keys. */
+/**
+ * A button that was clicked keeps the focus by accident, so only one reached with the keyboard keeps its keys.
+ * @param {Element} element @param {string} key @param {boolean} byKeyboard
+ */
 function usesKey(element, key, byKeyboard) {
   if (element.closest(TAKES_EVERY_KEY)) return true;
   if (key === " ") return byKeyboard && element.matches(PRESSABLE) && !element.matches(CHOSEN);
   return element.matches(SLIDER) || (byKeyboard && Boolean(element.closest(GROUP)));
 }
 
-/** Calls `act` with the name of each action asked for, until `signal` aborts. The `scrubber` gives way to the player. */
+/**
+ * Calls `act` with the name of each action asked for, until `signal` aborts. The `scrubber` gives way to the player.
+ * @param {Act} act @param {HTMLElement} scrubber @param {AbortSignal} signal
+ */
 export function listenForKeys(act, scrubber, signal) {
   let byKeyboard = document.activeElement?.matches(":focus-visible") ?? false;
   const taken = new Set();
+  /** @type {<K extends keyof WindowEventMap>(type: K, listener: (event: WindowEventMap[K]) => void) => void} */
   const on = (type, listener) => window.addEventListener(type, listener, { capture: true, signal });
+  /** @param {Event} event */
   const swallow = (event) => {
     event.preventDefault();
     event.stopPropagation();
@@ -31,10 +40,11 @@ export function listenForKeys(act, scrubber, signal) {
     const { key } = event;
     const [target] = event.composedPath();
     if (key === "Tab") byKeyboard = true;
-    if (!KEYS[key] || event.ctrlKey || event.metaKey || event.altKey || event.shiftKey || !scrubber.offsetParent) return;
+    const action = KEYS[key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey || event.shiftKey || !scrubber.offsetParent) return;
     if (target instanceof Element && target !== scrubber && usesKey(target, key, byKeyboard)) return;
     taken.add(key);
     swallow(event);
-    if (!(event.repeat && key === " ")) act(KEYS[key]);
+    if (!(event.repeat && key === " ")) act(action);
   });
 }

@@ -1,6 +1,6 @@
 // The canvas: where its panels go, and the painting of a frame.
 
-import { arrange } from "../grid.js";
+import { arrange, contextOf } from "../grid.js";
 import { plotIn } from "../canvas/axes.js";
 import { Stage } from "./stage.js";
 
@@ -8,7 +8,10 @@ const LEAST_HEIGHT = 190;
 const LEAST_ROW = 175;
 const NARROWEST = 215;
 
-/** In a single row, panels with equal scales hand the width that they can't use to the others. */
+/**
+ * In a single row, panels with equal scales hand the width that they can't use to the others.
+ * @param {Cell[]} cells @param {ScenePanel[]} panels @param {Style} style
+ */
 function sharedOut(cells, panels, style) {
   const spare = cells.map((cell, i) => Math.max(plotIn(panels[i], cell.width, cell.height, style).spare - 24, 0));
   const takers = panels.filter((panel) => !panel.equal).length;
@@ -22,7 +25,10 @@ function sharedOut(cells, panels, style) {
   });
 }
 
-/** The cells of a figure, squeezed into `room` unless the screen is so narrow that they must stack. */
+/**
+ * The cells of a figure, squeezed into `room` unless the screen is so narrow that they must stack.
+ * @param {Scene} scene @param {number} width @param {number} room @param {Style} style
+ */
 function cellsOf(scene, width, room, style) {
   const { panels } = scene;
   let { cells, height } = arrange(scene, width, room, style.scale);
@@ -30,7 +36,7 @@ function cellsOf(scene, width, room, style) {
   const rows = new Set(cells.map((cell) => cell.y)).size;
   if (rows > 1 && room < rows * LEAST_ROW * style.scale && width >= panels.length * NARROWEST) {
     const shares = panels.map((_, i) => (scene.featured && i === 0 ? 1.25 : 1));
-    const unit = width / shares.reduce((a, b) => a + b);
+    const unit = width / shares.reduce((a, b) => a + b, 0);
     height = Math.max(room, LEAST_HEIGHT);
     cells = shares.map((share, i) => ({ x: unit * (i && i - 1 + shares[0]), y: 0, width: unit * share, height }));
   } else {
@@ -42,18 +48,23 @@ function cellsOf(scene, width, room, style) {
 }
 
 export class Picture {
-  /** `style` has the palette, font family, scale of type and lines, and the screen's pixels for each CSS pixel. */
+  /**
+   * @param {HTMLCanvasElement} canvas @param {Scene} scene @param {number} width @param {number} room
+   * @param {Style} style
+   */
   constructor(canvas, scene, width, room, style) {
-    style = { ...style, fontSize: Math.round(13 * style.scale) };
     const { cells, height } = cellsOf(scene, width, room, style);
     Object.assign(canvas, { width: Math.round(width * style.ratio), height: Math.round(height * style.ratio) });
     Object.assign(canvas.style, { width: `${canvas.width / style.ratio}px`, height: `${canvas.height / style.ratio}px` });
     this.scene = scene;
-    this.context = canvas.getContext("2d");
+    this.context = contextOf(canvas);
     this.stages = scene.panels.map((panel, index) => new Stage(panel, cells[index], style, scene.words));
   }
 
-  /** `progress`, from 0 to 1, is how far the frame's new layers have come in. */
+  /**
+   * `progress`, from 0 to 1, is how far the frame's new layers have come in.
+   * @param {number} frame @param {number} progress
+   */
   paint(frame, progress) {
     const { context, scene } = this;
     context.resetTransform();

@@ -13,7 +13,10 @@ const NARROW = 640;
 const MARGIN = 8;
 const SETTLING_TIME = 250;
 const LONGEST_REMOUNT = 600;
+/** @type {(keyof Palette)[]} */
+const CSS_COLOURS = ["c0", "c1", "muted", "paper", "grid"];
 
+/** @type {Record<Action, (playback: Playback, value: number) => void>} */
 const ACTIONS = {
   play: (playback) => playback.toggle(),
   forward: (playback) => playback.move(1),
@@ -26,17 +29,31 @@ const ACTIONS = {
   speed: (playback, gear) => playback.shift(gear),
 };
 
+/** @type {WeakMap<HTMLElement, Player>} */
 const players = new WeakMap();
-/** Where the last player stood, kept here because a rerun may unmount it and mount another. */
+/**
+ * Where the last player stood, kept here because a rerun may unmount it and mount another.
+ * @type {{id: Scene["id"], frame: number, gear: number, playing: boolean, time: number} | null}
+ */
 let bookmark = null;
 
 class Player {
-  constructor(root) {
-    const act = (action, value) => ACTIONS[action](this.playback, value);
-    Object.assign(this, { root, deck: new Deck(act), ending: new AbortController() });
+  /** @param {HTMLElement} root @param {Scene} scene */
+  constructor(root, scene) {
+    /** @type {Act} */
+    const act = (action, value = 0) => ACTIONS[action](this.playback, value);
+    this.root = root;
+    this.scene = scene;
+    this.playback = this.playbackOf(scene);
+    this.deck = new Deck(act);
+    this.ending = new AbortController();
+    /** @type {Picture | null} */
+    this.picture = null;
+    this.conditions = "";
+    this.painted = "";
     const { signal } = this.ending;
     root.replaceChildren(this.deck.root);
-    root.inspect = this.deck.root.inspect = () => this.inspect();
+    for (const element of [root, this.deck.root]) Object.assign(element, { inspect: () => this.inspect() });
     listenForKeys(act, this.deck.scrubber, signal);
     window.addEventListener("resize", () => this.fit(), { signal });
     document.fonts.addEventListener("loadingdone", () => this.fit(true), { signal });
@@ -45,26 +62,36 @@ class Player {
     signal.addEventListener("abort", () => clearInterval(watch));
   }
 
-  load(json) {
-    const scene = readScene(json);
-    this.leave();
-    this.scene = scene;
-    const { timeline, id } = scene;
-    const playback = (this.playback = new Playback(timeline, (progress) => this.show(progress)));
+  /**
+   * A clock for a scene, set to the bookmark if that is of the same scene.
+   * @param {Scene} scene @returns {Playback}
+   */
+  playbackOf({ timeline, id }) {
+    const playback = new Playback(timeline, (progress) => this.show(progress));
     if (bookmark && id === bookmark.id) {
       playback.shift(bookmark.gear);
       playback.seek(bookmark.frame);
       const interrupted = bookmark.playing && performance.now() - bookmark.time < LONGEST_REMOUNT;
       if (interrupted && playback.frame < timeline.last) playback.toggle();
     }
-    this.deck.load(scene, playback);
+    return playback;
+  }
+
+  /** @param {Scene} scene */
+  changeTo(scene) {
+    this.leave();
+    this.scene = scene;
+    this.playback = this.playbackOf(scene);
+  }
+
+  open() {
+    this.deck.load(this.scene, this.playback);
     this.picture = null;
     this.fit(true);
   }
 
   /** Stops the clock and remembers the place. */
   leave() {
-    if (!this.playback) return;
     const { frame, gear, playing } = this.playback;
     bookmark = { id: this.scene.id, frame, gear, playing, time: performance.now() };
     this.playback.stop();
@@ -81,22 +108,24 @@ class Player {
     if (!always && conditions === this.conditions) return;
     this.conditions = conditions;
     deck.root.classList.toggle("sim-player-narrow", narrow);
-    for (const name of ["c0", "c1", "muted", "paper", "grid"]) deck.root.style.setProperty(`--sim-player-${name}`, palette[name]);
+    for (const name of CSS_COLOURS) deck.root.style.setProperty(`--sim-player-${name}`, palette[name]);
     drawLegend(deck.legend, scene.panels.flatMap((panel) => panel.layers), palette);
-    deck.placeNote();
+    deck.placeNote(scene);
     const below = deck.root.getBoundingClientRect().bottom - deck.canvas.getBoundingClientRect().bottom;
     const room = narrow ? 0 : heightBelow(deck.canvas) - below - MARGIN;
-    const style = { palette, family: getComputedStyle(root).fontFamily, scale: scene.large && !narrow ? 1.3 : 1, ratio: devicePixelRatio };
+    const scale = scene.large && !narrow ? 1.3 : 1;
+    const style = { palette, family: getComputedStyle(root).fontFamily, scale, fontSize: Math.round(13 * scale), ratio: devicePixelRatio };
     this.picture = new Picture(deck.canvas, scene, width, room, style);
-    this.painted = null;
+    this.painted = "";
     this.show(1);
   }
 
+  /** @param {number} progress */
   show(progress) {
     const { frame } = this.playback;
     if (this.painted !== `${frame} ${progress}`) this.picture?.paint(frame, progress);
     this.painted = `${frame} ${progress}`;
-    this.deck.show();
+    this.deck.show(this.scene, this.playback);
   }
 
   /** What is on screen, for tests. */
@@ -108,23 +137,31 @@ class Player {
       frame, playing, speed, steps,
       step: timeline.stepOf(frame) + 1,
       beat: timeline.beatOf(frame)?.name ?? null,
-      draws: draws.map(({ panel, layer, field }) => panels[panel].layers[layer].rows.list(field, frame, false)),
+      draws: draws.map(({ panel, layer, field }) => {
+        const source = panels[panel].layers[layer];
+        return source.shape ? source.rows.list(field, frame, false) : [];
+      }),
       panels: (this.picture?.stages ?? []).map(({ panel, plot, notes, cell, histograms }) => ({
         cell, notes,
         area: plot.area,
         ranges: [plot.panel.x.range, panel.y.range],
-        items: panel.layers.filter((layer) => layer.rows).map((layer) => layer.rows.list(null, frame).length),
+        items: panel.layers.flatMap((layer) => (layer.shape ? [layer.rows.list(null, frame).length] : [])),
         histograms: [...histograms.values()].map((histogram) => [...histogram.now.heights()]),
       })),
     };
   }
 }
 
+/** @param {HTMLElement} root @param {SceneJson} json */
 export function mount(root, json) {
-  if (!players.has(root)) players.set(root, new Player(root));
-  players.get(root).load(json);
+  const scene = readScene(json);
+  players.get(root)?.changeTo(scene);
+  const player = players.get(root) ?? new Player(root, scene);
+  players.set(root, player);
+  player.open();
 }
 
+/** @param {HTMLElement} root */
 export function unmount(root) {
   const player = players.get(root);
   if (!player) return;

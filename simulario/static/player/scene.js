@@ -4,17 +4,21 @@ import { unpack } from "../wire.js";
 import { Rows } from "./rows.js";
 import { Timeline } from "./timeline.js";
 
+/** @param {unknown} json @param {Numbers[]} arrays @returns {unknown} */
 function resolved(json, arrays) {
   if (json === null || typeof json !== "object" || ArrayBuffer.isView(json)) return json;
   if (Array.isArray(json)) return json.map((item) => resolved(item, arrays));
-  if (typeof json.array === "number") return arrays[json.array];
+  if ("array" in json && typeof json.array === "number") return arrays[json.array];
   return Object.fromEntries(Object.entries(json).map(([key, value]) => [key, resolved(value, arrays)]));
 }
 
-/** The scene with its arrays in place, its `timeline`, and `rows` on each timed layer. */
+/**
+ * The scene with its arrays in place, its `timeline`, and `rows` on each timed layer.
+ * @param {SceneJson} json
+ */
 export function readScene(json) {
   const { arrays, ...rest } = unpack(json);
-  const scene = resolved(rest, arrays);
+  const scene = /** @type {Scene} */ (resolved(rest, arrays));
   scene.timeline = new Timeline(scene.beats, scene.steps);
   for (const layer of scene.panels.flatMap((panel) => panel.layers)) {
     if (layer.shape) layer.rows = new Rows(layer, scene.timeline);

@@ -1,7 +1,8 @@
 // One panel of the picture. What doesn't change, and what only accumulates, is kept on sheets off the screen, so that
 // a frame costs the same however many draws it shows.
 
-import { wrap } from "../grid.js";
+import { contextOf, wrap } from "../grid.js";
+import { roundedUp } from "../ticks.js";
 import { paintAxes, plotIn } from "../canvas/axes.js";
 import { paintLayer } from "../canvas/layers.js";
 import { Histogram } from "./histogram.js";
@@ -10,22 +11,37 @@ import { paintRows, paintTraceExtras } from "./timed.js";
 
 const FIRST_ROWS = 20;
 
-function roundedUp(value) {
-  const unit = 10 ** Math.floor(Math.log10(value));
-  return unit * [1, 2, 5, 10].find((factor) => factor * unit >= value);
-}
-
 export class Stage {
+  /** @param {ScenePanel} panel @param {Cell} cell @param {Style} style @param {PlayerWords} words */
   constructor(panel, cell, style, words) {
-    Object.assign(this, { panel, cell, style, notes: [], sheets: new Map() });
+    this.panel = panel;
+    this.cell = cell;
+    this.style = style;
+    this.plot = this.plotFor(this.rangeAt(0));
+    /** @type {string[]} */
+    this.notes = [];
+    /** @type {Map<number | TimedLayer, Sheet>} */
+    this.sheets = new Map();
     const histograms = panel.layers.filter((layer) => layer.shape === "histogram");
     this.histograms = new Map(histograms.map((layer) => [layer, new Histogram(layer, panel, words)]));
   }
 
-  /** The x range at a frame. For running lines it widens by round amounts, so that their first steps can be seen. */
+  /**
+   * The panel laid out with the given x range.
+   * @param {Pair} range
+   */
+  plotFor(range) {
+    const { panel, cell, style } = this;
+    return plotIn({ ...panel, x: { ...panel.x, range } }, cell.width, cell.height, style);
+  }
+
+  /**
+   * The x range at a frame. For running lines it widens by round amounts, so that their first steps can be seen.
+   * @param {number} frame @returns {Pair}
+   */
   rangeAt(frame) {
     const { widens, x, layers } = this.panel;
-    const lines = layers.filter((layer) => layer.running && layer.rows.length).map((layer) => layer.rows);
+    const lines = layers.flatMap((layer) => (layer.shape === "path" && layer.running && layer.rows.length ? [layer.rows] : []));
     if (!widens || x.log || !lines.length) return x.range;
     const first = Math.min(0, ...lines.map((rows) => rows.value("x", 0)));
     const reached = lines.map((rows) => rows.value("x", Math.min(Math.max(rows.at(frame).to, FIRST_ROWS), rows.length) - 1));
@@ -34,47 +50,56 @@ export class Stage {
     return [first, Math.min(first + 1.02 * roundedUp(span), x.range[1])];
   }
 
-  /** A sheet as large as the cell, cleared if it was painted for another range or is asked to be. */
+  /**
+   * A sheet as large as the cell, cleared if it was painted for another range or is asked to be.
+   * @param {number | TimedLayer} key @param {boolean} clear @returns {Sheet}
+   */
   sheet(key, clear = false) {
     const { cell, style, plot } = this;
-    if (!this.sheets.has(key)) {
-      const [width, height] = [cell.width, cell.height].map((length) => Math.ceil(length * style.ratio));
-      this.sheets.set(key, { canvas: Object.assign(document.createElement("canvas"), { width, height }) });
-    }
-    const sheet = this.sheets.get(key);
-    if (clear || sheet.plot !== plot) {
-      const context = sheet.canvas.getContext("2d");
-      context.setTransform(style.ratio, 0, 0, style.ratio, 0, 0);
-      context.clearRect(0, 0, cell.width + 1, cell.height + 1);
-      Object.assign(sheet, { plot, pen: new Pen(context, plot, style), painted: 0, lengths: [] });
-    }
+    const kept = this.sheets.get(key);
+    if (kept?.plot === plot && !clear) return kept;
+    const [width, height] = [cell.width, cell.height].map((length) => Math.ceil(length * style.ratio));
+    const canvas = kept?.canvas ?? Object.assign(document.createElement("canvas"), { width, height });
+    const context = contextOf(canvas);
+    context.setTransform(style.ratio, 0, 0, style.ratio, 0, 0);
+    context.clearRect(0, 0, cell.width + 1, cell.height + 1);
+    const sheet = { canvas, plot, pen: new Pen(context, plot, style), painted: 0, lengths: [] };
+    this.sheets.set(key, sheet);
     return sheet;
   }
 
+  /** @param {Context} context @param {Sheet} sheet @param {number} opacity */
   lay(context, { canvas }, opacity = 1) {
     context.globalAlpha = opacity;
     context.drawImage(canvas, 0, 0, canvas.width / this.style.ratio, canvas.height / this.style.ratio);
     context.globalAlpha = 1;
   }
 
-  /** Paints the still layers from `start` up to the next timed one, after the axes if they come first. */
+  /**
+   * Paints the still layers from `start` up to the next timed one, after the axes if they come first.
+   * @param {Context} context @param {number} start
+   */
   paintStills(context, start) {
     const sheet = this.sheet(start);
     const { layers } = this.panel;
     if (!sheet.painted++) {
       if (start === 0) paintAxes(sheet.pen.context, this.plot, this.style);
-      for (let index = start; index < layers.length && !layers[index].rows; index++) paintLayer(sheet.pen, layers[index]);
+      for (const layer of layers.slice(start)) {
+        if (layer.shape) break;
+        paintLayer(sheet.pen, layer);
+      }
     }
     this.lay(context, sheet);
   }
 
+  /** @param {Pen} pen @param {TimedLayer} layer @param {Moment} moment */
   paintTimed(pen, layer, moment) {
-    if (layer.shape === "histogram") return this.notes.push(...this.histograms.get(layer).paint(pen, moment));
+    if (layer.shape === "histogram") return this.notes.push(...(this.histograms.get(layer)?.paint(pen, moment) ?? []));
     const { from, to, fresh } = layer.rows.at(moment.frame);
-    if (layer.running) paintTraceExtras(pen, layer, from, to, moment);
+    if (layer.shape === "path" && layer.running) paintTraceExtras(pen, layer, from, to, moment);
     if (layer.keep !== "all" || layer.fields.ends) return paintRows(pen, layer, from, to, moment);
     const settled = moment.progress < 1 ? fresh : to;
-    const sheet = this.sheet(layer, this.sheets.get(layer)?.painted > settled);
+    const sheet = this.sheet(layer, (this.sheets.get(layer)?.painted ?? 0) > settled);
     // A path is one stroke, which doesn't darken where it crosses itself.
     const opacity = layer.shape === "path" ? layer.look.opacity : 1;
     paintRows(sheet.pen, layer, sheet.painted, settled, { ...moment, progress: 1 }, 1, sheet.lengths);
@@ -83,28 +108,29 @@ export class Stage {
     paintRows(pen, layer, settled, to, moment, opacity, [...sheet.lengths]);
   }
 
+  /** @param {Pen} pen */
   paintNotes(pen) {
     const { left, right, top } = this.plot.area;
     const { fontSize, family, palette } = this.style;
     const font = `${fontSize - 1}px ${family}`;
-    Object.assign(pen.context, { font, fillStyle: palette.muted });
+    pen.context.font = font;
+    pen.context.fillStyle = palette.muted;
     const lines = [...new Set(this.notes)].flatMap((note) => wrap(note, font, right - left - 6));
     lines.forEach((text, i) => pen.write(text, right - 3, top + (i + 0.6) * 1.15 * fontSize, "right"));
   }
 
+  /** @param {Context} context @param {Moment} moment */
   paint(context, moment) {
     const { panel, cell, style } = this;
     const range = this.rangeAt(moment.frame);
-    if (String(range) !== String(this.plot?.panel.x.range)) {
-      this.plot = plotIn({ ...panel, x: { ...panel.x, range } }, cell.width, cell.height, style);
-    }
+    if (String(range) !== String(this.plot.panel.x.range)) this.plot = this.plotFor(range);
     context.setTransform(style.ratio, 0, 0, style.ratio, Math.round(cell.x * style.ratio), Math.round(cell.y * style.ratio));
     const pen = new Pen(context, this.plot, style);
     this.notes = panel.note ? [panel.note] : [];
     this.paintStills(context, 0);
     panel.layers.forEach((layer, index) => {
-      if (layer.rows) this.paintTimed(pen, layer, moment);
-      else if (panel.layers[index - 1]?.rows) this.paintStills(context, index);
+      if (layer.shape) this.paintTimed(pen, layer, moment);
+      else if (panel.layers[index - 1]?.shape) this.paintStills(context, index);
     });
     this.paintNotes(pen);
   }

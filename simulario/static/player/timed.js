@@ -6,26 +6,34 @@ import { filled, holdsWholeNumbers, written } from "./numbers.js";
 const RING = Array.from({ length: 65 }, (_, i) => [Math.cos((i * Math.PI) / 32), Math.sin((i * Math.PI) / 32)]);
 const CHUNK = 50;
 
-/** Each paints one item. `read(name, item, part)` gives its values, and `born` goes from 0 to 1 as it appears. */
+/** @param {Reader} read @param {number} item @returns {[number, number, number, number]} */
+const corners = (read, item) => [read("x0", item), read("y0", item), read("x1", item), read("y1", item)];
+
+/**
+ * Each paints one item. `read(name, item, part)` gives its values, and `born` goes from 0 to 1 as it appears.
+ * @type {{[S in keyof LayersByShape]: ItemPainter<LayersByShape[S]>}}
+ */
 const PAINTERS = {
   points(pen, { fields, look, keep }, read, item, born) {
+    /** @param {"x" | "y"} axis */
     const place = (axis) => read(axis, item) + (born < 1 && fields.x0 ? (1 - born) * (read(`${axis}0`, item) - read(axis, item)) : 0);
     const size = (fields.sizes ? read("sizes", item) : look.size) * (fields.x0 ? 1 : born);
     const weights = fields.mix && Array.from({ length: fields.mix.shape[2] }, (_, part) => read("mix", item, part));
     pen.mark(place("x"), place("y"), size, weights && blend(pen.palette, weights), keep !== "all" && size >= 8);
   },
   segments(pen, { kind }, read, item, born) {
-    const [x0, y0, x1, y1] = ["x0", "y0", "x1", "y1"].map((name) => read(name, item));
-    pen.segment(x0, y0, x1, y1, kind === "arrows", born);
+    pen.segment(...corners(read, item), kind === "arrows", born);
   },
   boxes(pen, { fill, outline }, read, item, born) {
     pen.fade *= born;
-    pen.box(...["x0", "y0", "x1", "y1"].map((name) => read(name, item)));
+    pen.box(...corners(read, item));
     pen.fill(fill);
     if (outline) pen.stroke();
   },
   ellipses(pen, { radii, fill }, read, item, born) {
-    const [x, y, a] = [read("x", item), read("y", item), Math.sqrt(read("xx", item))];
+    const x = read("x", item);
+    const y = read("y", item);
+    const a = Math.sqrt(read("xx", item));
     const b = a ? read("xy", item) / a : 0;
     const c = Math.sqrt(Math.max(read("yy", item) - b * b, 0));
     for (const radius of radii.map((full) => full * born)) {
@@ -35,22 +43,26 @@ const PAINTERS = {
     }
   },
   bars(pen, { items }, read, item, born) {
-    const [x, half] = [read("x", item), read("width", item) / 2];
+    const x = read("x", item);
+    const half = read("width", item) / 2;
     pen.bar(x - half, 0, x + half, born * read("high", item), items <= 80);
   },
-  labels(pen, { fields, texts, spec, place }, read, item, born, step, values) {
+  labels(pen, layer, read, item, born, step, values) {
     pen.fade *= born;
-    const text = texts
-      ? filled(texts[read("index", item)], values, step).join("")
-      : written(read("numbers", item), spec, holdsWholeNumbers(fields.numbers));
-    pen.label(read("x", item), read("y", item), text, place);
+    const text = "texts" in layer
+      ? filled(layer.texts[read("index", item)], values, step).join("")
+      : written(read("numbers", item), layer.spec, holdsWholeNumbers(layer.fields.numbers));
+    pen.label(read("x", item), read("y", item), text, layer.place);
   },
-  curve(pen, { kind, fields, fill, outline, markers }, read, count, born) {
-    const along = (name, axis = name) => {
-      const [shift, scale] = [read(`${axis}_shift`), read(`${axis}_scale`)];
+  curve(pen, { kind, fields, fill = 0, outline, markers }, read, count, born) {
+    /** @param {VertexName} name @param {"x" | "y"} axis @returns {Vertices} */
+    const along = (name, axis) => {
+      const shift = read(`${axis}_shift`);
+      const scale = read(`${axis}_scale`);
       return (i) => shift + scale * read(name, i);
     };
-    const [x, y] = [along("x"), along("y")];
+    const x = along("x", "x");
+    const y = along("y", "y");
     // A line with markers is a journey, and is traced out; other curves fade in.
     const shown = markers ? Math.ceil(born * count) : count;
     if (!markers) pen.fade *= born;
@@ -62,10 +74,15 @@ const PAINTERS = {
   },
 };
 
+/** @template {keyof LayersByShape} S @param {S} shape @returns {ItemPainter<LayersByShape[S]>} */
+const painterOf = (shape) => PAINTERS[shape];
+
+/** @param {TimedLayer} layer @param {number} row @param {Moment} moment */
 function fadeOf({ keep, rows }, row, { step }) {
   return typeof keep === "number" ? 1 - (step - rows.steps[row]) / keep : 1;
 }
 
+/** @param {Pen} pen @param {ItemLayer} layer @param {number} from @param {number} to @param {Moment} moment */
 function paintItems(pen, layer, from, to, moment) {
   const { rows, shape } = layer;
   const { fresh } = rows.at(moment.frame);
@@ -77,7 +94,7 @@ function paintItems(pen, layer, from, to, moment) {
       if (!rows.shows(row, item, moment.frame)) continue;
       pen.fade = fadeOf(layer, row, moment);
       const which = shape === "curve" ? rows.vertices(row) : item;
-      PAINTERS[shape](pen, layer, read, which, glides ? 1 : progress, rows.steps[row], moment.values);
+      painterOf(shape)(pen, layer, read, which, glides ? 1 : progress, rows.steps[row], moment.values);
     }
   }
 }
@@ -85,6 +102,8 @@ function paintItems(pen, layer, from, to, moment) {
 /**
  * The stretches of a path that end at rows `from` up to `to`, in short pieces, which a canvas strokes much faster than
  * one long tangle. `lengths` holds each line's length so far, so that dashes carry on from piece to piece.
+ * @param {Pen} pen @param {TimedPath} layer @param {number} from @param {number} to @param {Moment} moment
+ * @param {number} opacity @param {number[]} lengths
  */
 function paintPath(pen, layer, from, to, moment, opacity, lengths) {
   const { rows } = layer;
@@ -92,15 +111,18 @@ function paintPath(pen, layer, from, to, moment, opacity, lengths) {
   const chunk = typeof layer.keep === "number" ? Math.ceil((to - from) / CHUNK) : CHUNK;
   if (opacity < 1 || typeof layer.keep === "number") pen.context.lineCap = "butt";
   for (let item = 0; item < layer.items; item++) {
+    /** @param {FieldName} name @param {number} row */
     const vertex = (name, row) => {
       if (!rows.shows(row, item, moment.frame)) return NaN;
       return rows.reader(row, row === fresh && row === to - 1 && row > 0 ? moment.progress : 1)(name, item);
     };
     for (let start = Math.max(from - 1, 0); start < to - 1; start += chunk) {
       const count = Math.min(chunk + 1, to - start);
-      const [x, y] = ["x", "y"].map((name) => Array.from({ length: count }, (_, i) => vertex(name, start + i)));
+      const x = Array.from({ length: count }, (_, i) => vertex("x", start + i));
+      const y = Array.from({ length: count }, (_, i) => vertex("y", start + i));
       pen.fade = fadeOf(layer, start + count - 1, moment);
-      pen.context.lineDashOffset = lengths[item] ??= 0;
+      lengths[item] ??= 0;
+      pen.context.lineDashOffset = lengths[item];
       pen.through(count, (i) => x[i], (i) => y[i]);
       pen.stroke(opacity);
       for (let i = 1; i < count; i++) lengths[item] += Math.hypot(pen.X(x[i]) - pen.X(x[i - 1]), pen.Y(y[i]) - pen.Y(y[i - 1])) || 0;
@@ -108,7 +130,11 @@ function paintPath(pen, layer, from, to, moment, opacity, lengths) {
   }
 }
 
-/** Paints rows `from` up to `to`. `moment` has the frame, its step, its progress from 0 to 1, and the scene's values. */
+/**
+ * Paints rows `from` up to `to`.
+ * @param {Pen} pen @param {ItemLayer | TimedPath} layer @param {number} from @param {number} to
+ * @param {Moment} moment @param {number} opacity @param {number[]} lengths
+ */
 export function paintRows(pen, layer, from, to, moment, opacity = layer.look.opacity, lengths = []) {
   if (from >= to) return;
   pen.using(layer.look, layer.shape !== "points" && layer.shape !== "labels", () => {
@@ -117,15 +143,19 @@ export function paintRows(pen, layer, from, to, moment, opacity = layer.look.opa
   });
 }
 
-/** What goes with a running line: its band, with a vertex for each pixel across, and a dot at its tip. */
+/**
+ * What goes with a running line: its band, with a vertex for each pixel across, and a dot at its tip.
+ * @param {Pen} pen @param {TimedPath} layer @param {number} from @param {number} to @param {Moment} moment
+ */
 export function paintTraceExtras(pen, { rows, fields, items, look }, from, to, { progress, frame }) {
   if (from >= to) return;
   const kept = [from];
   for (let row = from + 1; fields.low && row < to; row++) {
-    if (row === to - 1 || Math.abs(pen.X(rows.value("x", row)) - pen.X(rows.value("x", kept.at(-1)))) >= 1) kept.push(row);
+    if (row === to - 1 || Math.abs(pen.X(rows.value("x", row)) - pen.X(rows.value("x", kept[kept.length - 1]))) >= 1) kept.push(row);
   }
   const tip = rows.reader(to - 1, to > 1 && rows.appears[to - 1] === frame ? progress : 1);
   for (let item = 0; item < items; item++) {
+    /** @param {FieldName} name @returns {Vertices} */
     const along = (name) => (i) => (kept[i] === to - 1 ? tip(name, item) : rows.value(name, kept[i], item));
     if (fields.low) {
       pen.using(look, true, () => {
