@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from simlib import Estimate, SimulationError, em
-from simulario import Axis, Finding, Label, Look, Panel, Plain, good, looks, warning, widened
+from simulario import Axis, Finding, Label, Look, Panel, Plain, good, looks, remark, warning, widened
 from simulario.scene import Beat, Scene
 
 MOST_ROWS = 50_000
 ITERATION = Axis("iteration", whole=True)
 DATA = Look("muted", size=5, opacity=0.55)
 SCENE_STEPS = 130
+# Log-likelihoods that differ by less are those of the same maximum.
+SAME_HEIGHT = 1e-3
 
 
 def check_rows(count: int, most: int = MOST_ROWS) -> None:
@@ -38,13 +40,20 @@ def path_table(fit: em.Fit, numbers: Sequence[Mapping[str, float]]) -> dict[str,
     return {"iteration": np.arange(len(fit.path)), "log_likelihood": fit.log_likelihoods, **columns}
 
 
-def ending(fit: em.Fit) -> Finding:
-    """Why an exact EM run stopped."""
+def ending(fit: em.Fit, results: Mapping[str, Estimate]) -> Finding:
+    """Why an exact EM run stopped, and whether that was at the direct maximum, where one is known."""
     if fit.stopped == "degenerate":
         return warning("singular")
+    count = round(results["iterations"].estimate)
+    height = results["log_likelihood"]
     if fit.stopped == "limit":
-        return warning("unconverged", count=fit.iterations, gain=float(np.diff(fit.log_likelihoods)[-1]))
-    return good("converged", count=fit.iterations)
+        gain = float(np.diff(fit.log_likelihoods)[-1])
+        return warning("unconverged", count=count, gain=gain).advising(-height.estimate, iterations=max(5 * count, 100))
+    if (gap := height.exact - height.estimate) > SAME_HEIGHT:
+        return warning("stalled", gap=gap)
+    if fit.stopped == "converged" and math.isfinite(height.estimate):
+        return good("converged", count=count)
+    return remark("inconclusive")
 
 
 def climb_panel(y_range: tuple[float, float] | None = None) -> Panel:

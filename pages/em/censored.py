@@ -1,8 +1,8 @@
 """A censored normal mean by exact EM and by its Monte Carlo relatives."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,9 @@ from simulario.scene import Scene
 
 METHODS = ("em", "gem", "mcem", "mcem-growing", "newton", "saem", "mh-rm", "wrong")
 MOST_VALUES, MOST_DRAWS = 10_000, 40_000_000
+MOST_M, MOST_ITERATIONS = 100, 400
+# A Monte Carlo error of this share of the statistical error adds half a per cent to their total.
+SETTLED = 0.1
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,11 @@ def fit_by(
     )
 
 
+def draws_needed(sample: em.Censored, methods: Iterable[str], m: int, iterations: int) -> int:
+    growth = {"mcem": 1, "saem": 1, "mh-rm": 1, "mcem-growing": (iterations + 1) / 2, "newton": (iterations + 1) / 2}
+    return round(sample.limits.size * m * iterations * sum(growth.get(name, 0) for name in methods))
+
+
 def simulate(
     rng: np.random.Generator,
     data: dict[str, np.ndarray],
@@ -103,8 +111,7 @@ def simulate(
         x, c, known = (data[column], minutes, float(data[column].std())) if data else (rng.normal(4, 1, 100), limit, 1)
         sample, complete_mean = em.Censored.of(np.minimum(x, c), x > c, sigma=known), float(x.mean())
     methods = list(dict.fromkeys((method, *compare)))
-    growth = {"mcem": 1, "saem": 1, "mh-rm": 1, "mcem-growing": (iterations + 1) / 2, "newton": (iterations + 1) / 2}
-    count = round(sample.limits.size * m * iterations * sum(growth.get(name, 0) for name in methods))
+    count = draws_needed(sample, methods, m, iterations)
     if count > MOST_DRAWS:
         raise SimulationError(
             "em_too_many_draws", "{count} draws exceed the limit, {most}.", count=count, most=MOST_DRAWS
@@ -129,24 +136,54 @@ def measure(run: Run, method: str) -> dict[str, Estimate]:
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate], method: str) -> list[Finding]:
-    sample, fit, mean = run.sample, run.fits[method], results["mean"]
-    rate = results["missing_information"].estimate
-    if not sample.limits.size:
-        return [remark("nothing_censored")]
+def monte_carlo_finding(run: Run, results: dict[str, Estimate], m: int, iterations: int) -> Finding:
+    mean = results["mean"]
+    if math.isnan(mean.std_error):
+        return warning("too_short").advising(-iterations, iterations=40)
+    statistical_error = run.sample.sigma / math.sqrt(run.sample.n * (1 - results["missing_information"].estimate))
+    if mean.errors_off > 4:
+        gap = abs(mean.estimate - mean.exact)
+        return warning("not_arrived", errors=mean.errors_off).advising(gap, iterations=max(4 * iterations, 40))
+    share = mean.std_error / statistical_error
+    if share <= SETTLED:
+        return good("settled", share=share, count=results["draws"].estimate)
+    if share > SETTLED:
+        return warning("jitter", share=share).advising(share, m=1.5 * m * (share / SETTLED) ** 2)
+    return remark("inconclusive")
+
+
+def method_findings(run: Run, results: dict[str, Estimate], method: str, m: int, iterations: int) -> list[Finding]:
+    sample, fit = run.sample, run.fits[method]
     if method == "wrong" and sample.limits.size > 1:
         fall = float(fit.log_likelihoods.max() - fit.log_likelihood)
         return [warning("fell", fall=fall) if fall > 1e-6 else warning("wrong_limit")]
-    if not fit.sizes:
-        return [ending(fit), remark("hidden", count=sample.limits.size, total=sample.n, rate=rate)]
-    if math.isnan(mean.std_error):
-        return [warning("too_short")]
-    if mean.errors_off > 4:
-        return [warning("not_arrived", errors=mean.errors_off)]
-    share = mean.std_error * math.sqrt(sample.n * (1 - rate)) / sample.sigma
-    if share > 0.1:
-        return [warning("jitter", share=share)]
-    return [good("settled", share=share, count=results["draws"].estimate)]
+    if fit.sizes:
+        return [monte_carlo_finding(run, results, m, iterations)]
+    rate = results["missing_information"].estimate
+    return [ending(fit, results), remark("hidden", count=sample.limits.size, total=sample.n, rate=rate)]
+
+
+def verdict(
+    run: Run,
+    results: dict[str, Estimate],
+    data_name: str,
+    flag: str,
+    cutoff: tuple[float, ...],
+    method: str,
+    m: int,
+    iterations: int,
+) -> list[Finding]:
+    limits = run.sample.limits
+    if not limits.size:
+        return [remark("nothing_censored")]
+    first, *others = method_findings(run, results, method, m, iterations)
+    advised_m = min(first.advice.get("m", m), MOST_M)
+    advised_iterations = min(first.advice.get("iterations", iterations), MOST_ITERATIONS)
+    if 1.25 * draws_needed(run.sample, run.fits, advised_m, advised_iterations) > MOST_DRAWS:  # advice is rounded up
+        first = replace(first, advice={})
+    if data_name == "own" and not flag and not cutoff:
+        others.append(remark("assumed_cutoff", count=limits.size, limit=float(limits[0])))
+    return [first, *others]
 
 
 def figure(run: Run, results: dict[str, Estimate], column: str) -> Figure:
@@ -180,9 +217,9 @@ LAB = Lab(
         "limit": Number(4, 1, 7, step=0.1, when={"data": "simulated"}),
         "cutoff": Numbers((), -1e100, 1e100, least=0, most=1, when=OWN),
         "method": Choice("mcem-growing", METHODS),
-        "m": Integer(2, 1, 100, log=True),
+        "m": Integer(2, 1, MOST_M, log=True),
         "compare": Choices(("mcem", "saem"), METHODS[:-1]),
-        "iterations": Integer(80, 1, 400, log=True, more=True),
+        "iterations": Integer(80, 1, MOST_ITERATIONS, log=True, more=True),
         "fraction": Number(0.3, 0.05, 1, step=0.05, more=True),
         "decay": Number(0.8, 0.55, 1, step=0.05, more=True),
         "sigma": Numbers((), 1e-100, 1e100, least=0, most=1, when=OWN, more=True),

@@ -13,6 +13,8 @@ from simulario.scene import Scene
 
 MURRAY_X = (1, 1, -1, -1, 2, 2, -2, -2, math.nan, math.nan, math.nan, math.nan)
 MURRAY_Y = (1, -1, 1, -1, math.nan, math.nan, math.nan, math.nan, 2, 2, -2, -2)
+# In standard deviations: the least shift of a mean that shows in the picture.
+NOTABLE_SHIFT = 0.12
 
 
 @dataclass(frozen=True)
@@ -77,29 +79,48 @@ def measure(run: Run) -> dict[str, Estimate]:
     return {**beside_exact(found, exact), "iterations": Estimate(fit.iterations)}
 
 
-def verdict(run: Run, results: dict[str, Estimate], mechanism: str) -> list[Finding]:
-    height, theta = results["log_likelihood"], run.fit.estimate
-    empty = [remark("empty_rows", count=run.pairs.empty)] if run.pairs.empty else []
-    if run.fit.stopped != "converged":
-        return [ending(run.fit), *empty]
-    if height.exact > height.estimate + 1e-4:
-        return [warning("saddle", rho=round(theta.correlation, 6), gap=height.exact - height.estimate), *empty]
+def shift_of(law: em.Elliptical, complete: em.Elliptical) -> float:
+    """How far a mean lies from its value before the gaps, in standard deviations."""
+    return float(np.abs((law.centre - complete.centre) / complete.deviations).max())
+
+
+def gap_finding(run: Run, mechanism: str) -> Finding:
+    """What the gaps did to a fit that has converged."""
+    theta = run.fit.estimate
     if len(run.pairs.both) == len(run.pairs.rows):
-        return [ending(run.fit), remark("no_gaps"), *empty]
-    if mechanism != "by-chance":
-        complete = run.others["complete"]
-        shift, dropped = (
-            float(np.abs((law.centre - complete.centre) / complete.deviations).max())
-            for law in (theta, run.others["dropped"])
-        )
-        if shift > 0.12:
-            return [warning("not_ignorable" if mechanism == "by-itself" else "extrapolated", shift=shift)]
-        if dropped > 2 * shift:
-            return [ending(run.fit), remark("dropping_biased", shift=shift, dropped=dropped)]
+        return remark("no_gaps")
     if run.fixed_means:
-        return [ending(run.fit), remark("twin_maximum", rho=-theta.correlation)]
-    filled = remark("filling", rho=theta.correlation, filled=run.others["filled"].correlation)
-    return [ending(run.fit), *(empty or [filled])]
+        return remark("twin_maximum", rho=-theta.correlation)
+    if mechanism != "by-chance":
+        shift = shift_of(theta, run.others["complete"])
+        dropped = shift_of(run.others["dropped"], run.others["complete"])
+        if mechanism == "by-itself":
+            return warning("not_ignorable", shift=shift)
+        if shift > NOTABLE_SHIFT:
+            return warning("extrapolated", shift=shift)
+        if dropped > 2 * shift:
+            return remark("dropping_biased", shift=shift, dropped=dropped)
+    return remark("filling", rho=theta.correlation, filled=run.others["filled"].correlation)
+
+
+def verdict(
+    run: Run, results: dict[str, Estimate], data_name: str, mechanism: str, start_correlation: float
+) -> list[Finding]:
+    ended = ending(run.fit, results)
+    gap = results["log_likelihood"].exact - results["log_likelihood"].estimate
+    if run.fit.stopped == "converged" and gap > 1e-4:
+        saddle = warning("saddle", rho=round(run.fit.estimate.correlation, 6) + 0.0, gap=gap)
+        findings = [saddle.advising(gap, start_correlation=0.2 if start_correlation <= 0 else -0.2)]
+    elif ended.level != "good":
+        findings = [ended]
+    else:
+        gaps = gap_finding(run, mechanism)
+        findings = [gaps] if gaps.level == "warning" else [ended, gaps]
+        if data_name == "own" and gaps.code != "no_gaps":
+            findings.append(remark("assumed_ignorable"))
+    if run.pairs.empty:
+        findings.append(remark("empty_rows", count=run.pairs.empty))
+    return findings
 
 
 def figure(run: Run, results: dict[str, Estimate], column: str, column_y: str) -> Figure:

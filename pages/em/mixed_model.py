@@ -1,10 +1,11 @@
 """A logistic model with a random intercept, by Monte Carlo EM."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+from scipy.special import expit
 
 from pages.em._common import check_rows, path_table
 from pages.em._mixed_charts import mixed_figure, mixed_scene
@@ -27,6 +28,7 @@ from simulario import (
 from simulario.scene import Scene
 
 MOST_COUNTS, MOST_LEVELS, MOST_WORK = 2000, 8, 20_000_000
+MOST_M, MOST_ITERATIONS = 400, 150
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,10 @@ def design_of(covariate: np.ndarray | None, kind: str, rows: int) -> dict[str, n
     return columns | {f"beta_{j}": 1.0 * (covariate == level) for j, level in enumerate(levels[1:], 2)}
 
 
+def work_of(rows: int, m: int, iterations: int, growing: bool) -> int:
+    return max(rows, 50) * m * iterations * (iterations + 1 if growing else 2) // 2
+
+
 def simulate(
     rng: np.random.Generator,
     data: dict[str, np.ndarray],
@@ -69,7 +75,7 @@ def simulate(
 ) -> Run:
     rows, growing = data[successes].size, schedule == "growing"
     check_rows(rows, MOST_COUNTS)
-    if (work := max(rows, 50) * m * iterations * (iterations + 1 if growing else 2) // 2) > MOST_WORK:
+    if (work := work_of(rows, m, iterations, growing)) > MOST_WORK:
         raise SimulationError("em_too_much_work", "The work, {count}, exceeds {most}.", count=work, most=MOST_WORK)
     design = design_of(data.get(covariate), covariate_as, rows)
     y, n = multiplier * data[successes], multiplier * data.get(trials, np.ones(rows))
@@ -99,20 +105,60 @@ def measure(run: Run) -> dict[str, Estimate]:
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate]) -> Finding:
-    fit, sigma = run.fit, results["sigma"]
+def intercept_rate(run: Run, sigma: float) -> float:
+    """The share of the intercept's error that an EM step leaves: its missing over its complete information.
+
+    A group whose counts hold the information w keeps only w/(1 + σ²w) of it when its effect is unknown.
+    """
+    counts, fit = run.counts, run.fit
+    p = expit(counts.design @ fit.estimate[:-1] + fit.effects[1][counts.group])
+    w = counts.by_group(counts.trials * p * (1 - p))
+    return float(1 - np.sum(w / (1 + sigma**2 * w)) / w.sum())
+
+
+def progress_finding(run: Run, results: dict[str, Estimate], rate: float, m: int, iterations: int) -> Finding:
+    fit = run.fit
     gap = max(results["log_likelihood"].exact - fit.log_likelihoods[-1 - min(fit.iterations // 8, 4) :].mean(), 0)
-    if sigma.exact < 0.01:
-        return remark("groups_alike", sigma=sigma.estimate)
-    if fit.stopped == "degenerate" or sigma.estimate < sigma.exact / 4:
-        return warning("near_zero", sigma=sigma.estimate, exact=sigma.exact)
-    if math.isnan(sigma.std_error):
-        return warning("sticky", rate=float(fit.acceptance.min()))
-    if gap < 0.05:
+    errors_off = np.max([results[name].errors_off for name in run.names])
+    if gap < 0.05 and errors_off <= 4:
         return good("arrived", gap=gap, m=fit.sizes[-1])
-    if max(results[name].errors_off for name in run.names) > 4:
-        return warning("still_climbing", gap=gap)
-    return warning("noisy", gap=gap, m=fit.sizes[-1])
+    if errors_off > 4 or rate**iterations > 0.25:
+        return warning("still_climbing", gap=gap).advising(gap, iterations=max(2 * iterations, 30))
+    if gap >= 0.05:
+        return warning("noisy", gap=gap, m=fit.sizes[-1]).advising(gap, m=m * max(gap / 0.02, 4))
+    return remark("inconclusive")
+
+
+def run_findings(run: Run, results: dict[str, Estimate], m: int, iterations: int, start_sigma: float) -> list[Finding]:
+    fit, sigma = run.fit, results["sigma"]
+    if sigma.exact < 0.01:
+        return [warning("groups_alike", sigma=sigma.estimate)]
+    if fit.stopped == "degenerate" or sigma.estimate < sigma.exact / 4:
+        stuck = warning("near_zero", sigma=sigma.estimate, exact=sigma.exact)
+        if start_sigma < sigma.exact:
+            return [stuck.advising(-sigma.estimate, start_sigma=2 * sigma.exact)]
+        return [stuck.advising(-sigma.estimate, m=10 * m)]
+    findings = []
+    if math.isnan(sigma.std_error):
+        findings.append(warning("sticky", rate=float(fit.acceptance.min())))
+    rate = intercept_rate(run, sigma.exact)
+    if rate > 0.95 and rate**iterations > 0.05:
+        needed = round(float(f"{math.log(0.05) / math.log(rate):.2g}"))
+        slow = warning("slow", removed=float(f"{100 * (1 - rate):.1g}"), needed=needed)
+        findings.append(slow.advising(-iterations, iterations=1.2 * needed) if needed < MOST_ITERATIONS else slow)
+    return findings or [progress_finding(run, results, rate, m, iterations)]
+
+
+def verdict(
+    run: Run, results: dict[str, Estimate], m: int, schedule: str, iterations: int, start_sigma: float
+) -> list[Finding]:
+    def if_affordable(finding: Finding) -> Finding:
+        advised_m = min(finding.advice.get("m", m), MOST_M)
+        advised_iterations = min(finding.advice.get("iterations", iterations), MOST_ITERATIONS)
+        work = work_of(run.counts.group.size, advised_m, advised_iterations, schedule == "growing")
+        return finding if 1.25 * work <= MOST_WORK else replace(finding, advice={})  # advice is rounded up
+
+    return [if_affordable(finding) for finding in run_findings(run, results, m, iterations, start_sigma)]
 
 
 def figure(run: Run, results: dict[str, Estimate], group: str) -> Figure:
@@ -139,9 +185,9 @@ LAB = Lab(
         "covariate": Column(
             more=True, labels=True, optional=True, prefers=("covariate", "period", "covariable", "periodo")
         ),
-        "m": Integer(10, 1, 400, log=True),
+        "m": Integer(10, 1, MOST_M, log=True),
         "schedule": Choice("growing", ("growing", "fixed")),
-        "iterations": Integer(40, 1, 150, log=True),
+        "iterations": Integer(40, 1, MOST_ITERATIONS, log=True),
         "start_sigma": Number(2, 0.01, 10, log=True),
         "covariate_as": Choice("levels", ("levels", "number"), more=True),
         "multiplier": Integer(1, 1, 1000, log=True, when={"data": "cbpp"}, more=True),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pages.em._common import beside_exact, check_rows, path_table, rows_of
+from pages.em._common import SAME_HEIGHT, beside_exact, check_rows, ending, path_table, rows_of
 from pages.em._mixture_charts import mixture_figure, mixture_scene
 from simlib import Estimate, em
 from simulario import (
@@ -27,7 +27,6 @@ from simulario import (
 from simulario.scene import Scene
 
 MOST_PAIRS = 20_000
-SAME_HEIGHT = 1e-3
 
 
 @dataclass(frozen=True)
@@ -114,37 +113,58 @@ def measure(run: Run, show: str, start: str) -> dict[str, Estimate]:
     return {**beside_exact({"log_likelihood": height, **numbers}, exact), "bic": bic, **counts}
 
 
-def verdict(run: Run, show: str, start: str, components: int) -> list[Finding]:
-    search, index = run.search, shown_start(run.search, show)
-    fit, found, starts = search.fits[index], maxima(search), len(search.fits)
-    if search.best.stopped == "degenerate":
-        theta = search.best.estimate
-        narrowest = int(np.argmin(np.log(theta.roots.diagonal(0, 1, 2)).sum(axis=1)))
-        return [warning("collapsed", component=narrowest + 1, place=float(theta.means[narrowest, 0]))]
-    if (
-        start == "identical"
-        and components > 1
-        and np.ptp(fit.estimate.means[:, 0]) < 1e-3 * fit.estimate.roots[0, 0, 0]
-    ):
-        return [warning("identical")]
-    if index != search.highest:
-        return [warning("lower_maximum", gap=search.fits[search.highest].log_likelihood - fit.log_likelihood)]
-    if search.best.stopped == "limit":
-        return [warning("unconverged", count=fit.iterations, gain=float(np.diff(search.best.log_likelihoods)[-1]))]
+def collapse_finding(theta: em.Mixture, start: str) -> Finding:
+    components = theta.weights.size
+    narrowest = int(np.argmin(np.log(theta.roots.diagonal(0, 1, 2)).sum(axis=1)))
+    finding = warning("collapsed", component=narrowest + 1, place=float(theta.means[narrowest, 0]))
+    if start == "several":
+        return finding.advising(components, components=components - 1)
+    return finding.advising(components, start="several")
 
-    jump = search.jumps[index]
-    findings = [remark("jumped", count=jump - 1) if jump else good("converged", count=fit.iterations)]
-    reached = sum(abs(other.log_likelihood - fit.log_likelihood) <= SAME_HEIGHT for other in search.fits)
-    collapsed = sum(other.stopped == "degenerate" for other in search.fits)
+
+def start_findings(run: Run, components: int) -> list[Finding]:
+    """What the other starts say about the highest maximum."""
+    search = run.search
+    starts = len(search.fits)
+    found = len(maxima(search))
+    top = search.fits[search.highest].log_likelihood
+    reached = sum(abs(fit.log_likelihood - top) <= SAME_HEIGHT for fit in search.fits)
+    findings = []
     if components > 1 and (held := float(search.best.estimate.weights.min() * len(run.x))) < 5:
-        findings.append(warning("spurious", held=held))
-    elif len(found) > 1:
-        findings.append(remark("several_maxima", maxima=len(found), reached=reached, starts=starts))
+        findings.append(warning("spurious", held=held).advising(-held, components=components - 1))
+    elif found > 1:
+        findings.append(remark("several_maxima", maxima=found, reached=reached, starts=starts))
     elif reached == starts > 1:
         findings.append(good("starts_agree", starts=starts))
-    if collapsed:
+    elif components > 1 and starts == 1:
+        findings.append(remark("one_start").advising(0, start="several", starts=10))
+    if collapsed := sum(fit.stopped == "degenerate" for fit in search.fits):
         findings.append(remark("some_collapsed", collapsed=collapsed, starts=starts))
     return findings
+
+
+def verdict(
+    run: Run, results: dict[str, Estimate], show: str, start: str, components: int, finish: bool
+) -> list[Finding]:
+    search = run.search
+    index = shown_start(search, show)
+    fit = search.fits[index]
+    if search.best.stopped == "degenerate":
+        return [collapse_finding(search.best.estimate, start)]
+    coincide = np.ptp(fit.estimate.means[:, 0]) < 1e-3 * fit.estimate.roots[0, 0, 0]
+    if start == "identical" and components > 1 and coincide:
+        return [warning("identical").advising(0, start="several")]
+    if index != search.highest:
+        gap = search.fits[search.highest].log_likelihood - fit.log_likelihood
+        return [warning("lower_maximum", gap=gap).advising(gap, show="best")]
+    ended = ending(search.best, results)
+    if ended.code == "unconverged" and not finish:
+        return [ended.advising(ended.severity, finish=True)]
+    if ended.level != "good":
+        return [ended]
+    if jump := search.jumps[index]:
+        ended = remark("jumped", count=jump - 1)
+    return [ended, *start_findings(run, components)]
 
 
 def figure(run: Run, show: str, column: str, column_y: str, bins: int) -> Figure:

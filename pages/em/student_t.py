@@ -113,22 +113,32 @@ def stretched(after: em.Elliptical, before: em.Elliptical) -> float:
     return math.sqrt(eigvalsh(after.scatter / unit, before.scatter / unit)[-1])
 
 
+def outlier_finding(run: Run, nu: float) -> Finding:
+    """Whether the planted outliers stretch the t fit much less than they do the normal one."""
+    t = stretched(run.fit.estimate, run.clean)
+    normal = stretched(em.Elliptical.of(run.x), em.Elliptical.of(run.x[: run.real]))
+    values = {"weight": float(weights(run.fit.estimate, run.x[run.real :], nu).mean()), "t": t, "normal": normal}
+    if normal > 1.1 and t < min(1.5, (1 + normal) / 2):
+        return good("resists", **values)
+    if max(t, normal) < 1.5:
+        return remark("mild_outliers", **values)
+    share = 1 - run.real / len(run.x)
+    finding = warning("dragged", share=share, **values)
+    breakdown = 1 / share - run.x.shape[1]  # a cluster of this share takes over at any larger ν
+    return finding.advising(t, nu=min(nu, breakdown, 8) / 2) if breakdown > 1 else finding
+
+
 def verdict(run: Run, results: dict[str, Estimate], nu: float) -> list[Finding]:
-    if run.fit.stopped != "converged":
-        return [ending(run.fit)]
-    w = weights(run.fit.estimate, run.x, nu)
-    if len(run.x) == run.real:
-        lead = results["log_likelihood"].estimate - results["normal_log_likelihood"].estimate
-        tails = remark("heavy_tails", lead=lead) if lead > 2 else remark("light_tails", weight=float(w.min()))
-        return [ending(run.fit), tails]
-    values = {
-        "weight": float(w[run.real :].mean()),
-        "t": stretched(run.fit.estimate, run.clean),
-        "normal": stretched(em.Elliptical.of(run.x), em.Elliptical.of(run.x[: run.real])),
-    }
-    if values["t"] < 1.5:
-        return [good("resists", **values)]
-    return [warning("dragged", share=1 - run.real / len(run.x), **values)]
+    ended = ending(run.fit, results)
+    if ended.level != "good":
+        return [ended]
+    if len(run.x) > run.real:
+        return [outlier_finding(run, nu)]
+    lead = results["log_likelihood"].estimate - results["normal_log_likelihood"].estimate
+    if lead > 2:
+        return [ended, remark("heavy_tails", lead=lead)]
+    lightest = float(weights(run.fit.estimate, run.x, nu).min())
+    return [ended, remark("light_tails", weight=lightest).advising(0, outliers=math.ceil(run.real / 25))]
 
 
 def shown_points(run: Run, most: int) -> tuple[np.ndarray, np.ndarray]:

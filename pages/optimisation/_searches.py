@@ -19,8 +19,8 @@ from simulario import (
     Number,
     Panel,
     Param,
-    good,
     looks,
+    passed,
     remark,
     warning,
 )
@@ -31,6 +31,8 @@ AnyPanel = TypeVar("AnyPanel", bound=Panel)
 FIRST_RUN = looks.series(0)
 BEST = looks.series(2).but(size=13, symbol="diamond", dash="solid")
 UNIFORM = looks.EXACT
+# The share of its runs that a method must bring to the minimum for a green verdict.
+RELIABLE = 0.75
 COMPACT = {
     "rastrigin": r"20 + x^2 + y^2 - 10(\cos 2\pi x + \cos 2\pi y)",
     "ackley": r"20 + e - 20e^{-0.2\sqrt{(x^2 + y^2)/2}} - e^{(\cos 2\pi x + \cos 2\pi y)/2}",
@@ -100,15 +102,27 @@ def search_results(search: Search, f: Objective, tolerance: float, *, uniform: b
     return results
 
 
-def success_finding(results: dict[str, Estimate], runs: int, tolerance: float) -> Finding:
+def width_of(f: Objective) -> float:
+    return float(f.upper[0] - f.lower[0])
+
+
+def typical_height(f: Objective) -> float:
+    """How far the median point of the box lies above the minimum."""
+    return float(np.median(_terrain(f)[1])) - f.minimum
+
+
+def success_finding(search: Search, f: Objective, results: dict[str, Estimate], tolerance: float) -> Finding:
     rate = results["success_rate"].estimate
     if math.isnan(rate):
-        return warning("minimum_unknown")
-    if rate >= 0.75:
-        return good("reliable", count=round(rate * runs), runs=runs, tolerance=tolerance)
-    if rate >= 0.3:
-        return remark("sometimes", count=round(rate * runs), runs=runs, tolerance=tolerance)
-    return warning("rarely", count=round(rate * runs), runs=runs, tolerance=tolerance)
+        lowest, margin = search.best[search.values.argmin()], width_of(f) / 1000
+        lower = max(lowest.min() - margin, f.lower[0])
+        upper = min(lowest.max() + margin, f.upper[0])
+        return warning("minimum_unknown").advising(width_of(f), lower=float(lower), upper=float(upper))
+    runs = len(search.values)
+    values = {"count": round(rate * runs), "runs": runs, "tolerance": tolerance}
+    if rate >= RELIABLE:
+        return passed("reliable", **values)
+    return remark("sometimes", **values) if rate >= 0.3 else warning("rarely", **values)
 
 
 def square(f: Objective) -> tuple[Axis, Axis]:

@@ -18,6 +18,7 @@ from pages.optimisation._searches import (
     success_finding,
     success_panel,
     success_params,
+    width_of,
     with_minima,
     with_terrain,
 )  # fmt: skip
@@ -95,18 +96,40 @@ def measure(run: Run, tolerance: float) -> dict[str, Estimate]:
     }
 
 
-def verdict(results: dict[str, Estimate], rule: str, runs: int, tolerance: float) -> list[Finding]:
-    found = success_finding(results, runs, tolerance)
+def typical_rise(search: optimisation.Search) -> float:
+    """The median rise of the worse candidates that the first run met."""
+    rise = search.steps["rise"][1:]
+    return float(np.median(rise[rise > 0]))
+
+
+def cooling_finding(run: Run, early: float, late: float, schedule: str, scale: float, reliable: bool) -> Finding:
+    """What the uphill moves say about the temperatures, unless the size of the steps explains them."""
+    width = width_of(run.f)
+    reach = scale * math.sqrt(len(run.temperatures))
+    if not reliable and reach < width / 10:
+        return warning("short_steps", share=reach / width).advising(-scale, scale=width / 30)
+    if not reliable and scale > width / 5:
+        return warning("long_steps").advising(scale, scale=width / 30)
+    if not reliable and early < 0.1:
+        hot = max(run.temperatures[0], 2 * typical_rise(run.search))
+        return warning("frozen", early=early).advising(-early, schedule="geometric", hot=float(hot))
+    if late > 0.2:
+        cold = min(run.temperatures[-1] / 5, typical_rise(run.search) / 30)
+        gradual = "quench" if schedule == "quench" else "geometric"
+        return warning("still_hot", late=late).advising(late, schedule=gradual, cold=float(cold))
+    return remark("cooled", early=early, late=late)
+
+
+def verdict(
+    run: Run, results: dict[str, Estimate], rule: str, schedule: str, scale: float, tolerance: float
+) -> list[Finding]:
+    found = success_finding(run.search, run.f, results, tolerance)
     early, late = results["uphill_early"].estimate, results["uphill_late"].estimate
     if rule == "swapped":
-        return [warning("swapped"), found]
+        return [warning("swapped").advising(0, rule="metropolis"), found]
     if math.isnan(early + late) or found.code == "minimum_unknown":
         return [found]
-    if early < 0.1 and found.code != "reliable":
-        return [found, warning("frozen", early=early)]
-    if late > 0.2:
-        return [found, warning("still_hot", late=late)]
-    return [found, remark("cooled", early=early, late=late)]
+    return [found, cooling_finding(run, early, late, schedule, scale, found.code == "reliable")]
 
 
 def figure(run: Run, tolerance: float) -> Figure:

@@ -8,6 +8,7 @@ import numpy as np
 from pages.optimisation._chain_scene import annealing_scene
 from pages.optimisation._searches import (
     BEST,
+    RELIABLE,
     UNIFORM,
     add_progress_stage,
     chosen_objective,
@@ -22,6 +23,8 @@ from pages.optimisation._searches import (
     success_finding,
     success_panel,
     success_params,
+    typical_height,
+    width_of,
     with_minima,
     with_terrain,
 )  # fmt: skip
@@ -43,6 +46,10 @@ from simulario import (
 )
 from simulario.charts import xy
 from simulario.scene import Beat, Scene
+
+MOST_POINTS = 10_000
+# A smaller share of the box is below what the grid can measure.
+FINEST_SHARE = 1e-6
 
 
 class Run(NamedTuple):
@@ -77,22 +84,31 @@ def measure(run: Run, method: str, tolerance: float) -> dict[str, Estimate]:
     return search_results(run.search, run.f, tolerance, uniform=method == "uniform")
 
 
-def verdict(run: Run, results: dict[str, Estimate], method: str, runs: int, tolerance: float) -> list[Finding]:
-    found, share = success_finding(results, runs, tolerance), share_within(run.f, tolerance)
+def law_finding(share: float, rate: float, n: int) -> Finding:
+    """How many uniform points a target of this share of the box takes."""
+    if share < FINEST_SHARE:
+        return remark("tiny_target")
+    needed = int(float(f"{np.ceil(np.log(0.05) / np.log1p(-share)):.2g}"))
+    finding = remark("law", share=float(f"{share:.2g}"), needed=needed)
+    more = {"n": needed} if rate < RELIABLE and n < needed <= MOST_POINTS else {}
+    return finding.advising(-rate, **more)
+
+
+def verdict(run: Run, results: dict[str, Estimate], method: str, n: int, tolerance: float) -> list[Finding]:
+    found = success_finding(run.search, run.f, results, tolerance)
     if found.code == "minimum_unknown":
         return [found]
+    rate = results["success_rate"]
     if method == "uniform":
-        if not 0 < share < 1:
-            return [found]
-        needed = int(float(f"{np.ceil(np.log(0.05) / np.log1p(-share)):.2g}"))
-        return [found, remark("law", share=float(f"{share:.2g}"), needed=needed)]
-    rate, uniform = results["success_rate"], results["uniform_success_rate"].estimate
+        share = share_within(run.f, tolerance)
+        return [found, law_finding(share, rate.estimate, n)] if share < 1 else [found]
+    uniform = results["uniform_success_rate"].estimate
     if abs(rate.estimate - uniform) < 3 * rate.std_error:
         return [found, remark("like_uniform", uniform=uniform)]
-    return [
-        found,
-        remark("beats_uniform", uniform=uniform) if rate.estimate > uniform else warning("loses", uniform=uniform),
-    ]
+    if rate.estimate > uniform:
+        return [found, remark("beats_uniform", uniform=uniform)]
+    roaming = {"temperature": typical_height(run.f) / 2, "scale": width_of(run.f) / 5}
+    return [found, warning("loses", uniform=uniform).advising(uniform - rate.estimate, **roaming)]
 
 
 def law_panel(run: Run, n: int) -> Panel:
@@ -145,7 +161,7 @@ LAB = Lab(
         **objective_params("himmelblau"),
         "method": Choice("uniform", ("uniform", "boltzmann")),
         "temperature": Number(3, 0.001, 1000, log=True, when={"method": "boltzmann"}),
-        "n": Integer(500, 10, 10_000, log=True),
+        "n": Integer(500, 10, MOST_POINTS, log=True),
         "scale": Number(0.5, 0.001, 100, log=True, when={"method": "boltzmann"}, more=True),
         **success_params(200, 0.5),
     },
@@ -158,6 +174,7 @@ LAB = Lab(
     formula=objective_formula,
     draws=draws,
     code=code,
+    shows=("sometimes",),
     scenarios={
         "boltzmann": Scenario({"method": "boltzmann"}, expect="beats_uniform"),
         "small-target": Scenario({"objective": "rastrigin"}, expect="rarely", fails=True),

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pages.optimisation._flat_points import gradient_at, kind_of, sharpest_curvature
 from pages.optimisation._searches import (
+    RELIABLE,
     add_success,
     chosen_objective,
     first_run_table,
@@ -32,8 +34,8 @@ from simulario import (
     Numbers,
     Panel,
     Scenario,
-    good,
     looks,
+    passed,
     remark,
     warning,
 )
@@ -41,6 +43,8 @@ from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 PERTURBED, PLAIN, JUMP = looks.series(0), looks.series(1).but(width=5, dash="solid"), looks.series(2).but(size=11)
+# A descent with a longer gradient is still moving, whatever the threshold for a jump.
+AT_REST = 1e-3
 
 
 class Run(NamedTuple):
@@ -91,31 +95,68 @@ def measure(run: Run, scatter: float, tolerance: float) -> dict[str, Estimate]:
     return results
 
 
-def curvatures(f: optimisation.Objective, x: np.ndarray) -> np.ndarray:
-    """The eigenvalues of the Hessian at x, the smaller first."""
-    hessian = np.array([np.subtract(f.h.gradient(*(x + e)), f.h.gradient(*(x - e))) for e in 1e-5 * np.eye(2)]) / 2e-5
-    return np.linalg.eigvalsh(np.nan_to_num(hessian))
+def safe_step(f: optimisation.Objective, *points: np.ndarray) -> float:
+    return 0.4 / max(sharpest_curvature(f, x) for x in points)
 
 
-def verdict(run: Run, results: dict[str, Estimate], step: float, threshold: float) -> list[Finding]:
+def lower_ground(run: Run) -> Finding:
+    """A run left the box downhill. A wider box helps only if it came to rest there."""
+    f = run.f
+    search = min(run.plain, run.perturbed, key=lambda search: search.values.min())
+    value, point = float(search.values.min()), search.best[search.values.argmin()]
+    if not np.linalg.norm(gradient_at(f, point)) < 10 * AT_REST:
+        return warning("keeps_falling", value=value, lowest=f.minimum)
+    box = {"lower": min(f.lower[0], point.min() - 1), "upper": max(f.upper[0], point.max() + 1)}
+    return warning("lower_ground", value=value, lowest=f.minimum).advising(f.minimum - value, **box)
+
+
+def plain_finding(run: Run, index: int, step: float, n: int, threshold: float) -> Finding:
+    """How one run of plain descent ended."""
+    f, plain = run.f, run.plain
+    point = plain.last[index]
+    slope = float(np.linalg.norm(gradient_at(f, point)))
+    if slope <= min(threshold, AT_REST):
+        x, y = point.round(3) + 0.0
+        return {
+            "minimum": warning("local_minimum", x=x, y=y),
+            "summit": remark("on_summit", x=x, y=y),
+            "saddle": remark("on_saddle", x=x, y=y),
+            "flat_saddle": remark("on_flat_saddle", x=x, y=y),
+            "undecided": remark("on_flat_ground", x=x, y=y),
+        }[kind_of(f, point)]
+    safe = safe_step(f, plain.steps["point"][0], point)
+    has_risen = f.h(*point) > plain.values[index] + 1e-9
+    if has_risen or step * sharpest_curvature(f, point) > 1.9:
+        return warning("overshoots", step=step).advising(step, step=min(safe, step / 2))
+    longer = {"step": safe} if safe > 2 * step else {}
+    return warning("unfinished", slope=slope).advising(float(plain.values[index]), **longer, n=4 * n)
+
+
+def verdict(
+    run: Run, results: dict[str, Estimate], step: float, radius: float, n: int, threshold: float, tolerance: float
+) -> list[Finding]:
     f, plain, perturbed = run
     rate, plain_rate = results["success_rate"].estimate, results["plain_success_rate"].estimate
-    if plain.diverged.any() or perturbed.diverged.any():
-        return [warning("diverged", step=step, share=np.mean(plain.diverged | perturbed.diverged))]
     if math.isnan(rate):
-        return [warning("lower_ground", value=min(plain.values.min(), perturbed.values.min()), lowest=f.minimum)]
-    if plain_rate >= 0.75:
-        return [good("no_trap", rate=plain_rate)]
-    if np.any(np.diff(plain.steps["value"][len(plain.evaluations) // 2 :]) > 1e-9):
-        return [warning("overshoots", step=step)]
-    slope, (x, y) = plain.steps["slope"][-1], plain.last[0].round(3) + 0.0
-    if not slope <= threshold:
-        return [warning("unfinished", slope=slope)]
-    least, most = curvatures(f, plain.last[0])
-    if least >= -1e-6:
-        return [warning("local_minimum", x=x, y=y, rate=rate)]
-    stuck = remark("on_summit", x=x, y=y) if most < -1e-6 else remark("on_saddle", x=x, y=y)
-    return [stuck, good("escapes", rate=rate) if rate >= 0.75 else warning("stays", rate=rate)]
+        ended = None if plain.diverged[0] else plain_finding(run, 0, step, n, threshold)
+        return [ended, lower_ground(run)] if ended and ended.level == "remark" else [lower_ground(run)]
+    if share := float(np.mean(plain.diverged | perturbed.diverged)):
+        shorter = min(safe_step(f, plain.steps["point"][0]), step / 4)
+        return [warning("diverged", step=step, share=share).advising(share, step=shorter)]
+    if plain_rate >= RELIABLE:
+        return [passed("no_trap", rate=plain_rate)]
+    first_failure = int(np.argmax(plain.values > f.minimum + tolerance))
+    ended = plain_finding(run, first_failure, step, n, threshold)
+    if ended.code == "local_minimum":
+        return [ended, remark("jumps_succeed", rate=rate)]
+    if ended.level == "warning":
+        return [ended]
+    if rate >= RELIABLE:
+        return [ended, passed("escapes", rate=rate)]
+    if ended.code == "on_flat_ground":
+        return [ended, warning("stays", rate=rate)]
+    larger = {"radius": max(2 * radius, 0.1)} if radius < 0.5 else {}
+    return [ended, warning("stays", rate=rate).advising(-rate, **larger, n=4 * n)]
 
 
 def figure(run: Run, tolerance: float) -> Figure:

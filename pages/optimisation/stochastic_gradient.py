@@ -21,8 +21,8 @@ from simulario import (
     Plain,
     Scenario,
     Text,
-    good,
     looks,
+    passed,
     remark,
     warning,
 )  # fmt: skip
@@ -103,19 +103,59 @@ def measure(run: Run, method: str, block: int, coefficients: int, tolerance: flo
     }
 
 
+def safe_step(problem: optimisation.LeastSquares, method: str, batch: int) -> float:
+    """About half of the longest stable step. The noise of a small batch acts as extra curvature."""
+    curvatures = np.linalg.eigvalsh(problem.hessian)
+    rows = {"single": 1, "minibatch": batch}.get(method, math.inf)
+    return float(1 / (curvatures[-1] + 3 * curvatures.sum() / rows))
+
+
+def shortfall(
+    run: Run, excess: float, method: str, schedule: str, step: float, delay: int, passes: int, batch: int
+) -> Finding:
+    """Why the runs ended above the tolerance."""
+    search = run.searches[method]
+    safe = safe_step(run.problem, method, batch)
+    shown = float(f"{excess:.2g}")
+    scattered = method in ("single", "minibatch") and run.problem.excess(search.last.mean(axis=0)) <= excess / 2
+    if scattered and schedule == "constant":
+        return warning("noise_floor", excess=shown).advising(excess, schedule="robbins-monro")
+    has_risen = search.steps["value"].max() > search.steps["value"][0]
+    if (step if has_risen else run.gammas[method][-1]) > 1.9 * safe:
+        return warning("overshoots", step=step, excess=shown).advising(excess, step=safe)
+    if scattered:
+        shorter = {"step": step / 2} if step * delay > 20 else {}
+        return warning("still_noisy", excess=shown).advising(excess, **shorter, passes=3 * passes)
+    advice: dict[str, float] = {"passes": 3 * passes}
+    if step < safe / 2:
+        advice["step"] = safe
+    if schedule != "constant" and delay < 20:
+        advice["delay"] = 20
+    return warning("too_slow", excess=shown, passes=passes).advising(excess, **advice)
+
+
 def verdict(
-    run: Run, results: dict[str, Estimate], method: str, schedule: str, step: float, passes: int, tolerance: float
+    run: Run,
+    results: dict[str, Estimate],
+    method: str,
+    schedule: str,
+    step: float,
+    delay: int,
+    passes: int,
+    batch: int,
+    tolerance: float,
 ) -> list[Finding]:
     if has_diverged(run, method):
-        return [warning("diverged", step=step, limit=float(f"{2 / np.linalg.eigvalsh(run.problem.hessian)[-1]:.3g}"))]
-    excess, last = float(f"{results['excess'].estimate:.2g}"), run.searches[method].last
+        limit = float(f"{2 / np.linalg.eigvalsh(run.problem.hessian)[-1]:.3g}")
+        shorter = min(safe_step(run.problem, method, batch), step / 2)
+        return [warning("diverged", step=step, limit=limit).advising(step, step=shorter)]
     winner = min(METHODS, key=lambda name: run.problem.excess(run.searches[name].last).mean())
     compared = remark("winner", method=Text(f"option.method.{winner}"))
+    excess = results["excess"].estimate
     if excess <= tolerance:
-        return [good("converged", excess=excess, passes=passes), compared]
-    if run.problem.excess(last.mean(axis=0)) > excess / 2:
-        return [warning("too_slow", excess=excess, passes=passes), compared]
-    return [warning("noise_floor" if schedule == "constant" else "still_noisy", excess=excess), compared]
+        rate = results["success_rate"].estimate
+        return [passed("converged", excess=float(f"{excess:.2g}"), passes=passes, rate=rate), compared]
+    return [shortfall(run, excess, method, schedule, step, delay, passes, batch), compared]
 
 
 def look_of(method: str) -> looks.Look:

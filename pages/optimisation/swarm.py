@@ -21,11 +21,12 @@ from pages.optimisation._searches import (
     with_terrain,
 )  # fmt: skip
 from simlib import Estimate, optimisation
-from simulario import Axis, Budget, Figure, Finding, Integer, Lab, Number, Panel, Scenario, looks, warning
+from simulario import Axis, Budget, Figure, Finding, Integer, Lab, Number, Panel, Scenario, looks, remark, warning
 from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
 OWN_BEST = looks.series(1).but(symbol="ring", dash="solid")
+BALANCED = {"inertia": 0.7, "c1": 1.5, "c2": 1.5}
 
 
 class Run(NamedTuple):
@@ -63,18 +64,33 @@ def radii(search: optimisation.Search) -> np.ndarray:
 
 
 def verdict(
-    run: Run, results: dict[str, Estimate], inertia: float, c1: float, c2: float, runs: int, tolerance: float
+    run: Run,
+    results: dict[str, Estimate],
+    inertia: float,
+    c1: float,
+    c2: float,
+    particles: int,
+    n: int,
+    tolerance: float,
 ) -> list[Finding]:
-    found, history = success_finding(results, runs, tolerance), run.search.history
+    found = success_finding(run.search, run.f, results, tolerance)
     if found.code in ("reliable", "minimum_unknown"):
         return [found]
+    failures = 1 - results["success_rate"].estimate
     if c2 == 0:
-        return [found, warning("no_leader")]
+        return [found, warning("no_leader").advising(failures, **BALANCED)]
     if inertia >= 1 or c1 + c2 > 24 * (1 - inertia**2) / (7 - 5 * inertia):
-        return [found, warning("unstable")]
+        return [found, warning("unstable").advising(failures, **BALANCED)]
+    history = run.search.history
     failed = history[-1] > run.f.minimum + tolerance
     stalled = np.mean(history[len(history) // 2, failed] - history[-1, failed] < tolerance / 10)
-    return [found, warning("premature", share=stalled)] if stalled > 0.5 and len(history) > 10 else [found]
+    if stalled > 0.5 and len(history) > 10:
+        more = max(2 * particles, 20)
+        return [
+            found,
+            warning("premature", share=stalled).advising(failures, **BALANCED, particles=more, n=max(n, 100 * more)),
+        ]
+    return [found, remark("cut_short").advising(failures, n=max(3 * n, 100 * particles))]
 
 
 def figure(run: Run, tolerance: float) -> Figure:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pages.resampling._order import order_findings
 from pages.resampling._pictures import KINDS, name_of, span_of
 from pages.resampling._samples import PAIRED, SAMPLES, affordable, data_params, observations, resample_size
 from simlib import Estimate, resampling
@@ -24,8 +25,8 @@ from simulario import (
     Table,
     Text,
     bulk_range,
-    good,
     looks,
+    passed,
     remark,
     warning,
 )
@@ -34,6 +35,8 @@ from simulario.scene import Beat, Scene
 Run = dict[int, resampling.Coverage]
 _SIDES = {"too_low": -1, "too_high": 1}
 _SHOWN = 100
+# With fewer misses expected, an interval that misses twice as often as it promises would pass.
+_FEWEST_MISSES = 15
 
 
 def simulate(
@@ -85,24 +88,66 @@ def measure(
     return results
 
 
-def verdict(run: Run, results: dict[str, Estimate], statistic: str, level: float, repeats: int) -> list[Finding]:
-    size, study, tail = min(run), run[min(run)], (1 - level) / 2
-    done, low, high = study.estimates.size, *(results[f"{name}_percentile"].estimate for name in _SIDES)
-    noise = math.sqrt(tail * (1 - tail) / done)
+def _is_off_level(study: resampling.Coverage, kind: str, level: float) -> bool:
+    return not abs(study.share(kind).estimate - level) <= 3 * math.sqrt(level * (1 - level) / study.estimates.size)
+
+
+def _edge_finding(run: Run, level: float) -> Finding:
+    last = run[max(run)]
+    share = last.at_estimate.mean()
+    found = {"n": max(run), "share": share, "level": level}
+    found |= {kind: last.share(kind).estimate for kind in ("percentile", "basic")}
+    if "bca" in last.ends:
+        return warning("edge", **found).advising(share, method="m-out-of-n")
+    return remark("edge_eased", **found)
+
+
+def _level_findings(run: Run, level: float) -> list[Finding]:
+    """Whether the percentile interval keeps its promise in the smallest samples and, if so, which others don't."""
+    size = min(run)
+    study = run[size]
+    done = study.estimates.size
+    low, high = (study.share("percentile", side).estimate for side in _SIDES.values())
+    if abs(low - high) > 3 * math.sqrt((low + high) / done):
+        t_low, t_high = (study.share("t", side).estimate for side in _SIDES.values())
+        return [warning("one_sided", n=size, low=low, high=high, tail=(1 - level) / 2, t_low=t_low, t_high=t_high)]
+    values = {"n": size, "found": study.share("percentile").estimate, "level": level}
+    off = [kind for kind in study.ends if _is_off_level(study, kind, level)]
+    if "percentile" in off:
+        return [warning("off_level", **values)]
+    others = [warning("others_off", kinds=[Text(kind) for kind in off])] if off else []
+    if done * (1 - level) >= _FEWEST_MISSES:
+        return [passed("on_level", **values), *others]
+    return [
+        remark("few_misses", done=done, **values).advising(-done, repeats=2 * _FEWEST_MISSES / (1 - level)),
+        *others,
+    ]
+
+
+def verdict(
+    run: Run,
+    data: dict[str, np.ndarray],
+    data_name: str,
+    column: str,
+    column_y: str,
+    statistic: str,
+    probability: float,
+    trim: float,
+    level: float,
+    repeats: int,
+) -> list[Finding]:
+    study = run[min(run)]
+    done = study.estimates.size
     if not np.nan_to_num(np.abs(study.first_errors)).any():
         findings = [warning("no_variation")]
     elif statistic == "maximum":
-        last = run[max(run)]
-        found = {"n": max(run), "share": last.at_estimate.mean(), "level": level}
-        found |= {kind: last.share(kind).estimate for kind in ("percentile", "basic")}
-        findings = [warning("edge", **found) if "bca" in last.ends else remark("edge_eased", **found)]
-    elif abs(low - high) > 3 * math.sqrt((low + high) / done):
-        t_low, t_high = (results[f"{name}_t"].estimate for name in _SIDES)
-        findings = [warning("one_sided", n=size, low=low, high=high, tail=tail, t_low=t_low, t_high=t_high)]
-    elif abs(low + high - 2 * tail) > 3 * math.sqrt(2) * noise:
-        findings = [warning("off_level", n=size, found=results["coverage_percentile"].estimate, level=level)]
+        findings = [_edge_finding(run, level)]
     else:
-        findings = [good("on_level", n=size, found=results["coverage_percentile"].estimate, level=level)]
+        findings = _level_findings(run, level)
+    if data:
+        columns = np.atleast_2d(observations(data, column, column_y, statistic).T)
+        rule = resampling.named_statistic(statistic, probability=probability, trim=trim)
+        findings += order_findings(columns, rule, data_name)
     if lacking := max(np.isnan(study.outcomes(kind)).mean() for kind in study.ends):
         findings.append(remark("without_interval", share=lacking))
     if (endless := np.isinf(study.ends["t"]).any(axis=1).mean()) > 0.05:
@@ -210,7 +255,7 @@ _EDGE = {"law": "uniform", "statistic": "maximum", "repeats": 150, "n": 99}
 LAB = Lab(
     params={
         **data_params({"simulated": Sample(), **SAMPLES}, law=_LAW),
-        "size": Integer(8, 4, 32),
+        "size": Integer(8, 4, 100),
         "interval": Choice("percentile", resampling.INTERVALS),
         "method": Choice("plain", ("plain", "m-out-of-n"), more=True),
         "m_power": Number(0.5, 0.3, 0.95, step=0.05, when={"method": "m-out-of-n"}, more=True),

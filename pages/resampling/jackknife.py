@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pages.resampling._order import order_findings
 from pages.resampling._pictures import DATA, MOST_SHOWN, OBSERVED, name_of, span_of, spread_evenly
 from pages.resampling._samples import affordable, beside, data_params, observations, variation_of
 from simlib import Estimate, resampling
 from simlib.progress import watched
-from simulario import Axis, Figure, Finding, Integer, Lab, Panel, Plain, Scenario, Text, good, looks, remark, warning
+from simulario import Axis, Figure, Finding, Integer, Lab, Panel, Plain, Scenario, Text, looks, passed, remark, warning
 from simulario.scene import Beat, Scene
 
 _LARGEST_FRESH = 100
@@ -70,8 +71,10 @@ def measure(run: Run, statistic: str) -> dict[str, Estimate]:
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate]) -> list[Finding]:
-    jackknife, other, size = run.jackknife, results["bootstrap_error"].estimate, run.boot.data.shape[1]
+def _error_findings(run: Run, results: dict[str, Estimate]) -> list[Finding]:
+    jackknife = run.jackknife
+    other = results["bootstrap_error"].estimate
+    size = run.boot.data.shape[1]
     if not other:
         return [warning("no_variation")]
     if size < 5:
@@ -81,15 +84,21 @@ def verdict(run: Run, results: dict[str, Estimate]) -> list[Finding]:
             return [warning("blind", other=other)]
         small, large = results["variation"].estimate, results["variation_tenfold"].estimate
         return [warning("not_smooth", count=np.unique(jackknife.left_out).size, n=size, small=small, large=large)]
+    if 0.8 < jackknife.standard_error / other < 1.25:
+        findings = [passed("agrees", error=jackknife.standard_error, other=other)]
+    else:
+        findings = [warning("disagrees", error=jackknife.standard_error, other=other)]
     pull = (jackknife.left_out - jackknife.left_out.mean()) ** 2
-    values = {"error": jackknife.standard_error, "other": other}
-    agrees = 0.8 < jackknife.standard_error / other < 1.25
-    findings = [good("agrees", **values) if agrees else warning("disagrees", **values)]
     if run.boot.statistic.name == "trimmed-mean":
         findings.append(remark("whole_cuts"))
     elif pull.max() > pull.sum() / 2:
         findings.append(remark("one_dominates", position=int(pull.argmax()) + 1, share=pull.max() / pull.sum()))
     return findings
+
+
+def verdict(run: Run, results: dict[str, Estimate], data_name: str) -> list[Finding]:
+    order = order_findings(run.boot.data, run.boot.statistic, data_name, results["bootstrap_error"].estimate)
+    return _error_findings(run, results) + order
 
 
 def figure(run: Run, statistic: str, column: str) -> Figure:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pages.resampling._order import order_findings
 from pages.resampling._pictures import span_of
 from pages.resampling._samples import affordable, beside, data_params, observations, relative_spread, variation_of
 from simlib import Estimate, SimulationError, resampling
@@ -20,8 +21,8 @@ from simulario import (
     Panel,
     Scenario,
     Text,
-    good,
     looks,
+    passed,
     remark,
     warning,
 )
@@ -93,10 +94,22 @@ def measure(run: Run, target: float, share: float) -> dict[str, Estimate]:
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate], n: int, repeats: int, target: float) -> list[Finding]:
-    (done, b), needed, found = run.replicates.shape, results["resamples_fixed"].estimate, results["variation"].estimate
-    values = {"b": b, "found": found, "needed": needed, "target": target}
-    findings = [good("enough", **values) if b >= needed else warning("too_few", **values)]
+def verdict(
+    run: Run, results: dict[str, Estimate], data_name: str, n: int, repeats: int, target: float
+) -> list[Finding]:
+    done, b = run.replicates.shape
+    needed = results["resamples_fixed"].estimate
+    found = results["variation"]
+    values = {"b": b, "found": found.estimate, "needed": needed, "target": target}
+    if b >= needed and found.estimate <= target + 3 * found.std_error:
+        findings = [passed("enough", **values)]
+    elif b >= needed:
+        findings = [remark("inconclusive")]
+    elif b == n:
+        findings = [warning("too_few", **values).advising(needed / b, n=1.1 * needed)]
+    else:  # there was no time for as many as were asked for, so asking for more wouldn't help
+        findings = [warning("too_few", **values)]
+    findings += order_findings(run.boot.data, run.boot.statistic, data_name, results["standard_error"].estimate)
     if (size := run.boot.data.shape[1]) < 5:
         findings.append(warning("tiny_sample", n=size))
     elif (sampling := results["sampling_variation"].estimate) > 0:

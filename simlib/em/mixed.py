@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.linalg import eigh
 from scipy.special import expit
 
 from simlib.em.grouped import Grouped
@@ -109,7 +110,10 @@ def _errors(data: Grouped, theta: np.ndarray, u: np.ndarray, sizes: tuple[int, .
         missing += scores.T @ scores / len(scores)
         noise += BATCH * means.T @ means / (BATCHES - 1)
     inverse, variance = np.linalg.inv(complete), np.zeros((size, size))
-    rate, noise = inverse @ missing, inverse @ noise @ inverse
+    # No more than all of the information is missing. Noise can suggest so, and the error would then grow without limit.
+    shares, directions = eigh(missing, complete)
+    rate = (directions * np.minimum(shares, 1)) @ directions.T @ complete
+    noise = inverse @ noise @ inverse
     with np.errstate(all="ignore"):
         for m in sizes:
             variance = rate @ variance @ rate.T + noise / m

@@ -135,14 +135,28 @@ def quantile_estimate(draws: ArrayLike, p: float, exact: float = math.nan) -> Es
     return Estimate(float(order_statistic(ordered, np.array([p]))[0]), _quantile_error(ordered, p, p * (1 - p)), exact)
 
 
-def p_value(boot: Bootstrap, null: float) -> Estimate:
+def p_value(boot: Bootstrap, null: float, *, equal_tailed: bool = False) -> Estimate:
     """The two-sided p-value of the hypothesis θ = `null`, from a bootstrap run with `studentise=True`.
 
     The resamples come from a world whose θ is known, so their t* show how t behaves when the hypothesis is true.
+    It compares |t*| with |t|. If t* is skewed, only the `equal_tailed` test agrees with the t interval.
     """
     error, t_star = float(boot.statistic.standard_error(*boot.data)), boot.studentised
     if not error > 0:
         raise SimulationError("test_without_error", "The data give the statistic no standard error to test with.")
-    t, t_star = (boot.estimate - null) / error, t_star[~np.isnan(t_star)]
-    p = (1 + int(np.sum(np.abs(t_star) >= abs(t)))) / (1 + t_star.size)
-    return Estimate(p, math.sqrt(p * (1 - p) / max(t_star.size, 1)))
+    t = (boot.estimate - null) / error
+    return twice_the_smaller_tail(t_star, t) if equal_tailed else _upper_tail(np.abs(t_star), abs(t))
+
+
+def twice_the_smaller_tail(under_null: np.ndarray, observed: float) -> Estimate:
+    """The equal-tailed p-value of a statistic, from its values in samples for which the hypothesis is true."""
+    tails = _upper_tail(under_null, observed), _upper_tail(-under_null, -observed)
+    smaller = min(tails, key=lambda tail: tail.estimate)
+    return Estimate(min(2 * smaller.estimate, 1.0), 2 * smaller.std_error)
+
+
+def _upper_tail(values: np.ndarray, observed: float) -> Estimate:
+    """The share of the defined values that reach the observed one, which counts as one of them."""
+    values = values[~np.isnan(values)]
+    p = (1 + int(np.sum(values >= observed))) / (1 + values.size)
+    return Estimate(p, math.sqrt(p * (1 - p) / max(values.size, 1)))

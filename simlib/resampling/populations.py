@@ -101,6 +101,24 @@ def smoothed(data: ArrayLike, *, bandwidth: float = 0.3) -> Population:
     return Population("smoothed", draw, mean, covariance, quantile)
 
 
+def with_correlation(data: ArrayLike, correlation: float) -> Population:
+    """Standardised pairs like the data, but with this correlation: the population to resample when testing it.
+
+    x and the residual of y on x are drawn independently, so it assumes that the residuals don't depend on x.
+    """
+    x, y = centred(columns_of(data))
+    residuals = y - x * (x @ y) / (x @ x)
+    if not residuals.std() > 1e-12 * y.std():
+        raise SimulationError("test_without_error", "The points lie on a line, so there is no error to test with.")
+    first, noise = empirical(x / x.std()), empirical(residuals / residuals.std())
+
+    def draw(shape: Shape, *, rng: np.random.Generator) -> np.ndarray:
+        x, e = first.draw(shape, rng=rng)[0], noise.draw(shape, rng=rng)[0]
+        return np.array([x, correlation * x + math.sqrt(1 - correlation**2) * e])
+
+    return Population("correlated", draw, np.zeros(2), np.array([[1, correlation], [correlation, 1]]), first.quantile)
+
+
 # Each law's sampler, mean, variance and quantile function.
 _KNOWN: dict[str, tuple[Callable[..., np.ndarray], float, float, Callable[[np.ndarray], np.ndarray]]] = {
     "exponential": (lambda rng, shape: rng.standard_exponential(shape), 1, 1, lambda p: -np.log1p(-p)),

@@ -1,0 +1,162 @@
+"""What the resampling labs claim. tests/support/claims.py has the format."""
+
+import numpy as np
+from scipy import stats
+
+from simlib import resampling
+from tests.support.claims import computed, exact, given, result
+
+# Annual levels in feet, 1875 to 1972, from Brockwell and Davis (1991); as in R's datasets::LakeHuron.
+LAKE_HURON = """level
+580.38 581.86 580.97 580.8 579.79 580.39 580.42 580.82 581.4 581.32 581.44 581.68 581.17 580.53 580.01 579.91 579.14
+579.16 579.55 579.67 578.44 578.24 579.1 579.09 579.35 578.82 579.32 579.01 579 579.8 579.83 579.72 579.89 580.01
+579.37 578.69 578.19 578.67 579.55 578.92 578.09 579.37 580.13 580.14 579.51 579.24 578.66 578.86 578.05 577.79 576.75
+576.75 577.82 578.64 580.58 579.48 577.38 576.9 576.94 576.24 576.84 576.85 576.9 577.79 578.18 577.51 577.23 578.42
+579.61 579.05 579.26 579.22 579.38 579.1 577.95 578.12 579.75 580.85 580.41 579.96 579.61 578.76 578.18 577.21 577.13
+579.1 578.25 577.91 576.89 575.96 576.8 577.68 578.38 578.52 579.74 579.31 579.89 579.96
+""".replace(" ", "\n")
+# Fifteen law schools, from Efron and Tibshirani (1993).
+LAW = """\
+LSAT,GPA 576,3.39 635,3.30 558,2.81 578,3.03 666,3.44 580,3.07 555,3.00 661,3.43 651,3.36 605,3.13 653,3.12 575,2.74
+545,2.76 572,2.88 594,2.96
+""".replace(" ", "\n")
+
+
+def column(outcome):
+    return outcome.arguments["data"][outcome.arguments["column"]]
+
+
+def size(outcome):
+    return column(outcome).size
+
+
+def run_errors(outcome):
+    return outcome.draws()["standard_error"]
+
+
+def share_of_misses_too_low(outcome):
+    return outcome.results["too_low_percentile"].estimate / (1 - outcome.results["coverage_percentile"].estimate)
+
+
+QUOTED = {
+    "resampling/bootstrap": {
+        "scenario.exponential.note": {
+            "31.2": exact("standard_error"),
+            "37.7": computed(lambda outcome: column(outcome).std() / np.sqrt(12)),
+        },
+        "scenario.test.note": {
+            "0.004": computed(lambda outcome: stats.ttest_1samp(column(outcome), 250).pvalue),
+            "0.11": result("p_value"),
+        },
+        "scenario.correlation.note": {"272": computed(size)},
+        "quiz.more-resamples.answer": {"12 observations": computed(size)},
+        "quiz.maximum.answer": {
+            "65%": computed(lambda outcome: np.mean(outcome.draws()["replicate"] == 487), within=0.03),
+            "(1 - 1/12)^{12}": computed(size, says=12),
+            "63%": computed(lambda outcome: 1 - np.exp(-1)),
+        },
+    },
+    "resampling/coverage": {
+        "quiz.more-resamples.answer": {"80%": result("coverage_percentile")},
+        "quiz.variance.answer": {
+            "Less than half": computed(
+                lambda outcome: max(outcome.results["coverage_percentile"].estimate, 0.5), says=0.5
+            ),
+            "nearly every miss": computed(share_of_misses_too_low, says=1, within=0.05),
+            "80%": result("coverage_t"),
+        },
+    },
+    "resampling/jackknife": {
+        "scenario.variance.note": {"17 013": result("statistic"), "18 559": result("corrected")},
+        "scenario.median.note": {
+            "two levels": computed(lambda outcome: np.unique(outcome.draws()["left_out"]).size, says=2),
+        },
+        "quiz.ties.answer": {
+            "Zero": result("standard_error", says=0),
+            "76": result("statistic"),
+            "about 1 minute": result("bootstrap_error"),
+        },
+        "quiz.trimmed.answer": {
+            "0.084": result("standard_error"),
+            "about the same": result("bootstrap_error", says=0.084),
+        },
+    },
+    "resampling/replicates": {
+        "scenario.twenty.note": {
+            "about 25": computed(lambda outcome: np.quantile(run_errors(outcome), 0.025), within=0.15),
+            "to 50": computed(lambda outcome: np.quantile(run_errors(outcome), 0.975), within=0.15),
+        },
+        "scenario.more-data.note": {
+            "about 200": result("resamples_fixed", within=0.05),
+            "272": computed(size),
+            "over 15 000": computed(lambda outcome: min(outcome.results["resamples_sampling"].estimate, 15_000)),
+        },
+        "scenario.heavy-tails.note": {
+            "6.4": exact("kurtosis"),
+            "usual 200": computed(lambda outcome: resampling.resamples_needed(0, 0.05)),
+            "about 840": result("resamples_fixed", within=0.1),
+        },
+        "quiz.one-per-cent.answer": {
+            "25 times": computed(lambda outcome: (0.05 / outcome.arguments["target"]) ** 2),
+            "5700": result("resamples_fixed", within=0.03),
+        },
+        "quiz.many.answer": {
+            "these 12": computed(size),
+            "Another 12": given("a second sample of the same size"),
+            "40%": result("sampling_variation", within=0.1),
+        },
+    },
+}
+
+NAMES = {"percentile": "percentile", "basic": "basic", "t": "bootstrap-t", "bca": "BCa"}
+
+
+def lower_ends(outcome):
+    return {None: {name: outcome.results[f"{kind}_low"] for kind, name in NAMES.items()}}
+
+
+def misses(too_low):
+    """From the exported intervals, the share at each size that lie below the exponential's mean, or above it."""
+
+    def shares(outcome):
+        table = outcome.draws()
+        missed = {kind: table[f"{kind}_high"] < 1 if too_low else table[f"{kind}_low"] > 1 for kind in NAMES}
+        return {kind: {str(n): missed[kind][table["size"] == n].mean() for n in (8, 16, 32, 64)} for kind in NAMES}
+
+    return shares
+
+
+MARKS = {
+    "resampling/bootstrap": {"intervals": lower_ends},
+    "resampling/coverage": {"too_low": misses(too_low=True), "too_high": misses(too_low=False)},
+}
+
+MISTAKES = {
+    "resampling/bootstrap": [
+        ({"file": LAKE_HURON, "n": 1000}, "autocorrelated"),
+        ({"file": LAW, "statistic": "correlation", "n": 2000}, "impossible_end"),
+        ({"statistic": "variance", "n": 2000}, "impossible_end"),
+        ({"n": 100}, "thin_tail"),
+        ({"file": "passed\n" + "1\n0\n1\n" * 4, "n": 1000}, "lumpy"),
+        ({"data": "faithful", "method": "parametric", "model": "exponential", "n": 500}, "model_matters"),
+    ],
+    "resampling/coverage": [
+        ({"file": LAKE_HURON, "repeats": 100, "n": 39}, "autocorrelated"),
+        ({"law": "normal", "size": 40, "level": 0.95, "repeats": 100, "n": 99}, "few_misses"),
+        ({"law": "normal", "size": 4, "n": 39}, "off_level"),
+    ],
+    "resampling/jackknife": [
+        ({"file": LAKE_HURON, "n": 100}, "autocorrelated"),
+        ({"statistic": "maximum", "n": 100}, "not_smooth"),
+    ],
+    "resampling/replicates": [
+        ({"file": LAKE_HURON, "repeats": 20}, "autocorrelated"),
+        ({"n": 10}, "too_few"),
+    ],
+}
+
+CONTROLS = {
+    "resampling/replicates": {
+        "column_y": {"file": "x,y,z\n1,2,9\n2,1,4\n3,5,5\n4,3,1\n5,8,2\n6,6,3", "statistic": "ratio", "repeats": "20"},
+    },
+}
