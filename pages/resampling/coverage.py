@@ -270,6 +270,7 @@ LAB = Lab(
     scene=scene,
     draws=draws,
     code=[resampling.coverage, interval_ends],
+    shows=("one_sided",),
     scenarios={
         "studentised": Scenario({"interval": "t", "repeats": 600}, expect="one_sided"),
         "normal": Scenario({"law": "normal", "size": 32, "repeats": 200}, expect="on_level"),
