@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pages.shared.chains import LEAST_ESS_PER_CHAIN, MOST_RHAT
+from pages.shared.chains import LEAST_ESS_PER_CHAIN, MOST_RHAT, start_findings
 from simlib import Estimate, SimulationError, convergence, diagnostics
 from simlib.convergence import Batches
 from simlib.diagnostics.convergence import scale_reduction
 from simlib.diagnostics.correlation import effective_size
-from simulario import Finding, Integer, Label, Param, Plain, Text, good, remark, warning
+from simulario import Finding, Integer, Label, Param, Plain, Text, passed, remark, warning
 from simulario.translation import ResultName
 
 FEWEST_DRAWS = 8
@@ -98,11 +98,13 @@ def label_of(label: str) -> Label:
     return Text("chain", n=label) if len(label) <= 2 or label.isdigit() else Plain(short(label, 16))
 
 
-def _how_they_differ(chains: Chains, x: np.ndarray, rhat: float) -> Finding:
+def _how_they_differ(chains: Chains, x: np.ndarray, rhat: float, burn_in: int) -> Finding:
     half = x.shape[1] // 2
     later = diagnostics.rhat(x[:, half:])
     if rhat > 1.03 and later < MOST_RHAT + (rhat - 1) / 10:
-        return warning("early_draws", rhat=later)
+        return warning("early_draws", rhat=later).advising(rhat, burn_in=(100 + burn_in) / 2)
+    if later <= MOST_RHAT and (start := start_findings(chains.x[:, :, None], burn_in)):
+        return start[0]
     found = convergence.disagreement(x)
     if found.kind == "drift":
         return warning("drifting", first=np.median(x[:, :half]), second=np.median(x[:, half:]))
@@ -128,7 +130,9 @@ def report_findings(
     stillness = [warning("frozen", labels=listed(frozen))] if frozen else []
     if rhat > MOST_RHAT:
         opening = warning("chains_differ" if len(x) > 1 else "halves_differ", rhat=rhat, chains=len(x))
-        return [opening, *(stillness or cause or [_how_they_differ(chains, x, rhat)])]
+        return [opening, *(stillness or cause or [_how_they_differ(chains, x, rhat, burn_in)])]
+    if start := start_findings(chains.x[:, :, None], burn_in):
+        return start + stillness
 
     bulk, tail, least = results["ess_bulk"].estimate, results["ess_tail"].estimate, LEAST_ESS_PER_CHAIN * len(x)
     if bulk < least:
@@ -140,8 +144,10 @@ def report_findings(
     if not results["rhat_largest"].estimate <= MOST_RHAT:
         name, worst = max(other_rhats(chains, burn_in, thin).items(), key=lambda item: item[1])
         return [warning("other_variable", name=short(chains.name), other=short(name), rhat=worst)]
-    findings = [good("agree" if len(x) > 1 else "one_chain", rhat=rhat, ess=round(bulk), chains=len(x), kept=x.size)]
-    return findings + stillness + [remark("no_tail_ess")] * math.isnan(tail)
+    if rhat <= MOST_RHAT and bulk >= least:
+        agree = passed("agree" if len(x) > 1 else "one_chain", rhat=rhat, ess=round(bulk), chains=len(x), kept=x.size)
+        return [agree, *stillness, remark("no_tail_ess")] if math.isnan(tail) else [agree, *stillness]
+    return [remark("inconclusive")]
 
 
 def report_table(chains: Chains, burn_in: int, thin: int) -> dict[str, np.ndarray]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from pages.diagnostics._pictures import report_figure, report_scene
 from pages.diagnostics._report import ALGORITHMS, Chains, numbered, report_findings, report_params, report_results
+from pages.shared.chain_remedies import far_start_findings, step_findings
 from pages.shared.chains import any_frozen, chain_table
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, SimulationError, Target, mcmc
@@ -78,15 +79,34 @@ def _trapped(run: Walks) -> list[Finding]:
     return findings
 
 
-def verdict(run: Walks, results: dict[str, Estimate], variable: str, burn_in: int, thin: int) -> list[Finding]:
+def _remedies(run: Walks, results: dict[str, Estimate], scale: float, n: int) -> list[Finding]:
+    """What to change, for chains that disagree or are worth too little."""
+    rate = float(np.mean([walk.acceptance for walk in run.walks]))
+    if step := step_findings(rate, scale):
+        return step
+    ess = float(np.fmin(results["ess_bulk"].estimate, results["ess_tail"].estimate))
+    if not ess > 0:
+        return []
+    return [remark("too_short").advising(-ess, n=n * min(max(1500 / ess, 3), 20))]
+
+
+def verdict(
+    run: Walks, results: dict[str, Estimate], variable: str, scale: float, n: int, burn_in: int, thin: int
+) -> list[Finding]:
+    if far := far_start_findings(run.walks, run.f, burn_in):
+        return far
     trapped = _trapped(run)
     findings = report_findings(run.chains(variable), results, burn_in, thin, trapped)
     if findings[0].level == "good":
-        return findings + [warning("no_error_bar")] * math.isnan(results["mean"].std_error)
-    rate = float(np.mean([walk.acceptance for walk in run.walks]))
-    if rate > 0.8 or (findings[-1] in trapped and rate > 0.3):
-        return [*findings, remark("lengthen_step")]
-    return [*findings, remark("shorten_step", rate=rate)] if rate < 0.05 and not trapped else findings
+        return [warning("no_error_bar")] if math.isnan(results["mean"].std_error) else findings
+    if any(finding.advice for finding in findings):
+        return findings
+    valley = float(np.linalg.norm(np.ptp(run.f.modes, axis=0)))
+    if findings[-1] in trapped and scale < valley / 2:
+        return [*findings, remark("cannot_cross").advising(-scale, scale=valley)]
+    if findings[0].code == "passes_but_wrong":
+        return findings
+    return findings + _remedies(run, results, scale, n)
 
 
 def figure(

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from pages.diagnostics._judging import Race, diverged, key, label, verdict
 from pages.shared.chain_charts import target_axes
-from pages.shared.chains import HOPELESS_RHAT, LEAST_ESS_PER_CHAIN, MOST_RHAT, any_frozen, mixing, without_error
+from pages.shared.chains import any_frozen, mixing, without_error
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, Target, diagnostics, mcmc
 from simulario import (
@@ -13,7 +14,6 @@ from simulario import (
     Budget,
     Choices,
     Figure,
-    Finding,
     Integer,
     Lab,
     Label,
@@ -24,13 +24,10 @@ from simulario import (
     Scenario,
     Table,
     Text,
-    good,
     looks,
-    warning,
 )
 from simulario.scene import Beat, Scene
 
-Race = dict[str, mcmc.Entry]
 _TICKS = 400
 
 
@@ -51,16 +48,6 @@ def simulate(
     )
 
 
-def key(result: str, sampler: str) -> str:
-    return f"{result}_{sampler.replace('-', '_')}"
-
-
-def diverged(entry: mcmc.Entry, f: Target) -> bool:
-    """Whether a leapfrog path diverged. Where the support has an edge, a path that crosses it is only a rejection."""
-    paths = (chain.steps["divergent"] for chain in entry.chains if "divergent" in chain.steps)
-    return not np.isfinite(f.support).any() and any(each.any() for each in paths)
-
-
 def measure(run: Race, target: str, density: str) -> dict[str, Estimate]:
     f, scores, others = chosen_target(target, density), {}, dict[str, Estimate]()
     for name, entry in run.items():
@@ -77,43 +64,8 @@ def measure(run: Race, target: str, density: str) -> dict[str, Estimate]:
     return dict(sorted(scores.items(), key=lambda item: -np.nan_to_num(item[1].estimate, nan=-1))) | others
 
 
-def label(name: str) -> Text:
-    return Text(f"option.samplers.{name}")
-
-
 def look(name: str) -> Look:
     return looks.series(list(mcmc.SAMPLERS).index(name))
-
-
-def verdict(run: Race, results: dict[str, Estimate], target: str, density: str, chains: int) -> list[Finding]:
-    f, rhat = chosen_target(target, density), {name: results[key("rhat", name)].estimate for name in run}
-    score = {name: results[key("efficiency", name)].estimate for name in run}
-    exact = [name for name, entry in run.items() if entry.chains and mcmc.SAMPLERS[name].exact]
-    sound = [
-        name
-        for name in exact
-        if rhat[name] <= MOST_RHAT
-        and not diverged(run[name], f)
-        and score[name] * run[name].evaluations / 1000 >= LEAST_ESS_PER_CHAIN * chains
-        and not results[key("mean", name)].errors_off > 4
-    ]
-    findings = [warning("nobody")] if exact and not sound else []
-    if sound:
-        scored = [name for name in exact if rhat[name] <= HOPELESS_RHAT and score[name] > 0]
-        best, last = max(sound, key=score.__getitem__), min(scored, key=score.__getitem__)
-        if score[best] > 1.5 * score[last]:
-            findings = [
-                good("winner", name=label(best), score=score[best], last=label(last), times=score[best] / score[last])
-            ]
-        else:
-            findings = [good("leader", name=label(best), score=score[best])]
-        if doubtful := [label(name) for name in exact if name not in sound and not diverged(run[name], f)]:
-            findings.append(warning("doubtful", names=doubtful))
-    if divergent := [label(name) for name in exact if diverged(run[name], f)]:
-        findings.append(warning("divergent", names=divergent))
-    for name in (name for name in run if name not in exact):
-        findings.append(warning("inexact" if run[name].chains else "blew_up", name=label(name)))
-    return findings
 
 
 def spent(entry: mcmc.Entry, chain: mcmc.Chain) -> np.ndarray:

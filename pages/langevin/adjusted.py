@@ -7,6 +7,7 @@ import numpy as np
 
 from pages.langevin._scene import DRIFT, add_drift_and_noise, langevin_values
 from pages.shared.chain_charts import chain_figure, with_panel
+from pages.shared.chain_remedies import arrivals, gap_between, longer_unless_apart
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import (
     acceptance,
@@ -14,7 +15,9 @@ from pages.shared.chains import (
     chain_params,
     chain_results,
     chain_table,
+    first_kept,
     kept_draws,
+    needs_more_draws,
     projected,
 )
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
@@ -41,6 +44,7 @@ from simulario import (
 from simulario.scene import Beat, Scene
 
 BEST_RATE = 0.574
+_DEFAULT_CUT = 2.0
 
 
 @dataclass(frozen=True)
@@ -99,11 +103,35 @@ def measure(
     return {**headlines, "ess": results["ess"], **results, "squared_jump": jump}
 
 
-def arrival(run: Run, f: Target) -> float:
-    """The median number of steps that the chains take to reach the bulk of the target; inf if they don't."""
-    low, high = np.transpose(f.plot_range)
-    inside = [((chain.previous >= low) & (chain.previous <= high)).all(axis=1) for chain in run.chains]
-    return float(np.median([each.argmax() if each.any() else np.inf for each in inside]))
+def way_in_findings(run: Run, f: Target, method: str, h: float, n: int, burn_in: int) -> list[Finding]:
+    """A warning if the chains are slow to reach the target, and the burn-in doesn't cover that."""
+    times = arrivals(run.chains, f)
+    steps = float(np.median(times))
+    kept_outside = float(np.mean(np.clip(times, 0, n) - first_kept(run.chains, burn_in))) / n
+    if steps <= 100 or times.max() <= first_kept(run.chains, burn_in):
+        return []
+    drift = float(np.hypot.reduce(run.chains[0].steps["drift"][0], initial=0))
+    if np.mean([chain.accepted[:100].mean() for chain in run.chains]) < 0.02 and drift > math.sqrt(h):
+        stuck = warning("overshoots", drift=drift)
+        if method == "mala" and drift > h / 2 * _DEFAULT_CUT:
+            return [stuck.advising(drift, method="malta")]
+        return [stuck.advising(drift, h=h / 10)]
+    if steps == math.inf:
+        return [warning("no_return", drift=drift).advising(drift, starts="scattered")]
+    slow = warning("slow_return", steps=steps, drift=drift)
+    return [slow.advising(kept_outside, n=max(n, 20 * steps), burn_in=max(burn_in, 50))]
+
+
+def comparison_findings(results: dict[str, Estimate], f: Target) -> list[Finding]:
+    """What the same h does with no Metropolis test, where that is clear."""
+    without = results["unadjusted_variance"]
+    truth = f.variance[0]
+    if math.isnan(without.estimate):
+        return [remark("would_blow_up")]
+    if abs(without.estimate - truth) > 3 * without.std_error:
+        settled = without.estimate if math.isnan(without.exact) else without.exact
+        return [remark("bias_removed", share=settled / truth - 1, rejected=1 - results["acceptance"].estimate)]
+    return []
 
 
 def verdict(
@@ -114,30 +142,26 @@ def verdict(
     dimension: int,
     method: str,
     h: float,
+    n: int,
     burn_in: int,
 ) -> list[Finding]:
     f = shown_target(target, density, dimension)
-    finding, rate = chain_finding(results, run.chains, burn_in, f"mean_{f.names[0]}"), results["acceptance"].estimate
-    steps, drift = arrival(run, f), float(np.hypot.reduce(run.chains[0].steps["drift"][0], initial=0))
-    if steps > 100 and np.mean([chain.accepted[:100].mean() for chain in run.chains]) < 0.02 and drift > math.sqrt(h):
-        return [warning("overshoots", drift=drift), *[remark("try_malta")] * (method == "mala")]
-    if steps > 100:
-        return [warning("slow_return" if steps < math.inf else "no_return", steps=steps, drift=drift)]
+    if way_in := way_in_findings(run, f, method, h, n, burn_in):
+        return way_in
+    finding = chain_finding(results, run.chains, burn_in, f"mean_{f.names[0]}")
+    rate = results["acceptance"].estimate
     if rate < 0.15:
-        return [finding, warning("long_step", rate=rate)]
+        return [finding, warning("long_step", rate=rate).advising(-rate, h=h / (3 if rate > 0.01 else 10))]
+    if needs_more_draws(finding) and rate > 0.9 and not gap_between(run.chains):
+        longer = h * (0.3 / max(1 - rate, 0.0003)) ** (2 / 3)  # the share of rejections grows like h^(3/2)
+        return [finding, warning("short_step", rate=rate).advising(rate, h=longer)]
     if finding.code != "mixed":
-        return [finding, warning("short_step", rate=rate)] if rate > 0.9 else [finding]
-    if steps > 0:
-        return [finding, remark("returned", steps=math.ceil(steps))]
+        return longer_unless_apart(finding, results, run.chains, n)
+    if steps := math.ceil(np.median(arrivals(run.chains, f))):
+        return [finding, remark("returned", steps=steps)]
     if target == "normal" and dimension > 2:
         return [finding, remark("many_dimensions", rate=rate, d=dimension)]
-    without, truth = results["unadjusted_variance"], f.variance[0]
-    if math.isnan(without.estimate):
-        return [finding, remark("would_blow_up")]
-    if abs(without.estimate - truth) > 3 * without.std_error:
-        settled = without.estimate if math.isnan(without.exact) else without.exact
-        return [finding, remark("bias_removed", share=settled / truth - 1, rejected=1 - rate)]
-    return [finding]
+    return [finding, *comparison_findings(results, f)]
 
 
 def efficiency_panel(results: dict[str, Estimate], dimension: int) -> Panel:
@@ -224,7 +248,7 @@ LAB = Lab(
         "dimension": Integer(2, 1, 100, log=True, when={"target": "normal"}),
         "method": Choice("mala", ("mala", "malta")),
         "h": Number(2.0, 0.001, 10, log=True),
-        "truncate": Number(2.0, 0.1, 100, log=True, when={"method": "malta"}),
+        "truncate": Number(_DEFAULT_CUT, 0.1, 100, log=True, when={"method": "malta"}),
         **chain_params(n=2500, most=40_000, n_under_more=True),
         **start_params(),
     },

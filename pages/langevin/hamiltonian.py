@@ -6,6 +6,7 @@ from itertools import starmap
 import numpy as np
 
 from pages.shared.chain_charts import chain_figure, fade
+from pages.shared.chain_remedies import far_start_findings, gap_between, longer_unless_apart
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import (
     acceptance,
@@ -15,6 +16,7 @@ from pages.shared.chains import (
     chain_table,
     first_kept,
     kept_draws,
+    needs_more_draws,
     without_error,
 )
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
@@ -95,26 +97,61 @@ def measure(
     return dict([*results[:2], ("divergences", divergences), *results[2:], ("leaps", leaps)])
 
 
-def verdict(
-    run: list[mcmc.Chain], results: dict[str, Estimate], target: str, density: str, method: str, n: int, burn_in: int
-) -> list[Finding]:
-    f, finding, rate = (
-        chosen_target(target, density),
-        chain_finding(results, run, burn_in),
-        results["acceptance"].estimate,
-    )
-    cut = [warning("cut_short", steps=len(run[0].draws), most=MOST_EVALUATIONS)] if len(run[0].draws) < n else []
-    if count := round(results["divergences"].estimate):
-        code = "hits_edge" if np.isfinite(f.support).any() else "divergent"
-        return [warning(code, count=count), *([finding] if finding.code != "no_error_bar" else []), *cut]
-    if rate < 0.5:
-        return [finding, warning("long_step", rate=rate), *cut]
-    if finding.code != "mixed" and method == "hmc":
+def divergence_finding(count: int, paths: int, f: Target, method: str, epsilon: float) -> Finding:
+    if np.isfinite(f.support).any():
+        edge = warning("hits_edge", count=count)
+        return edge.advising(count, epsilon=epsilon / 4) if method == "hmc" else edge  # NUTS would just leap on
+    shorter = epsilon / 2 if count < paths / 2 else min(epsilon / 3, 0.25)
+    return warning("divergent", count=count).advising(count, epsilon=shorter)
+
+
+def path_findings(run: list[mcmc.Chain], method: str, epsilon: float, leaps: int, rate: float) -> list[Finding]:
+    """Why chains that accept their paths still mix slowly, if it is for the length of those paths."""
+    coordinates = np.moveaxis([chain.draws for chain in run], 2, 0)
+    correlations = [float(diagnostics.acf(x, 1)[1]) for x in coordinates]
+    if method == "hmc":
         paths = run[0].steps["path"]
         away = np.linalg.norm(paths - paths[:, :1], axis=2)
         if np.median(away[:, -1]) < 0.3 * np.median(away.max(axis=1)):
-            return [finding, warning("comes_back", rate=rate)]
-    return [finding, *(cut or [remark("cost", leaps=results["leaps"].estimate, rate=rate)])]
+            return [warning("comes_back", rate=rate).advising(max(correlations), method="nuts")]
+        if (least := min(correlations)) < -0.8:
+            return [warning("half_orbit", correlation=least).advising(-least, leaps=leaps / 2)]
+    if (most := max(correlations)) < 0.8 or gap_between(run):
+        return []
+    short = remark("short_path", correlation=most)
+    if rate > 0.995:
+        return [short.advising(most, epsilon=4 * epsilon)]
+    return [short.advising(most, leaps=4 * leaps)] if method == "hmc" and leaps <= 10 else []
+
+
+def verdict(
+    run: list[mcmc.Chain],
+    results: dict[str, Estimate],
+    target: str,
+    density: str,
+    method: str,
+    epsilon: float,
+    leaps: int,
+    n: int,
+    burn_in: int,
+) -> list[Finding]:
+    f = chosen_target(target, density)
+    finding = chain_finding(results, run, burn_in)
+    rate = results["acceptance"].estimate
+    if far := far_start_findings(run, f, burn_in):
+        return [finding, *far]
+    if count := round(results["divergences"].estimate):
+        divergent = divergence_finding(count, after_burn_in(run, "divergent", burn_in).size, f, method, epsilon)
+        return [divergent] if finding.code == "no_error_bar" else [divergent, finding]
+    if (steps := len(run[0].draws)) < n:
+        cut = warning("cut_short", steps=steps, most=MOST_EVALUATIONS)
+        return [finding, cut.advising(-steps, epsilon=2 * epsilon)]
+    if rate < 0.5:
+        return [finding, warning("long_step", rate=rate).advising(-rate, epsilon=epsilon / 2)]
+    if needs_more_draws(finding) and (causes := path_findings(run, method, epsilon, leaps, rate)):
+        return [finding, *causes]
+    cost = remark("cost", leaps=round(results["leaps"].estimate), rate=rate)
+    return [*longer_unless_apart(finding, results, run, n), cost]
 
 
 def along(path: np.ndarray, f: Target, epsilon: float, start: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

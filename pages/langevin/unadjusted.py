@@ -8,8 +8,18 @@ import numpy as np
 
 from pages.langevin._scene import add_drift_and_noise, langevin_values
 from pages.shared.chain_charts import add_own_limit, chain_figure, chain_label, with_panel
+from pages.shared.chain_remedies import far_start_findings, gap_between, longer_unless_apart, starts_outside
 from pages.shared.chain_scene import LONGEST, ChainScene
-from pages.shared.chains import bias_of, chain_finding, chain_params, chain_table, kept_draws, mixing, moments
+from pages.shared.chains import (
+    bias_of,
+    chain_finding,
+    chain_params,
+    chain_table,
+    kept_draws,
+    mixing,
+    moments,
+    needs_more_draws,
+)
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, SimulationError, Target, diagnostics, mcmc
 from simlib.progress import watched
@@ -78,9 +88,9 @@ def limit_of(target: str, density: str, h: float) -> mcmc.LangevinLimit:
     return mcmc.langevin_limit(chosen_target(target, density), h)
 
 
-def strays(run: Run, f: Target) -> float:
-    """The share of the draws that lie where the density is zero."""
-    return float(np.mean(np.concatenate([f.log_densities(chain.draws) for chain in run.chains]) == -np.inf))
+def strays(run: Run, f: Target) -> int:
+    """How many of the draws lie where the density is zero."""
+    return int(np.sum(np.concatenate([f.log_densities(chain.draws) for chain in run.chains]) == -np.inf))
 
 
 def measure(run: Run, target: str, density: str, h: float, burn_in: int, thin: int) -> dict[str, Estimate]:
@@ -98,28 +108,70 @@ def measure(run: Run, target: str, density: str, h: float, burn_in: int, thin: i
     return {variance: results[variance], "variance_bias": bias, mean: results[mean], **mixing(kept)}
 
 
-def verdict(
-    run: Run, results: dict[str, Estimate], target: str, density: str, h: float, chains: int, burn_in: int
+def overshoots(run: Run) -> float:
+    """The share of the steps along which ln f curves so sharply that the drift carries the chain past the top."""
+    drifts = np.array([chain.steps["drift"] for chain in run.chains])
+    moves = np.diff([chain.previous for chain in run.chains], axis=1)
+    return float(np.mean(-(np.diff(drifts, axis=1) * moves).sum(axis=2) > (moves**2).sum(axis=2)))
+
+
+def safe_longer_step(target: str, density: str, h: float) -> float | None:
+    """A much larger h whose bias in the variance is known to be under 3%, if there is one."""
+    truth = chosen_target(target, density).variance[0]
+    longer = (times * h for times in (100, 30, 10, 3))
+    return next((each for each in longer if abs(limit_of(target, density, each).variance / truth - 1) < 0.03), None)
+
+
+def unmixed_findings(
+    finding: Finding, run: Run, results: dict[str, Estimate], target: str, density: str, h: float, n: int
 ) -> list[Finding]:
-    f, bias = chosen_target(target, density), results["variance_bias"]
+    if (share := overshoots(run)) > 0.001:
+        return [finding, warning("too_long", share=share).advising(share, h=h / 5)]
+    if not gap_between(run.chains) and (longer := safe_longer_step(target, density, h)):
+        return [finding, remark("short_step").advising(-h, h=longer)]
+    return longer_unless_apart(finding, results, run.chains, n)
+
+
+def bias_finding(results: dict[str, Estimate], f: Target, h: float) -> Finding:
+    """The bias is the exact one where that is known; an estimate of it must be clearer to count."""
+    bias = results["variance_bias"]
+    if not bias.std_error > 0:
+        return remark("bias_unknown")
+    known = math.isfinite(bias.exact)
+    gap = bias.exact if known else bias.estimate
+    errors = abs(gap) / bias.std_error
+    if errors > (2 if known else 3):
+        share = gap / f.variance[0]
+        return warning("biased", share=share, errors=errors).advising(abs(share), h=h / min(max(errors, 3), 10))
+    if errors <= 3:
+        return good("small_bias", ess=round(results["ess"].estimate))
+    return remark("inconclusive")
+
+
+def blow_up_finding(run: Run, f: Target, h: float) -> Finding:
+    step = len(first_to_go(run).draws) + 1
+    finding = warning("blew_up", count=sum(run.blew_up), chains=len(run.chains), step=step)
+    if all(len(chain.draws) for chain in run.chains) and starts_outside(run.chains, f):
+        return finding.advising(-step, h=h / 10, starts="scattered")
+    return finding.advising(-step, h=h / 10)
+
+
+def verdict(
+    run: Run, results: dict[str, Estimate], target: str, density: str, h: float, n: int, burn_in: int
+) -> list[Finding]:
+    f = chosen_target(target, density)
     if any(run.blew_up):
-        step = min(len(chain.draws) for chain in run.chains) + 1
-        return [warning("blew_up", count=sum(run.blew_up), chains=chains, step=step)]
+        return [blow_up_finding(run, f, h)]
     if limit_of(target, density, h).variance == math.inf:
-        return [warning("no_limit", h=h)]
-    if share := strays(run, f):
-        return [warning("left_support", share=share)]
-    finding, seen = (
-        chain_finding(results, run.chains, burn_in, f"mean_{f.names[0]}"),
-        abs(bias.estimate) > 3 * bias.std_error,
-    )
-    if finding.code != "mixed":
-        return [finding, remark("short_step")] if finding.code.startswith(("high_rhat", "low_ess")) else [finding]
-    if math.isnan(bias.std_error):
-        return [finding, remark("bias_unknown")]
-    if seen:
-        return [warning("biased", share=bias.estimate / f.variance[0], errors=abs(bias.estimate) / bias.std_error)]
-    return [good("small_bias", ess=round(results["ess"].estimate))]
+        return [warning("no_limit", h=h).advising(h, h=h / 10)]
+    if count := strays(run, f):
+        return [warning("left_support", count=count, total=n * len(run.chains))]
+    finding = chain_finding(results, run.chains, burn_in, f"mean_{f.names[0]}")
+    if far := far_start_findings(run.chains, f, burn_in):
+        return [finding, *far]
+    if needs_more_draws(finding):
+        return unmixed_findings(finding, run, results, target, density, h, n)
+    return [bias_finding(results, f, h) if finding.code == "mixed" else finding]
 
 
 def bias_panel(run: Run, variance: Estimate, target: str, density: str, h: float) -> Panel:

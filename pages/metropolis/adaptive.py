@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pages.shared.chain_charts import chain_figure, chain_label, fade, with_panel
+from pages.shared.chain_remedies import far_start_findings, gap_between, starts_outside
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import (
     acceptance,
@@ -14,6 +15,8 @@ from pages.shared.chains import (
     chain_results,
     chain_table,
     kept_draws,
+    needs_more_draws,
+    run_longer,
     without_error,
 )
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
@@ -93,24 +96,55 @@ def is_singular(chain: mcmc.Chain) -> bool:
     return bool(np.linalg.det(sigma) <= 1e-8 * np.diag(sigma).prod())
 
 
-def verdict(
-    run: list[mcmc.Chain], results: dict[str, Estimate], adaptation: str, memory: int, chains: int, burn_in: int
-) -> list[Finding]:
-    finding, bias, singular = chain_finding(results, run, burn_in), results["variance_bias"], sum(map(is_singular, run))
-    if singular:
-        return [warning("singular", count=singular, chains=chains)]
-    if adaptation == "forgetful":
-        if abs(bias.estimate) > 3 * bias.std_error:
-            return [warning("biased", memory=memory, bias=bias.estimate, errors=abs(bias.estimate) / bias.std_error)]
-        return [warning("no_guarantee", memory=memory), *([finding] if finding.level == "warning" else [])]
-    if finding.code != "mixed":
-        return [finding] if finding.code == "no_error_bar" else [finding, remark("only_past")]
-    if run[0].steps["fixed"].all():
-        return [finding, remark("never_adapts")]
-    sd = np.sqrt(np.diag(sigma := learnt(run[0])[-1]))
+def what_was_learnt(chain: mcmc.Chain) -> Finding:
+    sigma = learnt(chain)[-1]
+    sd = np.sqrt(np.diag(sigma))
     if sd.size == 1:
-        return [finding, remark("learnt_scale", step=2.38 * sd[0])]
-    return [finding, remark("learnt_shape", first=sd[0], second=sd[1], correlation=sigma[0, 1] / sd.prod())]
+        return remark("learnt_scale", step=2.38 * sd[0])
+    return remark("learnt_shape", first=sd[0], second=sd[1], correlation=sigma[0, 1] / sd.prod())
+
+
+def forgetful_findings(finding: Finding, bias: Estimate, memory: int) -> list[Finding]:
+    errors = abs(bias.estimate) / bias.std_error if bias.std_error > 0 else math.nan
+    if errors > 3 and finding.code != "start_kept":
+        biased = warning("biased", memory=memory, bias=bias.estimate, errors=errors)
+        return [biased.advising(errors, adaptation="diminishing")]
+    unsure = warning("no_guarantee", memory=memory).advising(1, adaptation="diminishing")
+    return [unsure, finding] if finding.level == "warning" else [unsure]
+
+
+def verdict(
+    run: list[mcmc.Chain],
+    results: dict[str, Estimate],
+    target: str,
+    density: str,
+    method: str,
+    adaptation: str,
+    memory: int,
+    n: int,
+    burn_in: int,
+) -> list[Finding]:
+    f = chosen_target(target, density)
+    finding = chain_finding(results, run, burn_in)
+    if count := sum(map(is_singular, run)):
+        singular = warning("singular", count=count, chains=len(run))
+        return [singular if method == "haario" else singular.advising(count, method="haario")]
+    if far := far_start_findings(run, f, burn_in):
+        return [finding, *far]
+    if run[0].steps["fixed"].all():
+        return [finding, remark("never_adapts").advising(1, wait=20)]
+    if adaptation == "forgetful":
+        return forgetful_findings(finding, results["variance_bias"], memory)
+    if finding.code == "mixed":
+        return [finding, what_was_learnt(run[0])]
+    if finding.code == "passes_but_wrong":
+        return [finding, remark("only_past")]
+    if needs_more_draws(finding) and (gap := gap_between(run)):
+        return [finding, remark("only_past").advising(results["rhat"].estimate, scale=gap, wait=n / 5)]
+    rate = results["acceptance"].estimate
+    if rate < 0.1 and starts_outside(run, f):
+        return [finding, warning("learnt_the_way_in", rate=rate).advising(-rate, starts="mode")]
+    return [run_longer(finding, results, n)]
 
 
 def spread_panel(run: list[mcmc.Chain], f: Target) -> Panel:

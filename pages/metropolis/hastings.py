@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from pages.shared.chain_charts import add_own_limit, chain_figure
+from pages.shared.chain_remedies import longer_unless_apart, step_findings
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import (
     acceptance,
@@ -134,6 +135,29 @@ def measure(
     return {"mean_x": mean, "bias": bias_of(mean, f.mean[0]), "acceptance": acceptance(run, burn_in), **mixing(kept)}
 
 
+def correction_finding(f: Target, law: Target) -> Finding:
+    """What leaving the correction out does: the chain follows `law` where it should follow `f`."""
+    found, truth = law.mean[0], f.mean[0]
+    if not math.isfinite(found + truth):
+        return warning("uncorrected_no_mean").advising(1, correction=True)
+    spread = f.marginal(0).quantile(0.84) - f.marginal(0).quantile(0.5)
+    if abs(found - truth) < 0.001 * spread:
+        return remark("hardly_matters")
+    return warning("uncorrected", found=found, truth=truth).advising(abs(found - truth), correction=True)
+
+
+def reach_findings(f: Target, proposal: str, limit: float) -> list[Finding]:
+    begin, end = reach(proposal, limit)
+    below = float(f.marginal(0).cdf(begin))
+    missed = below + 1 - float(f.marginal(0).cdf(end))
+    if not missed > 1e-4:
+        return []
+    finding = warning("out_of_reach", missed=missed)
+    if below > 5e-5:
+        return [finding.advising(missed, proposal="leaning")]
+    return [finding.advising(missed, limit=float(f.marginal(0).quantile(1 - 2e-5)))]
+
+
 def verdict(
     run: list[mcmc.Chain],
     results: dict[str, Estimate],
@@ -143,19 +167,21 @@ def verdict(
     correction: bool,
     scale: float,
     limit: float,
+    n: int,
     burn_in: int,
 ) -> list[Finding]:
-    f, (begin, end) = chosen_target(target, density), reach(proposal, limit)
+    f = chosen_target(target, density)
     law = own_limit(f, proposal, correction, scale, limit)
     if law is None:
-        return [warning("runs_off" if proposal == "leaning" else "no_limit")]
-    finding, means = chain_finding(results, run, burn_in), {"found": law.mean[0], "truth": f.mean[0]}
-    below, above = f.marginal(0).cdf(begin), 1 - f.marginal(0).cdf(end)
-    faults = [warning("uncorrected", **means)] if not correction and proposal != "bounded" else []
-    faults += [warning("out_of_reach", missed=below + above)] if below + above > 1e-4 else []
-    if faults and finding.code == "mixed":
-        finding = warning("unnoticed", rhat=results["rhat"].estimate)
-    return [*faults, finding, *([remark("try_leaning")] if below > 1e-4 else [])]
+        return [warning("runs_off" if proposal == "leaning" else "no_limit").advising(1, correction=True)]
+    faults = [] if correction or proposal == "bounded" else [correction_finding(f, law)]
+    faults += reach_findings(f, proposal, limit)
+    finding = chain_finding(results, run, burn_in)
+    if any(fault.level == "warning" for fault in faults):
+        return [*faults, warning("unnoticed", rhat=results["rhat"].estimate) if finding.code == "mixed" else finding]
+    if proposal != "bounded" and (step := step_findings(results["acceptance"].estimate, scale)):
+        return [finding, *step, *faults]
+    return [*longer_unless_apart(finding, results, run, n), *faults]
 
 
 def figure(

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from pages.shared.chain_charts import chain_figure, with_panel
+from pages.shared.chain_remedies import longer_unless_apart
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import acceptance, chain_finding, chain_params, chain_results, chain_table, kept_draws
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
@@ -91,13 +92,38 @@ def longest_stay(run: list[mcmc.Chain]) -> int:
     return max(int(np.diff(np.flatnonzero(np.r_[True, chain.accepted, True])).max()) - 1 for chain in run)
 
 
-def verdict(run: list[mcmc.Chain], results: dict[str, Estimate], burn_in: int) -> list[Finding]:
-    finding, bound, rate = chain_finding(results, run, burn_in), results["bound"].exact, results["acceptance"].estimate
+def match_findings(run: list[mcmc.Chain], bound: float, rate: float) -> list[Finding]:
+    """What is wrong with g, if anything."""
     if bound == math.inf:
-        return [warning("unbounded", stay=longest_stay(run)), *([finding] if finding.level == "warning" else [])]
+        return [warning("unbounded", stay=longest_stay(run))]
     if rate < 0.05:
-        return [finding, warning("poor_match", rate=rate, bound=bound)]
-    return [finding, remark("beside_rejection", bound=bound, least=1 / bound, rate=rate)]
+        return [warning("poor_match", rate=rate, bound=bound)]
+    if bound > 100:
+        return [warning("thin_spot", bound=bound)]
+    return []
+
+
+def with_better_g(finding: Finding, bound: float, target: str, density: str, start: tuple[float, ...]) -> Finding:
+    """Advises a Student t as wide as the target, if that does lower M."""
+    f = chosen_target(target, density)
+    widths = [np.ptp(f.marginal(i).quantile(np.array([0.1, 0.9]))) for i in range(f.dimension)]
+    scale = float(f"{np.clip(max(widths) / 2.5, 0.01, 100):.2g}")
+    if theory(target, density, "t", scale, 0.0, start).bound < bound / 2:
+        return finding.advising(bound, proposal="t", scale=scale, shift=0.0)
+    return finding
+
+
+def verdict(
+    run: list[mcmc.Chain], results: dict[str, Estimate], target: str, density: str, n: int, burn_in: int
+) -> list[Finding]:
+    finding = chain_finding(results, run, burn_in)
+    bound = results["bound"].exact
+    rate = results["acceptance"].estimate
+    if faults := match_findings(run, bound, rate):
+        fault = with_better_g(faults[0], bound, target, density, tuple(run[0].start))
+        return [fault, finding] if finding.level == "warning" else [fault]
+    beside = remark("beside_rejection", bound=bound, least=1 / bound, rate=rate)
+    return [*longer_unless_apart(finding, results, run, n), beside]
 
 
 def distance_panel(exact: mcmc.IndependenceTheory) -> Panel:

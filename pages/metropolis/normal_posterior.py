@@ -7,7 +7,17 @@ import numpy as np
 
 from pages.shared.chain_charts import acf_panel, add_chain_points, histogram_panel, running_mean_panel, trace_panel
 from pages.shared.chain_scene import LONGEST, metropolis_values
-from pages.shared.chains import acceptance, chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing
+from pages.shared.chains import (
+    acceptance,
+    chain_finding,
+    chain_params,
+    chain_table,
+    first_kept,
+    kept_draws,
+    mixing,
+    needs_more_draws,
+    run_longer,
+)
 from simlib import Estimate, diagnostics, mcmc
 from simlib.progress import watched
 from simulario import (
@@ -83,17 +93,45 @@ def partial_products(size: int, start: tuple[float, ...]) -> tuple[np.ndarray, n
     return np.cumprod(np.exp(logs)), np.cumsum(logs) / math.log(10)
 
 
-def verdict(
-    run: list[mcmc.Chain], results: dict[str, Estimate], size: int, start: tuple[float, ...], burn_in: int
+def chain_findings(
+    run: list[mcmc.Chain], results: dict[str, Estimate], size: int, steps: np.ndarray, n: int, burn_in: int
 ) -> list[Finding]:
-    if not run:
-        product, exponent = partial_products(size, start)
-        return [warning("underflow", size=size, exponent=round(exponent[-1]), factors=int((product > 0).sum()) + 1)]
-    finding, rate = chain_finding(results, run, burn_in, "mean_variance"), results["acceptance"].estimate
+    """The diagnostics, and the steps or the start that are to blame if they fail."""
+    finding = chain_finding(results, run, burn_in, "mean_variance")
+    rate = results["acceptance"].estimate
+    sd = spreads(size)
+    best = 2.38 / math.sqrt(2) * sd
+    misfit = float(np.abs(np.log(steps / best)).max())
+    width = remark("width", mu=sd[0], variance=sd[1]).advising(misfit, scale_mu=best[0], scale_variance=best[1])
     if rate < 0.05:
-        return [finding, warning("long_step", rate=rate, spread=spreads(size)[0])]
-    share = results["negative"].estimate
-    return [finding, remark("negative", share=share)] if share > 0.01 else [finding]
+        return [finding, warning("long_step", rate=rate), width]
+    if needs_more_draws(finding) and misfit > math.log(3):
+        return [finding, width]
+    return [run_longer(finding, results, n)]
+
+
+def verdict(
+    run: list[mcmc.Chain],
+    results: dict[str, Estimate],
+    size: int,
+    arithmetic: str,
+    scale_mu: float,
+    scale_variance: float,
+    n: int,
+    start: tuple[float, ...],
+    burn_in: int,
+) -> list[Finding]:
+    product, exponents = partial_products(size, start)
+    exponent = round(exponents[-1])
+    if not run:
+        underflow = warning("underflow", size=size, exponent=exponent, factors=int((product > 0).sum()) + 1)
+        return [underflow.advising(-exponent, arithmetic="logs")]
+    findings = chain_findings(run, results, size, np.array([scale_mu, scale_variance]), n, burn_in)
+    if arithmetic == "product":
+        findings.append(remark("product_holds", exponent=exponent))
+    if (share := results["negative"].estimate) > 0.01:
+        findings.append(remark("negative", share=share))
+    return findings
 
 
 def spreads(size: int) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 from pages.metropolis._programs import random_walk_recipe
 from pages.shared.chain_charts import chain_figure
 from pages.shared.chain_programs import log_density_of, starts_of
+from pages.shared.chain_remedies import far_start_findings, gap_between, step_findings
 from pages.shared.chain_scene import ChainScene, decision, metropolis_values
 from pages.shared.chains import (
     acceptance,
@@ -34,7 +35,6 @@ from simulario import (
     histogram_of,
     looks,
     remark,
-    warning,
 )
 from simulario.scene import Beat, Scene
 
@@ -62,18 +62,15 @@ def measure(
     return chain_results(kept_draws(run, burn_in, thin), chosen_target(target, density), acceptance(run, burn_in, rate))
 
 
-def verdict(run: list[mcmc.Chain], results: dict[str, Estimate], scale: float, n: int, burn_in: int) -> list[Finding]:
+def verdict(
+    run: list[mcmc.Chain], results: dict[str, Estimate], target: str, density: str, scale: float, n: int, burn_in: int
+) -> list[Finding]:
     finding = chain_finding(results, run, burn_in)
-    rate = results["acceptance"].estimate
-    rhat = results["rhat"].estimate
-    if rate > 0.8:  # the share of rejections grows in proportion to a short step
-        return [finding, warning("short_step", rate=rate).advising(rate, scale=scale * 0.5 / max(1 - rate, 0.005))]
-    if rate < 0.05:
-        return [finding, warning("long_step", rate=rate).advising(-rate, scale=scale * max(rate / 0.3, 0.01) ** 0.7)]
-    if needs_more_draws(finding) and rhat > 1.2:
-        width = np.ptp([chain.draws[-1] for chain in run], axis=0).max()
-        if width > 3 * scale:
-            return [finding, remark("trapped").advising(rhat, scale=width)]
+    far = far_start_findings(run, chosen_target(target, density), burn_in)
+    if causes := far or step_findings(results["acceptance"].estimate, scale):
+        return [finding, *causes]
+    if needs_more_draws(finding) and (gap := gap_between(run)):
+        return [finding, remark("trapped").advising(results["rhat"].estimate, scale=gap)]
     return [run_longer(finding, results, n)]
 
 

@@ -18,6 +18,7 @@ from pages.shared.chains import (
     first_kept,
     kept_draws,
     mixing,
+    needs_more_draws,
     projected,
     without_error,
 )
@@ -65,10 +66,8 @@ def simulate(
     rng: np.random.Generator, dimension: int, ell: float, narrow: float, matched: bool, n: int, chains: int
 ) -> list[mcmc.Chain]:
     sd = deviations(dimension, narrow)
-    f, scale = (
-        targets.normal(dimension, sd if narrow > 1 else None),
-        ell / math.sqrt(dimension) * (sd if matched else 1),
-    )
+    f = targets.normal(dimension, sd if narrow > 1 else None)
+    scale = ell / math.sqrt(dimension) * (sd if matched else 1)
     ends = sorted({0, dimension - 1})  # only the first and last coordinates are kept
     return [
         projected(mcmc.random_walk(f.log_density, x, n, scale=scale, rng=rng), ends)
@@ -103,6 +102,13 @@ def best_rates() -> list[float]:
     return [best(d, 1)[1] for d in _DIMENSIONS]
 
 
+def step_finding(ell: float, share: float, peak: float, rate: float) -> Finding:
+    """`share` is of the best efficiency, which is at the step `peak` and accepts at this `rate`."""
+    if share > 0.9:
+        return good("near_best", share=share, best=peak, rate=rate)
+    return warning("short" if ell < peak else "long", share=share, best=peak, rate=rate).advising(-share, ell=peak)
+
+
 def verdict(
     run: list[mcmc.Chain],
     results: dict[str, Estimate],
@@ -110,19 +116,20 @@ def verdict(
     ell: float,
     narrow: float,
     matched: bool,
+    n: int,
     burn_in: int,
 ) -> list[Finding]:
     peak, rate, most = best(dimension, 1 if matched else narrow)
-    share, cost = min(results["efficiency"].exact / most, 1), best(dimension, 1)[2] / most
-    values = {"share": share, "best": peak, "rate": rate}
-    findings = [good("near_best", **values) if share > 0.9 else warning("short" if ell < peak else "long", **values)]
+    step = step_finding(ell, min(results["efficiency"].exact / most, 1), peak, rate)
+    cost = best(dimension, 1)[2] / most
     if cost > 1.2:
-        return [*findings, warning("unequal", cost=cost)]
+        return [step, warning("unequal", cost=cost).advising(cost, matched=True, ell=best(dimension, 1)[0])]
     trust = chain_finding(results, run, burn_in, "mean_x")
-    if trust.code.startswith(("high_rhat", "low_ess")) and share > 0.9:
+    if needs_more_draws(trust) and step.level == "good":
         say = warning if results["rhat"].estimate > HOPELESS_RHAT else remark
-        return [*findings, say("slow", steps=round(4 * dimension / most))]
-    return findings if trust.code == "mixed" else [*findings, trust]
+        steps = round(4 * dimension / most)
+        return [step, say("slow", steps=steps).advising(-results["ess"].estimate, n=max(400 * steps, 2 * n))]
+    return [step] if trust.code == "mixed" else [step, trust]
 
 
 def figure(

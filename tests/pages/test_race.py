@@ -1,10 +1,13 @@
 import math
 
+import numpy as np
 import pytest
 
-from simlib import SimulationError, mcmc
+from pages.diagnostics._judging import key
+from simlib import SimulationError, diagnostics, mcmc
 from simulario.catalogue import words_for
 from simulario.translation import LANGUAGES
+from tests.pages.panels import layers, xy
 from tests.support.labs import codes, outcome_of, render
 
 RACE = "diagnostics/race"
@@ -55,3 +58,33 @@ def test_a_sampler_that_hardly_moves_is_not_the_winner_s_yardstick():
 def test_a_sampler_that_diverges_cannot_win():
     outcome = outcome_of(RACE, target="banana", samplers="hmc", stretch=1.3, budget=4000)
     assert codes(outcome) == ["nobody", "divergent"]
+
+
+def test_a_sampler_that_passes_far_from_the_exact_mean_is_told_so():
+    outcome = outcome_of(RACE, target="separated-modes", starts="mode")
+    (wrong,) = [finding.values for finding in outcome.findings if finding.code == "wrong_mean"]
+    assert wrong["name"].key == "option.samplers.hmc"
+    assert wrong["rhat"] < 1.01 and wrong["errors"] > 100
+    assert "good" not in {finding.level for finding in outcome.findings}
+
+
+def test_the_scores_bars_intervals_and_errors_are_each_sampler_s_own():
+    outcome = outcome_of(RACE, target="banana", samplers="random-walk,independence", budget=2000)
+    order = sorted(outcome.run, key=lambda name: outcome.results[key("efficiency", name)].estimate)
+    bars = [layer for layer in layers(outcome, "efficiency", None) if layer.kind == "area"]
+    names = [layer.data["texts"][0] for layer in layers(outcome, "efficiency", None) if layer.kind == "labels"]
+    intervals = [layer for layer in layers(outcome, "estimates", None) if layer.kind == "line"]
+    for name, bar, written, interval in zip(order, bars, names, intervals, strict=True):
+        entry, mean = outcome.run[name], outcome.results[key("mean", name)]
+        x = entry.draws[:, :, 0]
+        score = 1000 * min(diagnostics.ess_bulk(x), diagnostics.ess_bulk(entry.draws[:, :, 1])) / entry.evaluations
+        assert written.key == f"option.samplers.{name}"
+        assert np.nanmax(bar.data["x"]) == outcome.results[key("efficiency", name)].estimate
+        assert np.nanmax(bar.data["x"]) == pytest.approx(score, abs=0.12)
+        assert (mean.estimate, mean.std_error) == pytest.approx((x.mean(), diagnostics.summary(x).mcse_mean))
+        assert interval.data["x"][:2] == pytest.approx(mean.estimate + np.array([-1.96, 1.96]) * mean.std_error)
+        error = xy(outcome, "error_by_cost", written.key)[1][-1]
+        assert error == pytest.approx(math.sqrt(np.mean(x.mean(axis=1) ** 2)))
+    for name, row in zip(order[::-1], outcome.figure.tables[0].rows, strict=True):
+        assert row[0].key == f"option.samplers.{name}"
+        assert row[5:] == [outcome.results[key(part, name)] for part in ("efficiency", "rhat", "mean")]
