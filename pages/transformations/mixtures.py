@@ -155,6 +155,8 @@ def verdict(
             correlation = results["correlation"].estimate
             blocks = warning("in_blocks", correlation=correlation).advising(correlation, method="fixed-counts")
             return [blocks, *rounding]
+        if any(finding.level == "warning" for finding in rounding):
+            return rounding
         plain = Estimate.of_mean(run.sample.draws).std_error
         return [fit_finding(results, n), remark("stratified", error=results["mean"].std_error, plain=plain), *rounding]
     found = exact_method_findings(results, law, n)

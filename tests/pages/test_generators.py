@@ -1,8 +1,21 @@
+import math
+from itertools import pairwise
+
 import numpy as np
 import pytest
+from scipy import stats
 
 from pages.generators._cube import camera, seen, tuples
 from simlib import SimulationError
+from tests.pages.read_back import (
+    assert_bars,
+    assert_dots,
+    assert_mean,
+    layers,
+    panel_of,
+    xy,
+)
+from tests.support.drawn import rules
 from tests.support.labs import codes, outcome_of
 
 
@@ -55,3 +68,36 @@ def test_a_counter_claims_no_error():
 
 def test_a_small_multiplier_is_poor_for_a_large_modulus():
     assert codes(outcome_of("generators/congruential", generator="typed", a=101, c=1, m=2**64)) == ["wide_planes"]
+
+
+def test_randus_numbers_and_pictures():
+    outcome = outcome_of("generators/congruential", start=1)
+    u = np.array([pow(65539, i, 2**31) for i in range(1, 3001)]) / 2**31
+    found = {name: result.estimate for name, result in outcome.results.items()}
+    assert (found["period"], found["longest_period"], found["first_state"]) == (2**29, 2**29, 1)
+    assert found["spacing"] == pytest.approx(118**-0.5)
+    assert_mean(outcome.results["mean"], u, 0.5)
+    assert_dots(outcome, "pairs", None, pairwise(u))
+    cloud = layers(outcome, "triples", None)[0]
+    assert np.array([cloud[name] for name in "xyz"]) == pytest.approx(np.array([u[:-2], u[1:-1], u[2:]]))
+    across = np.unique(layers(outcome, "edge_on", None)[-1]["x"].round(9))
+    assert np.diff(across) == pytest.approx(np.full(14, 118**-0.5))
+
+
+@pytest.mark.parametrize(("a", "c", "failing"), [(23, 1, "four_divides"), (21, 2, "coprime")])
+def test_the_table_names_the_condition_that_fails(a, c, failing):
+    outcome = outcome_of("generators/congruential", generator="typed", a=a, c=c, m=256)
+    assert [name for name, holds in outcome.figure.tables[0].rows if holds == "no"] == [failing]
+    assert outcome.results["longest_period"].estimate == 256 > outcome.results["period"].estimate
+
+
+def test_each_test_has_its_own_share_and_histogram():
+    outcome = outcome_of("generators/tests", n=1000)
+    for name in ("chi_square", "kolmogorov_smirnov", "runs", "serial_2", "serial_3"):
+        p, result = outcome.draws()[f"p_{name}"], outcome.results[f"rejected_{name}"]
+        share = (np.sum(p < 0.05) + 2) / 104
+        assert (result.estimate, result.exact) == (np.mean(p < 0.05), 0.05)
+        assert result.std_error == pytest.approx(stats.bernoulli(share).std() / math.sqrt(104))
+        assert_bars(outcome, name, p, "streams")
+        assert rules(panel_of(outcome, name), "true_uniforms") == [1]
+        assert set(xy(outcome, name, "rejects")[0]) == {0, 0.05}
