@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pages.shared.groups import check_sweeps
 from simlib import SimulationError
 from simulario import Panel, looks, widened
 
@@ -14,8 +15,7 @@ def check_size(groups: int, sweeps: int, most: int) -> None:
     """`most` limits the number of groups times the sweeps of all the chains."""
     if groups > _MOST_GROUPS:
         raise SimulationError("groups_beyond_lab", "There are {count} groups.", count=groups, most=_MOST_GROUPS)
-    if groups * sweeps > most:
-        raise SimulationError("sweeps_beyond_lab", "Too many sweeps.", count=groups, most=most // groups)
+    check_sweeps(groups, sweeps, most)
 
 
 def bulk_of(draws: np.ndarray, tail: float = 0.003, floor: float = -np.inf) -> tuple[float, float]:

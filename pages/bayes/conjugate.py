@@ -1,11 +1,12 @@
 """Prior times likelihood gives the posterior, one observation at a time, and the posterior predicts the next."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy.special import chdtr
 
+from pages.bayes._conjugate_checks import Run, about_model, about_prior
+from pages.shared.priors import serial_findings
 from simlib import Estimate, bayes
 from simulario import (
     Axis,
@@ -18,6 +19,7 @@ from simulario import (
     Lab,
     Look,
     Number,
+    Numbers,
     Panel,
     Plain,
     Sample,
@@ -26,7 +28,6 @@ from simulario import (
     good,
     looks,
     remark,
-    warning,
     widened,
 )
 from simulario.scene import Beat, Scene
@@ -36,20 +37,14 @@ _PRIOR, _LIKELIHOOD, _POSTERIOR = looks.series(2), looks.series(1), looks.DRAWS
 _SCENE_STEPS = 100
 
 
-class Run(NamedTuple):
-    y: np.ndarray
-    trials: np.ndarray
-    updating: bayes.Updating
-    theta: np.ndarray
-    predicted: np.ndarray
-
-
 def simulate(
     rng: np.random.Generator,
     data: dict[str, np.ndarray],
     column: str,
     trials: str,
     model: str,
+    prior_form: str,
+    shapes: tuple[float, ...],
     prior_probability: float,
     prior_rate: float,
     prior_mean: float,
@@ -63,6 +58,9 @@ def simulate(
     truth, m = _TRUTHS[model], data[trials] if trials else np.ones(1)
     if model == "beta-binomial":
         y = data[column] if data else (rng.random(size) < truth) * 1.0
+        if prior_form == "shapes":
+            prior_size = sum(shapes)
+            prior_probability = shapes[0] / prior_size
         updating = bayes.beta_binomial(y, m, guess=prior_probability, weight=prior_size)
     elif model == "gamma-poisson":
         y = data[column] if data else rng.poisson(truth, size) * 1.0
@@ -81,6 +79,9 @@ def measure(run: Run, model: str) -> dict[str, Estimate]:
     moments = weights[-1] if model == "normal-precision" else math.inf  # a t has them below its degrees of freedom
     mean = Estimate.of_mean(run.predicted, float(predictive.mean()))
     variance = Estimate.of_variance(run.predicted, float(predictive.var()))
+    # For a fair coin the first-order error of a variance vanishes, and this much is left.
+    least = variance.estimate * math.sqrt(2) / run.predicted.size
+    variance = Estimate(variance.estimate, max(variance.std_error, least), variance.exact)
     spread = Estimate.of_variance(run.theta)
     sd = math.sqrt(spread.estimate)
     return {
@@ -92,35 +93,26 @@ def measure(run: Run, model: str) -> dict[str, Estimate]:
     }
 
 
-def _dispersion(run: Run, model: str, known_sd: float) -> tuple[float, float]:
-    """The data's variance as a multiple of what the model allows, and the χ² probability of a smaller one."""
-    y, m = run.y[run.trials > 0], run.trials[run.trials > 0]
-    if y.size < 5 or model == "normal-precision" or (model == "beta-binomial" and m.max() == 1):
-        return 1.0, 0.5
-    rate = y.sum() / m.sum()
-    variance = {"beta-binomial": m * rate * (1 - rate), "gamma-poisson": rate}.get(model, known_sd**2)
-    chi2 = float(np.sum((y - m * rate) ** 2 / variance))
-    return chi2 / (y.size - 1), float(chdtr(y.size - 1, chi2))
-
-
-def _apart(law: Any, other: Any) -> bool:
-    (low, high), (other_low, other_high) = law.ppf([0.005, 0.995]), other.ppf([0.005, 0.995])
-    return bool(low > other_high or high < other_low)
-
-
-def verdict(run: Run, results: dict[str, Estimate], model: str, known_sd: float, known_mean: float) -> list[Finding]:
-    prior, likelihood, weights = run.updating.prior, run.updating.likelihood, run.updating.weights
-    share, (ratio, p) = results["prior_weight"].estimate, _dispersion(run, model, known_sd)
+def verdict(
+    run: Run,
+    results: dict[str, Estimate],
+    data_name: str,
+    model: str,
+    prior_form: str,
+    known_sd: float,
+    known_mean: float,
+) -> list[Finding]:
+    share = results["prior_weight"].estimate
+    # Under a wrong model, what the data say of θ is no yardstick for the prior.
+    troubles = about_model(run, model, known_sd, known_mean) or about_prior(run, model, prior_form, share, data_name)
+    troubles += serial_findings(run.y / np.maximum(run.trials, 1), data_name)
+    weights = run.updating.weights
     values = {"prior": float(weights[0]), "data": round(weights[-1] - weights[0]), "share": share}
-    findings = [good("data_lead", **values) if share < 0.5 else remark("prior_leads", **values)]
-    if likelihood and _apart(prior, likelihood):
-        findings = [warning("conflict", prior=float(prior.mean()), data=float(likelihood.median()), share=share)]
-    if min(p, 1 - p) < 1e-4:
-        findings.append(warning("misfit", ratio=ratio))
-    off = abs(run.y.mean() - known_mean) * math.sqrt(run.y.size)
-    if model == "normal-precision" and run.y.size >= 10 and off > 5 * run.y.std():
-        findings.append(warning("mean_off", known=known_mean, found=run.y.mean()))
-    return findings
+    if share < 0.5 and not troubles:
+        return [good("data_lead", **values)]
+    if share >= 0.5 and not any(finding.code == "conflict" for finding in troubles):
+        return [remark("prior_leads", **values), *troubles]
+    return troubles
 
 
 def _grid(model: str, laws: list[Any]) -> tuple[Axis, np.ndarray]:
@@ -177,7 +169,7 @@ def figure(run: Run, data_name: str, model: str, bins: int) -> Figure:
     learning = Panel(
         "learning", Axis("seen", whole=True), Axis(Plain("θ"), widened(np.nanmin(shown), np.nanmax(shown)))
     )
-    learning.band(seen, low, high, "band").line(seen, mean, "posterior", _POSTERIOR)
+    learning.band(seen, low, high, "credible").line(seen, mean, "posterior", _POSTERIOR)
     learning.rule("truth", looks.INK.but(width=1.5), y=truth)
     return Figure(laws, learning, _predictive_panel(run, model, bins), featured=True)
 
@@ -226,13 +218,19 @@ LAB = Lab(
         "trials": Column(
             optional=True, prefers=("trials", "ensayos", "size", "n"), when={"data": _FILES, "model": "beta-binomial"}
         ),
-        "prior_probability": Number(0.4, 0.01, 0.99, step=0.01, when={"model": "beta-binomial"}),
+        "prior_form": Choice("guess", ("guess", "shapes"), when={"model": "beta-binomial"}, more=True),
+        "shapes": Numbers((2, 10), 0.1, 10_000, least=2, most=2, selects=("prior_form", "shapes"), more=True),
+        "prior_probability": Number(0.4, 0.01, 0.99, step=0.01, when={"prior_form": "guess"}),
         "prior_rate": Number(2.0, 0.01, 1e6, field=True, when={"model": "gamma-poisson"}),
         "prior_mean": Number(1.0, -1e12, 1e12, field=True, when={"model": "normal-mean"}),
         "prior_sd": Number(1.5, 1e-9, 1e12, field=True, when={"model": "normal-precision"}),
-        "prior_size": Number(6.0, 0.1, 1000, log=True),
+        # The other models have no `prior_form`, and always take a weight.
+        "prior_size": Number(6.0, 0.1, 1000, log=True, when={"prior_form": ("guess", None)}),
         "known_sd": Number(1.0, 1e-9, 1e12, field=True, when={"data": _FILES, "model": "normal-mean"}),
-        "known_mean": Number(0.0, -1e12, 1e12, field=True, when={"data": _FILES, "model": "normal-precision"}),
+        # The step keeps an advised mean from being rounded to two digits.
+        "known_mean": Number(
+            0.0, -1e12, 1e12, step=1e-9, field=True, when={"data": _FILES, "model": "normal-precision"}
+        ),
         "size": Integer(30, 1, 10_000, log=True, when={"data": "simulated"}),
         "n": Integer(10_000, 100, 300_000, log=True, more=True),
         "bins": Integer(40, 10, 120, step=5, more=True, when={"model": ("normal-mean", "normal-precision")}),

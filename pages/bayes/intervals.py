@@ -1,10 +1,12 @@
 """Equal-tailed and highest-density regions for a probability, and how often they hold a fixed true value."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from pages.shared.priors import prior_findings
 from simlib import Estimate, SimulationError, bayes, resampling
 from simlib.progress import watched
 from simulario import (
@@ -18,6 +20,7 @@ from simulario import (
     Lab,
     Look,
     Number,
+    Numbers,
     Panel,
     Plain,
     Sample,
@@ -31,7 +34,9 @@ from simulario import (
 )
 from simulario.scene import Beat, Scene
 
-_MOST_TRIALS = 200
+_MOST_TRIALS = 200  # in a repeated sample, whose every outcome needs a region
+_MOST_TYPED = 1_000_000
+_NEUTRAL = ("flat", "jeffreys")
 _LOOKS = {"equal_tailed": looks.series(1), "hpd": looks.DRAWS}
 _TRUTH = looks.INK.but(width=1.5)
 
@@ -41,6 +46,7 @@ class Run(NamedTuple):
 
     prior: bayes.BetaMixture
     posterior: bayes.BetaMixture
+    successes: int
     trials: int
     theta: np.ndarray
     repeated: np.ndarray
@@ -48,7 +54,9 @@ class Run(NamedTuple):
     mixed: np.ndarray
 
 
-def _prior(prior: str, guess: float, prior_size: float) -> bayes.BetaMixture:
+def _prior(prior: str, guess: float, prior_size: float, shapes: tuple[float, ...]) -> bayes.BetaMixture:
+    if prior == "shapes":
+        return bayes.BetaMixture(shapes[:1], shapes[1:])
     a, b = 1 + prior_size * guess, 1 + prior_size * (1 - guess)
     if prior == "two-camps":
         return bayes.BetaMixture((a, b), (b, a), (0.5, 0.5))
@@ -66,6 +74,7 @@ def simulate(
     prior: str,
     guess: float,
     prior_size: float,
+    shapes: tuple[float, ...],
     truth: float,
     n: int,
 ) -> Run:
@@ -74,10 +83,11 @@ def simulate(
         successes, trials = round(counted.a[-1] - counted.a[0]), round(counted.weights[-1] - counted.weights[0])
         if not trials:
             raise SimulationError("no_trials", "The data hold no trials.")
-    law, m = _prior(prior, guess, prior_size), min(trials, _MOST_TRIALS)
+    law = _prior(prior, guess, prior_size, shapes)
+    m = min(trials, _MOST_TRIALS)
     posterior, from_prior = law.updated(successes, trials), law.draw(n, rng=rng)
     theta, repeated = posterior.draw(n, rng=rng), rng.binomial(m, truth, n)
-    return Run(law, posterior, trials, theta, repeated, from_prior, rng.binomial(m, from_prior))
+    return Run(law, posterior, successes, trials, theta, repeated, from_prior, rng.binomial(m, from_prior))
 
 
 def _both(posterior: bayes.BetaMixture, level: float) -> dict[str, bayes.Region]:
@@ -112,9 +122,14 @@ def _covered(regions: list[bayes.Region], y: np.ndarray, theta: np.ndarray | flo
 
 
 def _share(hits: np.ndarray, exact: float) -> Estimate:
-    """A run with no misses, or no hits, has no error to show."""
+    """A run with no misses, or no hits, has no error to show. One with few would understate it."""
     result = Estimate.of_mean(hits, exact)
-    return result if result.std_error else Estimate(result.estimate, exact=exact)
+    if not result.std_error:
+        return Estimate(result.estimate, exact=exact)
+    if min(hits.sum(), (~hits).sum()) < 30:
+        binomial = math.sqrt(max(exact * (1 - exact), 0) / hits.size)
+        return Estimate(result.estimate, max(result.std_error, binomial), exact)
+    return result
 
 
 def measure(run: Run, level: float, truth: float) -> dict[str, Estimate]:
@@ -135,15 +150,37 @@ def measure(run: Run, level: float, truth: float) -> dict[str, Estimate]:
     return results | {f"{kind}_length": Estimate(region.length) for kind, region in regions.items()}
 
 
-def verdict(run: Run, results: dict[str, Estimate], level: float, truth: float) -> list[Finding]:
-    saved = max(1 - results["hpd_length"].estimate / results["equal_tailed_length"].estimate, 0)
-    pieces, found = results["hpd_pieces"].estimate, results["coverage_hpd"].exact
-    shape = remark("pieces", count=pieces, saved=saved) if pieces > 1 else remark("shorter", saved=saved)
-    shape = remark("alike") if pieces == 1 and saved < 0.01 else shape
+def _shape_finding(results: dict[str, Estimate]) -> Finding:
+    saved = 1 - results["hpd_length"].estimate / results["equal_tailed_length"].estimate
+    if (pieces := results["hpd_pieces"].estimate) > 1:
+        return remark("pieces", count=pieces, saved=max(saved, 0))
+    return remark("shorter", saved=saved) if saved >= 0.01 else remark("alike")
+
+
+def _coverage_finding(found: float, level: float, truth: float, prior: str) -> Finding:
     values = {"truth": truth, "found": found, "level": level}
-    short = level - found > min(1 - level, 0.1)  # twice the misses promised, or ten points more
-    findings = [shape, warning("undercovers", **values) if short else good("covers", **values)]
-    return findings + [remark("fewer_trials", most=_MOST_TRIALS, trials=run.trials)] * (run.trials > _MOST_TRIALS)
+    shortfall = level - found
+    serious = min(1 - level, 0.1)  # twice the misses promised, or ten points more
+    if shortfall <= serious / 4:
+        return good("covers", **values)
+    if shortfall <= serious:
+        return remark("covers_less", **values)
+    finding = warning("undercovers", **values)
+    return finding if prior in _NEUTRAL else finding.advising(shortfall, prior="flat")
+
+
+def verdict(
+    run: Run, results: dict[str, Estimate], data_name: str, prior: str, level: float, truth: float
+) -> list[Finding]:
+    findings = [_shape_finding(results), _coverage_finding(results["coverage_hpd"].exact, level, truth, prior)]
+    if run.trials > _MOST_TRIALS:
+        findings.append(remark("fewer_trials", most=_MOST_TRIALS, trials=run.trials))
+    if prior not in _NEUTRAL:
+        law = run.posterior
+        mean = float(np.dot(law.weights, np.divide(law.a, np.add(law.a, law.b))))
+        alone = run.successes / run.trials
+        findings += prior_findings(Plain("θ"), mean, alone, run.theta.std(), data_name, prior="flat")
+    return findings
 
 
 def _top(law: bayes.BetaMixture) -> float:
@@ -232,12 +269,13 @@ LAB = Lab(
         "data": Data({"counts": Sample()}),
         "column": Column(prefers=("successes", "exitos", "éxitos", "y"), when={"data": "own"}),
         "trials_column": Column(optional=True, prefers=("trials", "ensayos", "size", "n"), when={"data": "own"}),
-        "successes": Integer(2, 0, _MOST_TRIALS, field=True, when={"data": "counts"}),
-        "trials": Integer(10, 1, _MOST_TRIALS, field=True, when={"data": "counts"}),
-        "prior": Choice("flat", ("flat", "jeffreys", "informed", "two-camps")),
+        "successes": Integer(2, 0, _MOST_TYPED, field=True, when={"data": "counts"}),
+        "trials": Integer(10, 1, _MOST_TYPED, field=True, when={"data": "counts"}),
+        "prior": Choice("flat", ("flat", "jeffreys", "informed", "two-camps", "shapes")),
         "truth": Number(0.3, 0.01, 0.99, step=0.01),
         "guess": Number(0.8, 0.01, 0.99, step=0.01, when=_PEAKED, more=True),
         "prior_size": Number(40.0, 1, 500, log=True, when=_PEAKED, more=True),
+        "shapes": Numbers((2, 10), 0.1, 10_000, least=2, most=2, selects=("prior", "shapes"), more=True),
         "level": Number(0.95, 0.5, 0.99, step=0.01, more=True),
         "n": Integer(10_000, 100, 200_000, log=True, more=True),
     },
@@ -249,6 +287,7 @@ LAB = Lab(
     draws=draws,
     code=[bayes.highest_density, bayes.equal_tailed, bayes.binomial_coverage],
     headlines=5,
+    shows=("covers_less",),
     scenarios={
         "two-camps": Scenario({"prior": "two-camps", "successes": 5, "truth": 0.2}, expect="pieces"),
         "many-trials": Scenario({"successes": 12, "trials": 60}, expect="covers"),

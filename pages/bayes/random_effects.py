@@ -8,8 +8,19 @@ import numpy as np
 
 from pages.bayes._hierarchies import POSTERIOR, RAW, add_pull, bulk_of, check_size
 from pages.shared.chain_charts import histogram_panel, trace_panel
-from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing
+from pages.shared.chains import (
+    chain_finding,
+    chain_params,
+    chain_table,
+    first_kept,
+    kept_draws,
+    mixing,
+    needs_more_draws,
+    run_longer,
+)
 from pages.shared.diagram import Diagram, Node, Plate
+from pages.shared.groups import run_longer_within
+from pages.shared.priors import prior_findings
 from simlib import Estimate, bayes, diagnostics
 from simlib.mcmc import Chain
 from simlib.progress import watched
@@ -29,6 +40,7 @@ from simulario import (
     Plain,
     Sample,
     Scenario,
+    Text,
     looks,
     remark,
     warning,
@@ -36,6 +48,7 @@ from simulario import (
 )
 from simulario.scene import Beat, Scene
 
+_MOST_EFFECTS = 1_500_000  # groups × sweeps × chains
 _BETA, _TAU = Plain("β"), Plain("τ")
 _DIAGRAM = Diagram(
     {
@@ -87,7 +100,7 @@ def simulate(
         noise = np.random.default_rng(0).standard_normal((groups, 6))
         y, labels = (10 + spread * noise[:, :1] + noise[:, 1:]).ravel(), np.repeat(np.arange(1, groups + 1), 5)
     found = bayes.Groups.of(y, labels)
-    check_size(len(found.sizes), n * chains, 1_500_000)
+    check_size(len(found.sizes), n * chains, _MOST_EFFECTS)
     belief = {
         "flat": bayes.EffectsPrior(),
         "inverse-gamma": bayes.EffectsPrior(between=(epsilon, epsilon), within=(epsilon, epsilon)),
@@ -117,20 +130,46 @@ def measure(run: Run, burn_in: int, thin: int) -> dict[str, Estimate]:
     return results | mixing(kept[:, :, :3]) | {"share_between": between if exact else Estimate(between.estimate)}
 
 
-def verdict(run: Run, results: dict[str, Estimate], prior: str, burn_in: int) -> list[Finding]:
+def _median_tau(law: bayes.EffectsPosterior) -> float:
+    mass = law.weights.sum(axis=1)
+    return float(np.interp(0.5, np.cumsum(mass) - mass / 2, law.tau[:, 0]))
+
+
+def _prior_findings(run: Run, exact: bayes.EffectsPosterior, data_name: str) -> list[Finding]:
+    """What an inverse gamma prior does to σ, or else to τ, beside the flat one. The mean of τ may be infinite."""
+    groups = run.groups
+    flat = _posterior(tuple(groups.sizes), tuple(groups.means), groups.squares, bayes.EffectsPrior())
+    sigma = exact.mean[1]
+    spread = math.sqrt(np.sum(exact.weights * (exact.sigma - sigma) ** 2))
+    found = prior_findings(Plain("σ"), sigma, flat.mean[1], spread, data_name, prior="flat")
+    medians = _median_tau(exact), _median_tau(flat)
+    return found or prior_findings(Text("chart.median_tau"), *medians, run.tau.std(), data_name, prior="flat")
+
+
+def verdict(
+    run: Run, results: dict[str, Estimate], data_name: str, prior: str, method: str, n: int, chains: int, burn_in: int
+) -> list[Finding]:
     if run.exact is None:
         lowest = min(float(np.sqrt(chain.draws[:, 2] / chain.draws[:, 1]).min()) for chain in run.chains)
-        return [warning("collapses", lowest=lowest) if lowest < 1e-3 else warning("looks_fine")]
-    findings = [chain_finding(results, run.chains, burn_in)]
-    if prior == "inverse-gamma":
-        findings.append(
-            remark("near_zero", share=float(np.sum(run.exact.weights * (run.exact.tau < run.exact.sigma / 10))))
-        )
-    elif run.exact.tail <= 2:
-        findings.append(remark("few_groups", count=len(run.groups.sizes)))
+        improper = warning("collapses", lowest=lowest) if lowest < 1e-3 else warning("looks_fine")
+        return [improper.advising(1, prior="flat")]
+
+    count = len(run.groups.sizes)
+    share = results["share_between"]
+    finding = chain_finding(results, run.chains, burn_in)
+    # The plain sampler is the slower one when τ² is above σ²/nᵢ.
+    if needs_more_draws(finding) and method == "plain" and share.exact > 1 / (1 + run.groups.sizes.mean()):
+        finding = finding.advising(run_longer(finding, results, n).severity, method="centred")
     else:
-        findings.append(remark("between", share=results["share_between"].estimate))
-    return findings
+        finding = run_longer_within(finding, results, n, _MOST_EFFECTS // (count * chains))
+
+    if prior == "inverse-gamma":
+        small = float(np.sum(run.exact.weights * (run.exact.tau < run.exact.sigma / 10)))
+        about_tau = remark("near_zero", share=small) if small >= 0.01 else remark("between", share=share.estimate)
+        return [finding, about_tau, *_prior_findings(run, run.exact, data_name)]
+    if run.exact.tail <= 2:
+        return [finding, remark("few_groups", count=count).advising(-count, groups=8)]
+    return [finding, remark("between", share=share.estimate)]
 
 
 def _group_axis(run: Run) -> Axis:

@@ -18,8 +18,12 @@ from pages.shared.chains import (
     first_kept,
     kept_draws,
     mixing,
+    needs_more_draws,
+    run_longer,
 )
 from pages.shared.diagram import Diagram, Node, Plate
+from pages.shared.groups import run_longer_within
+from pages.shared.priors import prior_findings
 from simlib import Estimate, SimulationError, bayes, diagnostics
 from simlib.mcmc import Chain
 from simlib.progress import watched
@@ -48,6 +52,8 @@ from simulario.charts.reduce import Range
 from simulario.charts.shapes import mass_levels
 from simulario.scene import Beat, Scene
 
+_MOST_RATES = 6_000_000  # groups × sweeps × chains
+_GOOD_STEP = 1.5
 _U, _V = Plain("ln(α/β)"), Plain("ln(α + β)")
 _DIAGRAM = Diagram(
     {
@@ -100,7 +106,7 @@ def simulate(
     chains: int,
 ) -> Run:
     y, m, raw, jacobian = data[successes], data[trials], method == "raw", method != "no-jacobian"
-    check_size(y.size, n * chains, 6_000_000)
+    check_size(y.size, n * chains, _MOST_RATES)
     exact, limit = (_posterior(tuple(y), tuple(m), kept) for kept in (True, jacobian))
     # The steps and the starts follow the posterior's spread, as they would after a pilot run.
     centre = np.array([np.sum(exact.weights * x) for x in (exact.u, exact.v)])
@@ -136,14 +142,49 @@ def measure(run: Run, method: str, group: int, burn_in: int, thin: int) -> dict[
     return results | ({"bias": bias_of(size, truth)} if method == "no-jacobian" else {})
 
 
-def verdict(run: Run, results: dict[str, Estimate], method: str, group: int, burn_in: int) -> list[Finding]:
-    i, size = _index(run, group), results["mean_log_size"]
-    if method == "no-jacobian":
-        return [warning("no_jacobian", found=size.estimate, truth=size.exact - results["bias"].exact)]
+def _prior_findings(law: bayes.TumoursPosterior, data_name: str) -> list[Finding]:
+    """The posterior mean of ln(α + β) against its likeliest value, if the data bound it at all."""
+    v = law.v[:, 0]
+    log_prior = -0.5 * law.v - np.logaddexp(0, law.u) - np.logaddexp(0, -law.u)  # (α + β)^(−5/2)·αβ
+    profile = (law.log_density(law.u, law.v) - log_prior).max(axis=1)
+    if profile[-1] > profile.max() - 1:
+        return [remark("groups_alike")]
+    mass = law.weights.sum(axis=1)
+    mean = float(mass @ v)
+    return prior_findings(_V, mean, v[profile.argmax()], math.sqrt(mass @ (v - mean) ** 2), data_name)
+
+
+def _pull(run: Run, results: dict[str, Estimate], i: int) -> Finding:
     y, m = int(run.exact.successes[i]), int(run.exact.trials[i])
-    values = {"rate": results[f"rate_{i + 1}"].estimate, "common": results["mean_rate"].estimate}
-    pull = remark("pull", group=i + 1, y=y, n=m, raw=y / m if m else math.nan, **values)
-    return [chain_finding(results, run.chains, burn_in, "mean_log_size"), pull]
+    common = results["mean_rate"].estimate
+    if not m:
+        return remark("no_trials", group=i + 1, common=common)
+    return remark("pull", group=i + 1, y=y, n=m, raw=y / m, rate=results[f"rate_{i + 1}"].estimate, common=common)
+
+
+def verdict(
+    run: Run,
+    results: dict[str, Estimate],
+    data_name: str,
+    method: str,
+    collapsed: bool,
+    scale: float,
+    group: int,
+    n: int,
+    chains: int,
+    burn_in: int,
+) -> list[Finding]:
+    if method == "no-jacobian":
+        size, bias = results["mean_log_size"], results["bias"].exact
+        return [warning("no_jacobian", found=size.estimate, truth=size.exact - bias).advising(abs(bias), method="log")]
+    finding = chain_finding(results, run.chains, burn_in, "mean_log_size")
+    well_set = method == "log" and collapsed and _GOOD_STEP / 2 <= scale <= 2 * _GOOD_STEP
+    if needs_more_draws(finding) and not well_set:
+        slowness = run_longer(finding, results, n).severity
+        finding = finding.advising(slowness, method="log", collapsed=True, scale=_GOOD_STEP)
+    else:
+        finding = run_longer_within(finding, results, n, _MOST_RATES // (run.exact.trials.size * chains))
+    return [finding, _pull(run, results, _index(run, group)), *_prior_findings(run.exact, data_name)]
 
 
 def _log_density(law: bayes.TumoursPosterior, raw: bool, points: np.ndarray) -> np.ndarray:
@@ -242,7 +283,7 @@ LAB = Lab(
         "trials": Column(prefers=("trials", "rats", "ensayos", "size", "n"), more=True),
         "method": Choice("log", ("log", "raw", "no-jacobian")),
         "collapsed": Switch(True),
-        "scale": Number(1.5, 0.05, 20, log=True),
+        "scale": Number(_GOOD_STEP, 0.05, 20, log=True),
         "group": Integer(0, 0, 200, field=True, more=True),
         **chain_params(n=2000, most=10_000),
     },

@@ -16,7 +16,7 @@ _DROPS = np.array([160, 100, 60, 40, 25, 12, 4])
 _SCENE_LABELS = 50_000
 
 
-def _components(points: np.ndarray, weight: float) -> np.ndarray:
+def components_at(points: np.ndarray, weight: float) -> np.ndarray:
     """The means, the variances and the weights at each point, shaped (3, point, component)."""
     if points.shape[1] == 2:
         return np.array(np.broadcast_arrays(points, 1.0, [weight, 1 - weight]))
@@ -31,7 +31,8 @@ def _plane_axes(x: np.ndarray) -> tuple[Axis, Axis]:
 def _add_posterior(panel: Panel, exact: gibbs.TwoMeansPosterior | None) -> Panel:
     """Contours of the log posterior: ordinary ones would miss a false mode, which has next to no mass."""
     if exact is None or panel.x.range is None:
-        return panel.line([-50, 50], [-50, 50], look=looks.GUIDE, fit=False)
+        ends = panel.x.range or (0, 1)
+        return panel.line(ends, ends, look=looks.GUIDE, fit=False)
     inside = np.flatnonzero((exact.grid >= panel.x.range[0]) & (exact.grid <= panel.x.range[1]))
     grid, log_mass = exact.grid[inside], exact.log_mass[np.ix_(inside, inside)]
     return panel.contours(grid, grid, log_mass.T, log_mass.max() - _DROPS, "exact", CONTOURS)
@@ -54,11 +55,11 @@ def mixture_figure(
     )
     grid = np.linspace(*widened(x.min(), x.max()), 120)
     for i, draws in enumerate(kept):
-        mu, variance, p = _components(draws[:: len(draws) // 100 + 1], weight)[..., None]
+        mu, variance, p = components_at(draws[:: len(draws) // 100 + 1], weight)[..., None]
         curves = p * np.exp(-((grid - mu) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
         fit.line(grid, curves.sum(axis=1).mean(axis=0), look=looks.series(i))
 
-    means = np.array([_components(chain.draws, weight)[0] for chain in run])
+    means = np.array([components_at(chain.draws, weight)[0] for chain in run])
     traces = [trace_panel(means[:, :, 0], _FIRST, burnt)]
     if exact is None:
         traces.append(trace_panel(means.min(axis=2), "least_mean", burnt))
@@ -82,7 +83,7 @@ def mixture_scene(chain: Chain, x: np.ndarray, weight: float, exact: gibbs.TwoMe
     k = chain.steps["counts"].shape[1]
     labels = chain.steps["labels"][: _SCENE_LABELS // (k * len(x))]
     steps = len(labels)
-    mu, variance, p = _components(np.vstack([chain.start, chain.draws[:steps]]), weight)
+    mu, variance, p = components_at(np.vstack([chain.start, chain.draws[:steps]]), weight)
     members, counts = labels[:, :, None] == np.arange(k), chain.steps["counts"][:steps]
     centres = np.einsum("i,sij->sj", x, members) / (counts + 1 / gibbs.mixtures.PRIOR_SPREAD)
     values = {"counts": counts, "means": mu[1:], "centres": centres, "sds": np.sqrt(variance[1:]), "weights": p[1:]}
@@ -92,9 +93,12 @@ def mixture_scene(chain: Chain, x: np.ndarray, weight: float, exact: gibbs.TwoMe
         beats, code = [Beat("label", (1, 2)), Beat("given", 3), Beat("draw", 4)], "pseudocode"
     scene = Scene(steps, beats, values, total=len(chain.draws), pseudocode=code)
 
-    fit = scene.panel("labels", Axis("x", widened(x.min(), x.max())), Axis("density", (-0.1, 0.45)))
+    top = 1.3 * float(np.median((p / np.sqrt(2 * np.pi * variance)).max(axis=1)))
+    top = max(top, 1.1 * np.histogram(x, 25, widened(x.min(), x.max()), density=True)[0].max())
+    fit = scene.panel("labels", Axis("x", widened(x.min(), x.max())), Axis("density", (-0.22 * top, top)))
     fit.histogram(x, look=POOLED_AREA.but(opacity=0.4), bins=25)
-    z, rug = np.linspace(-4, 4, 61), -0.015 - 0.075 * (np.arange(len(x)) * 0.618 % 1)
+    z = np.linspace(-4, 4, 61)
+    rug = -top * (0.03 + 0.17 * (np.arange(len(x)) * 0.618 % 1))
     for j in range(k):
         sd, name, look = np.sqrt(variance[:, j]), Text("component", n=j + 1), looks.series(j)
         bell = z, np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)

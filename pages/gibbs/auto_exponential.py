@@ -8,7 +8,16 @@ import numpy as np
 
 from pages.gibbs._staircase import Conditional, first_sweeps, staircase_panel, staircase_scene
 from pages.shared.chain_charts import histogram_panel, trace_panel
-from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing
+from pages.shared.chains import (
+    chain_finding,
+    chain_params,
+    chain_table,
+    first_kept,
+    kept_draws,
+    mixing,
+    needs_more_draws,
+    run_longer,
+)
 from simlib import Estimate, SimulationError, diagnostics, gibbs
 from simlib.mcmc import Chain
 from simlib.progress import watched
@@ -73,13 +82,20 @@ def measure(run: Run, burn_in: int, thin: int) -> dict[str, Estimate]:
     return dict([first, *bias.items(), *ratios.items(), *reversed(mixing(kept).items()), *others])
 
 
-def verdict(run: Run, results: dict[str, Estimate], starts: str, chains: int, burn_in: int) -> list[Finding]:
-    model, finding = run[1], chain_finding(results, run[0], burn_in)
+def verdict(
+    run: Run, results: dict[str, Estimate], starts: str, n: int, chains: int, burn_in: int, thin: int
+) -> list[Finding]:
+    model = run[1]
     if model.cut < math.inf:
         if starts == "both" and chains > 1:
             return [warning("pieces_disagree", rhat=results["rhat"].estimate, mean=model.mean()[0])]
         return [warning("piece_unseen", missed=model.shares()[0], mean=model.mean()[0], rhat=results["rhat"].estimate)]
-    return [finding, remark("corners")] if finding.level == "warning" and max(model.theta) > 20 else [finding]
+    finding = run_longer(chain_finding(results, run[0], burn_in), results, n)
+    # A short run fails the diagnostics too, but its sweeps are then nearly independent.
+    crawls = results["ess"].estimate < 0.5 * n * chains * (1 - burn_in / 100) / thin
+    if needs_more_draws(finding) and crawls and max(model.theta) > 20:
+        return [finding, remark("corners")]
+    return [finding]
 
 
 def _log_pair(model: gibbs.AutoExponential) -> Callable[[np.ndarray], np.ndarray]:

@@ -7,11 +7,27 @@ import numpy as np
 
 from pages.gibbs._staircase import first_sweeps, normal_conditional, staircase_panel, staircase_scene
 from pages.shared.chain_charts import POOLED, acf_panel, histogram_panel, running_mean_panel
-from pages.shared.chains import chain_finding, chain_params, chain_table, kept_draws, mixing
+from pages.shared.chains import chain_finding, chain_params, chain_table, kept_draws, mixing, run_longer
 from simlib import Estimate, diagnostics, gibbs
 from simlib.mcmc import Chain
 from simlib.progress import watched
-from simulario import Axis, Budget, Figure, Finding, Lab, Number, Panel, Scenario, Switch, Text, looks, remark, warning
+from simulario import (
+    Axis,
+    Budget,
+    Choice,
+    Figure,
+    Finding,
+    Lab,
+    Number,
+    Numbers,
+    Panel,
+    Scenario,
+    Switch,
+    Text,
+    looks,
+    remark,
+    warning,
+)
 from simulario.scene import Scene
 
 STARTS = [(-2.5, 2.5), (2.5, -2.5), (3, 3), (-3, -3)]
@@ -34,8 +50,11 @@ def correlation(x: np.ndarray, y: np.ndarray, exact: float) -> Estimate:
     return Estimate(r, diagnostics.mcse_mean(x * y - r * (x**2 + y**2) / 2), exact)
 
 
-def simulate(rng: np.random.Generator, rho: float, stale: bool, n: int, chains: int) -> list[Chain]:
-    return [gibbs.bivariate_normal(rho, STARTS[i % 4], n, stale=stale, rng=rng) for i in watched(range(chains))]
+def simulate(
+    rng: np.random.Generator, rho: float, stale: bool, starts: str, start: tuple[float, ...], n: int, chains: int
+) -> list[Chain]:
+    points = np.resize(start if starts == "typed" else STARTS, (chains, 2))
+    return [gibbs.bivariate_normal(rho, point, n, stale=stale, rng=rng) for point in watched(points)]
 
 
 def measure(run: list[Chain], rho: float, stale: bool, burn_in: int, thin: int) -> dict[str, Estimate]:
@@ -56,10 +75,12 @@ def measure(run: list[Chain], rho: float, stale: bool, burn_in: int, thin: int) 
     return results | {"step_acceptance": Estimate(round(float(np.minimum(ratios, 1).mean()), 9), exact=1)}
 
 
-def verdict(run: list[Chain], results: dict[str, Estimate], rho: float, stale: bool, burn_in: int) -> list[Finding]:
+def verdict(
+    run: list[Chain], results: dict[str, Estimate], rho: float, stale: bool, n: int, burn_in: int
+) -> list[Finding]:
     if stale and rho:
-        return [warning("stale", found=results["correlation"].estimate, rho=rho)]
-    finding = chain_finding(results, run, burn_in, "mean_x")
+        return [warning("stale", found=results["correlation"].estimate, rho=rho).advising(abs(rho), stale=False)]
+    finding = run_longer(chain_finding(results, run, burn_in, "mean_x"), results, n)
     if abs(rho) > 0.95:
         return [finding, remark("narrow", sd=math.sqrt(1 - rho**2), sweeps=round((1 + rho**2) / (1 - rho**2)))]
     return [finding]
@@ -107,7 +128,13 @@ def scene(run: list[Chain], rho: float, stale: bool, n: int) -> Scene:
 
 
 LAB = Lab(
-    params={"rho": Number(0.8, -0.999, 0.999, step=0.001), "stale": Switch(False), **chain_params(n=5000)},
+    params={
+        "rho": Number(0.8, -0.999, 0.999, step=0.001),
+        "stale": Switch(False),
+        **chain_params(n=5000),
+        "starts": Choice("scattered", ("scattered", "typed"), more=True),
+        "start": Numbers((10, 10), -1e6, 1e6, most=2, selects=("starts", "typed"), more=True),
+    },
     budgets=[Budget(("n", "chains"), 800_000)],
     simulate=simulate,
     measure=measure,

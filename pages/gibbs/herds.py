@@ -1,16 +1,28 @@
-"""Overdispersed counts of mastitis: each herd has its own rate, and each rate its own scale."""
+"""Overdispersed counts of mastitis: each herd has its own rate, from a gamma law with its own β."""
 
+import math
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import pdtr, xlogy
+from scipy.optimize import brentq
+from scipy.special import chdtrc, pdtr, xlogy
 
-from pages.gibbs._shrinkage import MOST_GROUPS, add_shrinkage, check_groups, group_index
+from pages.gibbs._shrinkage import MOST_GROUPS, MOST_RATES, add_shrinkage, check_groups, group_index
 from pages.gibbs._staircase import around, first_sweeps, gamma_conditional, staircase_scene
 from pages.shared.chain_charts import POOLED_AREA, histogram_panel, trace_panel
-from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing
+from pages.shared.chains import (
+    chain_finding,
+    chain_params,
+    chain_table,
+    first_kept,
+    kept_draws,
+    mixing,
+    needs_more_draws,
+)
 from pages.shared.diagram import Diagram, Node, Plate
+from pages.shared.groups import check_sweeps, run_longer_within
+from pages.shared.priors import prior_findings
 from simlib import Estimate, diagnostics, gibbs
 from simlib.mcmc import Chain
 from simlib.progress import watched
@@ -34,6 +46,8 @@ from simulario import (
     warning,
 )
 from simulario.scene import Scene
+
+_C_LIMITS = 0.001, 1000
 
 
 class Run(NamedTuple):
@@ -60,6 +74,7 @@ def simulate(
 ) -> Run:
     x = data[column] if data else simulated_counts()
     check_groups(len(x))
+    check_sweeps(len(x), n * chains, MOST_RATES)
     exact = gibbs.herds_posterior(x, alpha=alpha, a=a, c=c)
     rates = [(x + 1) * factor for factor in np.resize([2, 0.5, 4, 0.25], chains)]
     starts = [np.r_[rate, (alpha + a) / (rate + c)] for rate in rates]
@@ -80,17 +95,66 @@ def measure(run: Run, herd: int, burn_in: int, thin: int) -> dict[str, Estimate]
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate], burn_in: int) -> list[Finding]:
-    x, finding = run.counts, chain_finding(results, run.chains, burn_in)
+def _neutral_c(x: np.ndarray, alpha: float, a: float) -> float:
+    """The c within its limits under which the posterior rates average closest to the counts."""
+
+    def excess(log_c: float) -> float:
+        return float(gibbs.herds_posterior(x, alpha=alpha, a=a, c=math.exp(log_c)).mean[: len(x)].mean() - x.mean())
+
+    low, high = np.log(_C_LIMITS)
+    if excess(low) >= 0:
+        return _C_LIMITS[0]
+    if excess(high) <= 0:
+        return _C_LIMITS[1]
+    return math.exp(brentq(excess, low, high, xtol=0.02))
+
+
+def _model_findings(run: Run, kept: np.ndarray, alpha: float, a: float, data_name: str) -> list[Finding]:
+    x = run.counts
     rates = run.exact.mean[: len(x)]
+    if not x.any():
+        return [warning("no_events")]
     misfit = (x - rates) ** 2 / rates
-    if misfit.mean() > 2:
+    if misfit.mean() > 2:  # twice what Poisson counts would give
         worst = int(misfit.argmax())
-        return [finding, warning("too_rigid", herd=worst + 1, count=int(x[worst]), rate=rates[worst])]
-    if finding.level == "warning":
-        return [finding, remark("coupled")]
+        rigid = warning("too_rigid", herd=worst + 1, count=int(x[worst]), rate=rates[worst])
+        return [rigid.advising(misfit.mean(), alpha=1, a=1, c=x.mean())]
+    spread = kept[:, :, : len(x)].mean(axis=2).std()
+    moved = prior_findings(Text("chart.the_average"), rates.mean(), x.mean(), spread, data_name)
+    if moved and data_name == "own":
+        return [moved[0].advising(moved[0].severity, c=_neutral_c(x, alpha, a))]
+    return moved
+
+
+def _coupling(run: Run, c: float) -> float:
+    """About the largest lag-1 autocorrelation of a herd: how closely λ follows β, times how closely β follows λ."""
+    rates, betas = np.split(run.exact.mean, 2)
+    return float(np.max(betas / (1 + betas) * rates / (rates + c)))
+
+
+def verdict(
+    run: Run,
+    results: dict[str, Estimate],
+    data_name: str,
+    alpha: float,
+    a: float,
+    c: float,
+    n: int,
+    chains: int,
+    burn_in: int,
+    thin: int,
+) -> list[Finding]:
+    finding = chain_finding(results, run.chains, burn_in)
+    about_model = _model_findings(run, kept_draws(run.chains, burn_in, thin), alpha, a, data_name)
+    coupling = _coupling(run, c)
+    if needs_more_draws(finding) and alpha > 10 and coupling > 0.8:
+        return [finding, remark("coupled").advising(coupling, alpha=2, c=alpha * c / 2), *about_model]
+    findings = [run_longer_within(finding, results, n, MOST_RATES // (len(run.counts) * chains)), *about_model]
     dispersion = results["dispersion"].estimate
-    return [finding, remark("overdispersed", ratio=dispersion)] if dispersion > 1.5 else [finding]
+    freedom = len(run.counts) - 1
+    if not about_model and freedom and chdtrc(freedom, freedom * dispersion) < 0.01:
+        findings.append(remark("overdispersed", ratio=dispersion))
+    return findings
 
 
 def _diagram(alpha: float, a: float, c: float) -> Diagram:
@@ -153,7 +217,7 @@ LAB = Lab(
         "column": Column(prefers=("cases", "casos", "count", "x"), when={"data": "own"}),
         "alpha": Number(2.0, 0.1, 1000, log=True),
         "a": Number(3.0, 0.1, 1000, log=True),
-        "c": Number(5.0, 0.001, 1000, log=True),
+        "c": Number(5.0, *_C_LIMITS, log=True),
         "herd": Integer(1, 1, MOST_GROUPS, more=True),
         **chain_params(n=2000, most=25_000),
     },

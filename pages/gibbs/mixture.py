@@ -2,17 +2,29 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pages.gibbs._mixture_charts import mixture_figure, mixture_scene
-from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing
-from simlib import Estimate, diagnostics, gibbs
+from pages.gibbs._mixture_fit import own_data_findings
+from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing, run_longer
+from simlib import Estimate, SimulationError, diagnostics, gibbs
 from simlib.mcmc import Chain
 from simlib.progress import watched
-from simulario import Choice, Figure, Finding, Integer, Lab, Number, Scenario, remark, warning
+from simulario import Choice, Column, Data, Figure, Finding, Integer, Lab, Number, Sample, Scenario, remark, warning
 from simulario.scene import Scene
+
+MOST_ROWS = 1000
+FARTHEST = 20  # from 0, for two means: their prior has a standard deviation of about 3
+
+
+class Run(NamedTuple):
+    """`exact` is the posterior of two means, or None where everything is unknown."""
+
+    chains: list[Chain]
+    x: np.ndarray
+    exact: gibbs.TwoMeansPosterior | None
 
 
 def observations(size: int, weight: float, separation: float) -> np.ndarray:
@@ -21,46 +33,61 @@ def observations(size: int, weight: float, separation: float) -> np.ndarray:
 
 
 @lru_cache(maxsize=8)
-def exact_posterior(size: int, weight: float, separation: float) -> gibbs.TwoMeansPosterior:
-    return gibbs.two_means_posterior(observations(size, weight, separation), weight=weight)
+def exact_posterior(x: tuple[float, ...], weight: float) -> gibbs.TwoMeansPosterior:
+    return gibbs.two_means_posterior(x, weight=weight)
+
+
+def check_data(x: np.ndarray, model: str) -> None:
+    if len(x) > MOST_ROWS:
+        raise SimulationError("too_many_groups", "There are {count} rows.", count=len(x), most=MOST_ROWS)
+    if x.min() == x.max():
+        raise SimulationError("one_value", "All the values are equal, so there are no groups to find.")
+    if model == "two-means" and np.abs(x).max() > FARTHEST:
+        raise SimulationError("two_means_units", "The data run from {low} to {high}.", low=x.min(), high=x.max())
 
 
 def simulate(
     rng: np.random.Generator,
+    data: dict[str, np.ndarray],
+    column: str,
     model: str,
     components: int,
     separation: float,
     starts: str,
     weight: float,
     size: int,
+    rate: float,
     n: int,
     chains: int,
-) -> list[Chain]:
-    x, k, run = observations(size, weight, separation), 2 if model == "two-means" else components, []
+) -> Run:
+    x = data[column] if data else observations(size, weight, separation)
+    check_data(x, model)
+    k = 2 if model == "two-means" else components
+    sd = x.std() / k if data else 1.0  # a first guess at a component's spread
+    exact = exact_posterior(tuple(x), weight) if model == "two-means" else None
+    run = []
     for i in watched(range(chains)):
         means = np.quantile(x, (np.arange(k) + rng.uniform(0.1, 0.9, k)) / k)
-        means[[0, -1]] += -1, 1
+        means[[0, -1]] += -sd, sd
         if starts == "swapped" or (starts == "both" and i % 2):
             means = means[::-1]
         if model == "two-means":
             run.append(gibbs.two_means(x, means, n, weight=weight, rng=rng))
         else:
-            prior = gibbs.MixturePrior(mean=x.mean())
-            run.append(gibbs.mixture(x, [means, np.ones(k), np.full(k, 1 / k)], n, prior=prior, rng=rng))
-    return run
+            prior = gibbs.MixturePrior(mean=x.mean(), rate=rate)
+            run.append(gibbs.mixture(x, [means, np.full(k, sd**2), np.full(k, 1 / k)], n, prior=prior, rng=rng))
+    return Run(run, x, exact)
 
 
-def measure(
-    run: list[Chain], model: str, separation: float, weight: float, size: int, burn_in: int, thin: int
-) -> dict[str, Estimate]:
-    kept = kept_draws(run, burn_in, thin)
-    counts = np.array([chain.steps["counts"][first_kept(run, burn_in) :] for chain in run])
-    empty = {"empty": diagnostics.mean_estimate((counts == 0).any(axis=2) * 1.0)}
-    if model == "two-means":
-        exact = exact_posterior(size, weight, separation).mean
-        return (
-            {f"mean_{j + 1}": diagnostics.mean_estimate(kept[:, :, j], exact[j]) for j in (0, 1)} | mixing(kept) | empty
-        )
+def measure(run: Run, burn_in: int, thin: int) -> dict[str, Estimate]:
+    kept = kept_draws(run.chains, burn_in, thin)
+    counts = np.array([chain.steps["counts"][first_kept(run.chains, burn_in) :] for chain in run.chains])
+    share = diagnostics.mean_estimate((counts == 0).any(axis=2) * 1.0)
+    empty = {"empty": share if share.std_error else Estimate(share.estimate)}  # what was never seen has no error
+    if run.exact:
+        exact = run.exact.mean
+        means = {f"mean_{j + 1}": diagnostics.mean_estimate(kept[:, :, j], exact[j]) for j in (0, 1)}
+        return means | mixing(kept) | empty
 
     k = counts.shape[2]
     order = kept[:, :, :k].argsort(axis=2)
@@ -75,42 +102,64 @@ def measure(
     return headlines | {"rhat_unordered": mixing(kept[:, :, :k])["rhat"]} | sorted_results | empty
 
 
-def verdict(
-    run: list[Chain],
-    results: dict[str, Estimate],
-    model: str,
-    separation: float,
-    weight: float,
-    size: int,
-    burn_in: int,
-) -> list[Finding]:
-    finding, empty = chain_finding(results, run, burn_in), results["empty"].estimate
-    if model == "two-means":
-        exact = exact_posterior(size, weight, separation)
-        below, masses = exact.grid[:, None] < exact.grid, np.exp(exact.log_mass)
-        for chain in run:
-            side = chain.draws[len(chain.draws) // 2 :, 0] < chain.draws[len(chain.draws) // 2 :, 1]
-            if np.all(side == side[0]) and (mass := float(masses[below == side[0]].sum())) < 0.9:
-                return [warning("false_mode", mass=mass) if mass < 0.05 else warning("one_of_two", mass=mass)]
+def _mode_findings(chains: list[Chain], exact: gibbs.TwoMeansPosterior) -> list[Finding]:
+    """A warning if a chain's second half keeps to one side of μ₁ = μ₂, and the other side matters."""
+    increasing = exact.grid[:, None] < exact.grid
+    masses = np.exp(exact.log_mass)
+    for chain in chains:
+        late = chain.draws[len(chain.draws) // 2 :]
+        side = late[:, 0] < late[:, 1]
+        if side.any() != side.all():
+            continue
+        mass = float(masses[increasing == side[0]].sum())
+        if mass < 0.05:
+            return [warning("false_mode", mass=mass).advising(-mass, starts="swapped" if side[0] else "ordered")]
+        if mass < 0.9:
+            return [warning("one_of_two", mass=mass)]
+    return []
+
+
+def _label_findings(results: dict[str, Estimate], model: str, components: int) -> list[Finding]:
+    empty = results["empty"].estimate
     if model == "full" and results["switches"].estimate and empty < 0.05:
-        return [finding, warning("switching", count=results["switches"].estimate)]
+        return [warning("switching", count=results["switches"].estimate)]
     if empty > 0.001:
-        return [finding, warning("empty", share=empty)]
+        return [warning("empty", share=empty).advising(empty, components=components - 1)]
     if model == "full" and results["rhat_unordered"].estimate > 1.1:
-        return [finding, remark("relabelled", rhat=results["rhat_unordered"].estimate)]
-    return [finding]
+        return [remark("relabelled", rhat=results["rhat_unordered"].estimate)]
+    return []
 
 
-def figure(
-    run: list[Chain], model: str, separation: float, weight: float, size: int, burn_in: int, thin: int, bins: int
-) -> Figure:
-    exact = exact_posterior(size, weight, separation) if model == "two-means" else None
-    return mixture_figure(run, observations(size, weight, separation), weight, exact, burn_in, thin, bins)
+def verdict(
+    run: Run,
+    results: dict[str, Estimate],
+    data_name: str,
+    model: str,
+    components: int,
+    weight: float,
+    n: int,
+    burn_in: int,
+    thin: int,
+) -> list[Finding]:
+    if run.exact and (trapped := _mode_findings(run.chains, run.exact)):
+        return trapped
+    findings = [run_longer(chain_finding(results, run.chains, burn_in), results, n)]
+    findings += _label_findings(results, model, components)
+    if data_name == "own":
+        findings += own_data_findings(run.x, kept_draws(run.chains, burn_in, thin), weight, model)
+    return findings
 
 
-def scene(run: list[Chain], model: str, separation: float, weight: float, size: int) -> Scene:
-    exact = exact_posterior(size, weight, separation) if model == "two-means" else None
-    return mixture_scene(run[0], observations(size, weight, separation), weight, exact)
+def figure(run: Run, weight: float, burn_in: int, thin: int, bins: int) -> Figure:
+    return mixture_figure(run.chains, run.x, weight, run.exact, burn_in, thin, bins)
+
+
+def scene(run: Run, weight: float) -> Scene:
+    return mixture_scene(run.chains[0], run.x, weight, run.exact)
+
+
+def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
+    return chain_table(run.chains, burn_in, thin)
 
 
 def code(model: str) -> list[Callable[..., Any]]:
@@ -119,12 +168,15 @@ def code(model: str) -> list[Callable[..., Any]]:
 
 LAB = Lab(
     params={
+        "data": Data({"simulated": Sample()}),
+        "column": Column(when={"data": "own"}),
         "model": Choice("two-means", ("two-means", "full")),
         "components": Integer(2, 2, 5, when={"model": "full"}),
-        "separation": Number(3.0, 0, 6, step=0.1),
+        "separation": Number(3.0, 0, 6, step=0.1, when={"data": "simulated"}),
         "starts": Choice("ordered", ("ordered", "swapped", "both")),
         "weight": Number(0.7, 0.05, 0.95, step=0.05, more=True),
-        "size": Integer(200, 10, 400, step=10, more=True),
+        "size": Integer(200, 10, 400, step=10, when={"data": "simulated"}, more=True),
+        "rate": Number(2.0, 1e-12, 1e18, field=True, when={"data": "own", "model": "full"}, more=True),
         **chain_params(n=1000, most=5000),
     },
     simulate=simulate,
@@ -132,7 +184,7 @@ LAB = Lab(
     verdict=verdict,
     figure=figure,
     scene=scene,
-    draws=chain_table,
+    draws=draws,
     code=code,
     scenarios={
         "false-mode": Scenario({"starts": "swapped"}, expect="false_mode", fails=True),

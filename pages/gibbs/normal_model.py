@@ -14,7 +14,8 @@ from pages.gibbs._staircase import (
     staircase_scene,
 )
 from pages.shared.chain_charts import acf_panel, histogram_panel, trace_panel
-from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing
+from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing, run_longer
+from pages.shared.priors import prior_findings, serial_findings
 from simlib import Estimate, diagnostics, gibbs
 from simlib.mcmc import Chain
 from simlib.progress import watched
@@ -75,15 +76,39 @@ def measure(run: Run, burn_in: int, thin: int) -> dict[str, Estimate]:
     return results | mixing(kept)
 
 
-def verdict(run: Run, results: dict[str, Estimate], burn_in: int) -> list[Finding]:
-    exact, finding = run[1], chain_finding(results, run[0], burn_in, "mean_variance")
+def _prior_findings(exact: gibbs.NormalPosterior, kept: np.ndarray, data_name: str) -> list[Finding]:
+    """The first of these that holds: the prior contradicts the data, moves μ, moves σ², or outweighs the data."""
     prior = exact.prior
     noise = (2 * prior.rate + exact.squares) / (2 * prior.shape + exact.size) / exact.size
     if (gap := abs(exact.average - prior.mean) / math.sqrt(prior.variance + noise)) > 4:
-        return [finding, warning("conflict", gap=gap, average=exact.average)]
+        return [warning("conflict", gap=gap, average=exact.average).advising(gap, prior="flat")]
+    spread = kept.std(axis=(0, 1))
+    found = prior_findings(_NAMES[0], exact.mean[0], exact.average, spread[0], data_name, prior="flat")
+    if exact.squares > 0 and exact.has_moment(2, 1):
+        s2 = exact.squares / (exact.size - 1)  # the posterior mean of σ² when a = 1 and b is negligible
+        found += prior_findings(_NAMES[1], exact.mean[1], s2, spread[1], data_name, shape=1, rate=s2 / 100)
     if exact.squares < 2 * prior.rate:
-        return [finding, remark("prior_dominates", squares=exact.squares, weight=2 * prior.rate)]
-    return [finding]
+        say = warning if data_name == "own" else remark
+        found.append(say("prior_dominates", squares=exact.squares, weight=2 * prior.rate))
+    return found[:1]
+
+
+def verdict(
+    run: Run,
+    results: dict[str, Estimate],
+    data: dict[str, np.ndarray],
+    column: str,
+    data_name: str,
+    n: int,
+    burn_in: int,
+    thin: int,
+) -> list[Finding]:
+    chains, exact = run
+    finding = chain_finding(results, chains, burn_in, "mean_variance")
+    about_prior = _prior_findings(exact, kept_draws(chains, burn_in, thin), data_name)
+    if not any(other.code == "conflict" for other in about_prior):  # no length of run joins a conflict's two modes
+        finding = run_longer(finding, results, n)
+    return [finding, *about_prior, *(serial_findings(data[column], data_name) if data else [])]
 
 
 def _log_density(exact: gibbs.NormalPosterior, points: np.ndarray) -> np.ndarray:

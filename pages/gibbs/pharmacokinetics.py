@@ -7,7 +7,16 @@ import numpy as np
 
 from pages.gibbs._shrinkage import POSTERIOR, RAW, group_index
 from pages.shared.chain_charts import trace_panel
-from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing
+from pages.shared.chains import (
+    chain_finding,
+    chain_params,
+    chain_table,
+    first_kept,
+    kept_draws,
+    mixing,
+    needs_more_draws,
+    run_longer,
+)
 from pages.shared.diagram import Diagram, Node, Plate
 from simlib import Estimate, diagnostics, gibbs
 from simlib.mcmc import Chain
@@ -32,7 +41,8 @@ from simulario import (
 from simulario.scene import Beat, Scene
 
 SIGMA = 0.1
-RIVAL_SWEEPS = 200
+RIVAL_SWEEPS = 300
+_GOOD_STEP = 0.6
 _TRUTH = looks.EXACT.but(size=10)
 _FITS = {"t": POSTERIOR, "normal": looks.WRONG}
 
@@ -80,20 +90,28 @@ def measure(run: Run, burn_in: int, thin: int) -> dict[str, Estimate]:
     }
 
 
-def verdict(run: Run, results: dict[str, Estimate], errors: str, burn_in: int) -> list[Finding]:
-    finding, rate, sigma = (
-        chain_finding(results, run.chains, burn_in),
-        results["acceptance"].estimate,
-        results["sigma"].estimate,
-    )
-    if rate < 0.05:
-        return [warning("long_step", rate=rate)]
-    if rate > 0.9:
-        return [warning("short_step", rate=rate)]
-    count, miss = int(np.asarray(run.patients.outliers).sum()), results["fit_error"].estimate
+def _fit_finding(run: Run, results: dict[str, Estimate], errors: str, nu: float) -> Finding:
+    count = int(np.asarray(run.patients.outliers).sum())
+    sigma = results["sigma"].estimate
+    miss = results["fit_error"].estimate
     if count and sigma > 2 * SIGMA:
-        return [finding, warning("dragged", count=count, sigma=sigma, true=SIGMA, miss=miss)]
-    return [finding, remark("resists" if count and errors == "t" else "close", count=count, miss=miss)]
+        heavier = {"errors": "t"} if errors == "normal" else {"nu": min(nu / 2, 2)}
+        return warning("dragged", count=count, sigma=sigma, true=SIGMA, miss=miss).advising(sigma, **heavier)
+    if count and errors == "t":
+        return remark("resists", count=count, miss=miss)
+    return remark("close", miss=miss)
+
+
+def verdict(run: Run, results: dict[str, Estimate], errors: str, nu: float, n: int, burn_in: int) -> list[Finding]:
+    finding = chain_finding(results, run.chains, burn_in)
+    rate = results["acceptance"].estimate
+    # A step that is only somewhat off is blamed only when the chain is slow.
+    lowest, highest = (0.12, 0.75) if needs_more_draws(finding) else (0.05, 0.9)
+    if rate < lowest:
+        return [warning("long_step", rate=rate).advising(-rate, scale=_GOOD_STEP)]
+    if rate > highest:
+        return [warning("short_step", rate=rate).advising(rate, scale=_GOOD_STEP)]
+    return [run_longer(finding, results, n), _fit_finding(run, results, errors, nu)]
 
 
 def _diagram(errors: str) -> Diagram:
@@ -201,11 +219,11 @@ LAB = Lab(
     params={
         "errors": Choice("t", ("t", "normal")),
         "outliers": Number(0.06, 0, 0.25, step=0.01),
-        "scale": Number(0.6, 0.01, 30, log=True),
+        "scale": Number(_GOOD_STEP, 0.01, 30, log=True),
         "patient": Integer(2, 1, 20),
         "nu": Number(3.0, 1, 100, log=True, when={"errors": "t"}, more=True),
         "patients": Integer(10, 3, 20, more=True),
-        **{name: param for name, param in chain_params(n=2300, most=8000).items() if name != "bins"},
+        **{name: param for name, param in chain_params(n=3000, most=8000).items() if name != "bins"},
         "chains": Integer(1, 1, 4, more=True),
         "burn_in": Integer(5, 0, 90, more=True),
     },

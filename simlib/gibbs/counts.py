@@ -53,12 +53,15 @@ def pumps(
     start: ArrayLike,
     n: int,
     *,
+    alpha: float = 1.0,
+    prior_shape: float = 1.0,
     prior_rate: float = 40.0,
     redraw_data: bool = False,
     rng: np.random.Generator,
 ) -> Chain:
-    """Gibbs for yᵢ ~ Poisson(λᵢtᵢ), λᵢ ~ Exp(β), β ~ Exp(prior_rate). A point is (λ₁, …, λₘ, β).
+    """Gibbs for yᵢ ~ Poisson(λᵢtᵢ), λᵢ ~ Gamma(α, β), β ~ Gamma(prior_shape, prior_rate).
 
+    A point is (λ₁, …, λₘ, β).
     `redraw_data=True` makes the mistake of treating y as one more unknown, so that the chain samples the prior.
     `steps["shape"]` holds the shapes of the λ's conditionals in each sweep.
 
@@ -66,30 +69,33 @@ def pumps(
     >>> chain.names
     ('λ1', 'λ2', 'β')
     """
-    y, t = _checked_pumps(failures, times, prior_rate)
+    y, t = _checked_pumps(failures, times, alpha, prior_shape, prior_rate)
     m = len(y)
     beta = checked_start(start, m + 1, n, positive=slice(None))[-1]
-    shapes = np.tile(y + 1, (n, 1))
-    gammas, beta_gammas = rng.standard_gamma(shapes), rng.standard_gamma(m + 1, n).tolist()
+    shapes = np.tile(y + alpha, (n, 1))
+    gammas, beta_gammas = rng.standard_gamma(shapes), rng.standard_gamma(m * alpha + prior_shape, n).tolist()
     rates, betas = np.empty((n, m)), np.empty(n)
     for s in watched(range(n)):
-        rates[s] = lam = gammas[s] / (t + beta)  # λᵢ | β ~ Gamma(yᵢ + 1, tᵢ + β)
-        betas[s] = beta = beta_gammas[s] / (prior_rate + sum(lam.tolist()))  # β | λ ~ Gamma(m + 1, c + Σλ)
+        rates[s] = lam = gammas[s] / (t + beta)  # λᵢ | β ~ Gamma(yᵢ + α, tᵢ + β)
+        betas[s] = beta = beta_gammas[s] / (prior_rate + sum(lam.tolist()))  # β | λ ~ Gamma(mα + γ, c + Σλ)
         if redraw_data and s + 1 < n:
-            shapes[s + 1] = rng.poisson(lam * t) + 1
+            shapes[s + 1] = rng.poisson(lam * t) + alpha
             gammas[s + 1] = rng.standard_gamma(shapes[s + 1])
     return as_chain(np.column_stack([rates, betas]), start, [*numbered("λ", m), "β"], shape=shapes)
 
 
-def pumps_posterior(failures: ArrayLike, times: ArrayLike, *, prior_rate: float = 40.0) -> CountsPosterior:
+def pumps_posterior(
+    failures: ArrayLike, times: ArrayLike, *, alpha: float = 1.0, prior_shape: float = 1.0, prior_rate: float = 40.0
+) -> CountsPosterior:
     """The exact posterior that `pumps` samples: the λ's are integrated in closed form, and β by quadrature."""
-    y, t = _checked_pumps(failures, times, prior_rate)
+    y, t = _checked_pumps(failures, times, alpha, prior_shape, prior_rate)
 
     def log_f(beta: np.ndarray) -> np.ndarray:
-        return len(y) * np.log(beta) - prior_rate * beta - np.log1p(beta[:, None] / t) @ (y + 1)
+        power = len(y) * alpha + prior_shape - 1
+        return power * np.log(beta) - prior_rate * beta - np.log1p(beta[:, None] / t) @ (y + alpha)
 
     nodes, weights, _ = positive_quadrature(log_f)
-    return CountsPosterior(y + 1, t, nodes[None], weights[None])
+    return CountsPosterior(y + alpha, t, nodes[None], weights[None])
 
 
 def herds(
@@ -143,11 +149,13 @@ def _checked_counts(counts: ArrayLike) -> np.ndarray:
     return x
 
 
-def _checked_pumps(failures: ArrayLike, times: ArrayLike, prior_rate: float) -> tuple[np.ndarray, np.ndarray]:
+def _checked_pumps(
+    failures: ArrayLike, times: ArrayLike, alpha: float, prior_shape: float, prior_rate: float
+) -> tuple[np.ndarray, np.ndarray]:
     y, t = _checked_counts(failures), checked_data(times)
     if y.size != t.size:
         raise SimulationError("pumps_lengths", "Give one operating time for each count of failures.")
-    check_positive({"t": t, "c": prior_rate})
+    check_positive({"t": t, "α": alpha, "γ": prior_shape, "c": prior_rate})
     return y, t
 
 

@@ -1,6 +1,7 @@
 """The Bayesian labs: their exact values as they report them, and what they make of a visitor's data."""
 
 import pytest
+from scipy import stats
 
 from simlib import SimulationError
 from simulario.data import Upload
@@ -9,8 +10,8 @@ from tests.support.labs import codes, outcome_of, render
 CLOSE = "g,y\n" + "".join(f"{g},{1e9 + (g * 7 + j * j) % 5}\n" for g in range(6) for j in range(g + 1))
 
 
-def own(lab, text, **values):
-    return outcome_of(f"bayes/{lab}", upload=Upload("data.csv", text), data="own", **values)
+def own(lab, text, seed=1, **values):
+    return outcome_of(f"bayes/{lab}", seed, upload=Upload("data.csv", text), data="own", **values)
 
 
 def test_the_defaults_report_the_known_values():
@@ -38,7 +39,7 @@ def test_the_defaults_report_the_known_values():
         ("random-effects", CLOSE, {"group": "g", "n": 1000}, "between"),
         ("random-effects", "g,y\na,1\na,2\nb,1\nc,7\n", {"n": 300}, "few_groups"),
         ("rat-tumours", "y,n\n3,10\n", {"n": 300}, "pull"),
-        ("rat-tumours", "y,n\n" + "50,500\n" * 9 + "0,0\n", {"n": 300, "method": "raw"}, "pull"),
+        ("rat-tumours", "y,n\n" + "50,500\n" * 9 + "0,0\n", {"n": 300, "method": "raw"}, "no_trials"),
         ("rat-tumours", "y,n\n0,9\n9,9\n1,9\n", {"n": 300, "method": "no-jacobian", "collapsed": False}, "no_jacobian"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
@@ -81,3 +82,43 @@ def test_a_region_that_never_covers_is_a_warning_at_any_level():
 def test_the_trace_follows_the_parameter_that_goes_wrong(method, prior, traced):
     trace = outcome_of("bayes/random-effects", method=method, prior=prior).figure.panels[1]
     assert trace.y.label.text.endswith(traced)
+
+
+def test_both_beta_labs_take_the_same_two_shapes():
+    law = stats.beta(2 + 3, 10 + 17)
+    conjugate, intervals = (own(lab, "y,n\n3,20\n", shapes="2 10").results for lab in ("conjugate", "intervals"))
+    assert (conjugate["mean"].exact, conjugate["standard_deviation"].exact) == pytest.approx((law.mean(), law.std()))
+    assert conjugate["prior_weight"].estimate == pytest.approx(12 / 32)
+    assert [intervals[f"equal_tailed_{end}"].exact for end in ("low", "high")] == pytest.approx(law.interval(0.95))
+
+
+def test_the_textbooks_980_births_can_be_typed():
+    """Gelman and others, Bayesian Data Analysis, section 2.4: 437 girls in 980 births give [0.415, 0.477]."""
+    results = outcome_of("bayes/intervals", successes=437, trials=980).results
+    ends = [results[f"equal_tailed_{end}"].exact for end in ("low", "high")]
+    assert ends == pytest.approx([0.415, 0.477], abs=5e-4)
+
+
+def test_coverage_well_below_the_level_is_not_green():
+    outcome = outcome_of("bayes/intervals")
+    assert outcome.results["coverage_hpd"].exact == pytest.approx(stats.binom.pmf(range(1, 6), 10, 0.3).sum())
+    assert outcome.level == "remark"
+
+
+def test_a_fair_coins_predictive_variance_keeps_an_error():
+    assert {own("conjugate", "y\n0\n1\n", shapes="0.1 0.1", n=100, seed=seed).level for seed in range(30)} == {"good"}
+
+
+@pytest.mark.parametrize(
+    ("model", "values", "alone"),
+    [
+        ("gamma-poisson", {}, 5),
+        ("normal-mean", {"known_sd": 3}, 5),
+        ("normal-precision", {"known_mean": 5}, 4 / 34),
+    ],
+)
+def test_the_data_alone_give_the_maximum_likelihood_estimate(model, values, alone):
+    (moved,) = [
+        f for f in own("conjugate", "y\n1\n9\n4\n6\n", model=model, **values).findings if f.code == "prior_moves"
+    ]
+    assert moved.values["data_alone"] == pytest.approx(alone)

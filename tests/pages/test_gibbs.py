@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 import pytest
+from scipy import integrate, stats
 
 from simlib import SimulationError
 from simulario.data import Upload
+from tests.claims.gibbs import LAKE_HURON, PLANT_GROWTH, PUMPS_IN_HOURS, two_groups
 from tests.support.labs import codes, outcome_of, render
 
 
@@ -69,9 +71,12 @@ def test_the_normal_model_follows_a_change_of_units_and_origin():
         ("herds", column([0, 0, 0]), "mixed"),
         ("herds", column([7]), "mixed"),
         ("herds", column([0, 3, 10**9]), "overdispersed"),
+        ("herds", column(np.arange(100) % 11), "mixed"),
+        ("pumps", "failures,time\n" + "1,2\n7,3\n" * 50, "mixed"),
         ("pumps", "failures,time\n0,2\n0,5\n3,1", "mixed"),
         ("pumps", "tiempo;fallas\n2,5;4", "mixed"),
     ],
+    ids=lambda value: value if "\n" not in value else "",
 )
 def test_awkward_data_give_a_result(lab, text, code):
     outcome = own(lab, text)
@@ -85,11 +90,15 @@ def test_awkward_data_give_a_result(lab, text, code):
     [
         ("herds", column([1, 2.5]), {}, "gibbs_counts"),
         ("herds", column([1, -2]), {}, "gibbs_counts"),
-        ("herds", column(range(41)), {}, "too_many_groups"),
+        ("herds", column(range(201)), {}, "too_many_groups"),
         ("herds", column([1, 2]), {"herd": 3}, "no_such_group"),
         ("pumps", "failures,time\n1,0\n2,3", {}, "gibbs_not_positive"),
+        ("herds", column(range(200)), {"n": 10_000}, "sweeps_beyond_lab"),
+        ("mixture", column([50, 80, 85]), {}, "two_means_units"),
+        ("mixture", column([2, 2, 2]), {"model": "full"}, "one_value"),
         ("normal-model", column([4]), {"shape": 0.01}, "variance_unconstrained"),
     ],
+    ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )
 def test_unusable_data_are_explained(lab, text, values, code):
     with pytest.raises(SimulationError) as caught:
@@ -107,3 +116,64 @@ def test_the_auto_exponential_legend_leaves_the_chains_to_their_tags():
     labels = {getattr(layer.label, "key", layer.label) for panel in panels for layer in panel.layers}
     assert "chain" not in labels
     assert len(labels - {None}) <= 7
+
+
+def finding(outcome, code):
+    return next(found for found in outcome.findings if found.code == code)
+
+
+def test_the_verdict_says_how_far_the_prior_moved_the_variance():
+    moved = finding(own("normal-model", PLANT_GROWTH), "prior_moves")
+    assert moved.level == "warning"
+    # R: var(PlantGrowth$weight). The posterior of σ² is inverse gamma (2 + 29/2, 5 + 29s²/2).
+    law = stats.invgamma(16.5, scale=5 + 14.5 * 0.49167)
+    assert (moved.values["data_alone"], moved.values["posterior"]) == pytest.approx((0.49167, law.mean()), rel=1e-4)
+    assert moved.values["shift"] == pytest.approx((law.mean() - 0.49167) / law.std(), rel=0.06)
+    assert own("normal-model", PLANT_GROWTH, **moved.advice).level == "good"
+
+
+def test_sorted_rows_are_not_taken_for_a_series():
+    assert "rows_in_series" not in codes(own("normal-model", column(sorted(LAKE_HURON.split()[1:])), n=200))
+
+
+def test_the_pumps_take_the_shapes_of_both_priors():
+    outcome = outcome_of("gibbs/pumps", alpha=1.8, prior_shape=0.01, prior_rate=1)
+    y, t = outcome.run.failures, outcome.run.times
+
+    def moment(h):
+        def weighted(beta):
+            return h(beta) * stats.gamma.pdf(beta, 0.01) * stats.nbinom.pmf(y, 1.8, beta / (beta + t)).prod() * 1e15
+
+        return integrate.fixed_quad(np.vectorize(weighted), 0, 15, n=60)[0]
+
+    total = moment(np.ones_like)
+    for name, h in (("mean_beta", lambda beta: beta), ("rate_7", lambda beta: (y[6] + 1.8) / (t[6] + beta))):
+        assert outcome.results[name].exact == pytest.approx(moment(h) / total, rel=1e-5)
+        assert outcome.results[name].errors_off < 4
+    assert finding(outcome, "pull").values["common"] == pytest.approx(1.8 / outcome.results["mean_beta"].exact)
+
+
+def test_the_advice_suits_the_prior_to_the_units_of_the_times():
+    moved = finding(own("pumps", PUMPS_IN_HOURS, n=500), "prior_moves")
+    _, *rows = PUMPS_IN_HOURS.splitlines()
+    y, t = np.loadtxt(rows, delimiter=",").T
+    beta = np.linspace(1000, 2000, 1001)[:, None]
+    likeliest = beta[stats.nbinom.logpmf(y, 1, beta / (beta + t)).sum(axis=1).argmax(), 0]
+    assert moved.values["data_alone"] == pytest.approx(likeliest, abs=1)
+    assert "prior_moves" not in codes(own("pumps", PUMPS_IN_HOURS, n=500, **moved.advice))
+
+
+def test_every_chain_begins_at_a_typed_start():
+    assert [chain.start.tolist() for chain in outcome_of("gibbs/bivariate-normal", start="3 -7", n=100).run] == [
+        [3, -7]
+    ] * 4
+
+
+def test_a_mixture_finds_the_groups_in_a_visitors_units():
+    outcome = own("mixture", two_groups(5000, 9000, 400), model="full", rate=300_000, n=400)
+    x, results = outcome.run.x, outcome.results
+    for j, group in enumerate((x[:70], x[70:]), 1):
+        assert results[f"ordered_mean_{j}"].estimate == pytest.approx(group.mean(), abs=20)
+        assert results[f"ordered_weight_{j}"].estimate == pytest.approx((group.size + 1) / 102, abs=0.01)
+    assert results["ordered_variance_1"].estimate == pytest.approx(x[:70].var(), rel=0.1)
+    assert render(outcome, "en")
