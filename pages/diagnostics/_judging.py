@@ -111,7 +111,8 @@ def fault_findings(runners: list[Runner], budget: int, stretch: float) -> list[F
         findings.append(unmixed_finding(unmixed, bool(those("sound")), budget, stretch))
     if divergent := names("divergent"):
         finding = warning("divergent", names=divergent)
-        findings.append(finding.advising(stretch, stretch=1) if stretch > 1 else finding)
+        advised = any("stretch" in other.advice for other in findings)
+        findings.append(finding.advising(stretch, stretch=1) if stretch > 1 and not advised else finding)
     return findings
 
 

@@ -144,7 +144,7 @@ def verdict(
     rate = results["acceptance"].estimate
     if rate < 0.1 and starts_outside(run, f):
         return [finding, warning("learnt_the_way_in", rate=rate).advising(-rate, starts="mode")]
-    return [run_longer(finding, results, n)]
+    return [run_longer(finding, results, n), remark("only_past")] if needs_more_draws(finding) else [finding]
 
 
 def spread_panel(run: list[mcmc.Chain], f: Target) -> Panel:

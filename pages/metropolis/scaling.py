@@ -1,6 +1,7 @@
 """How the random walk's best step, and what it achieves, change with the dimension."""
 
 import math
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -123,7 +124,8 @@ def verdict(
     step = step_finding(ell, min(results["efficiency"].exact / most, 1), peak, rate)
     cost = best(dimension, 1)[2] / most
     if cost > 1.2:
-        return [step, warning("unequal", cost=cost).advising(cost, matched=True, ell=best(dimension, 1)[0])]
+        unequal = warning("unequal", cost=cost).advising(cost, matched=True, ell=best(dimension, 1)[0])
+        return [replace(step, advice={}), unequal]
     trust = chain_finding(results, run, burn_in, "mean_x")
     if needs_more_draws(trust) and step.level == "good":
         say = warning if results["rhat"].estimate > HOPELESS_RHAT else remark
