@@ -105,7 +105,8 @@ def verdict(run: Run, results: dict[str, Estimate], sample_mean: float, level: f
     if round(n * tail, 6) < FEWEST_BEYOND:
         return [warning("rough_ends", n=n, level=level).advising(-n, n=5 * FEWEST_BEYOND / tail), *prior]
     if tries <= COSTLY:
-        ends = {name: results[name].estimate for name in ("lower", "upper")}
+        decimals = 1 - math.floor(math.log10(spread))
+        ends = {name: round(results[name].estimate, decimals) + 0.0 for name in ("lower", "upper")}
         return [good("credible", level=level, tries=tries, **ends), *prior]
     return [warning("costly", tries=round(tries)), *prior]
 

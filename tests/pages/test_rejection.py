@@ -139,6 +139,7 @@ def test_refusing_the_cauchy_names_the_method_that_takes_it(language):
     [
         ("envelope", {"density": "exp(-(x - 100.25)^2/0.02)"}, "100.25"),
         ("envelope", {"c": 1.315}, "1.315489"),
+        ("posterior", {"sample_mean": 0, "prior_scale": 0.1, "variance": 0.01, "sample_size": 3000}, "0.003"),
         ("squeeze", {"squeeze": "wrong", "proposal": "box", "half_width": 0.25}, "0.02066"),
     ],
 )
