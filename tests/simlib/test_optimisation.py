@@ -191,7 +191,7 @@ def test_the_swarms_two_pulls_have_independent_uniform_weights():
     """With no inertia a move is c₁r₁a + c₂r₂b, whose variance lacks the cross term that a shared r would add."""
     c1, c2 = 0.6, 0.9
     h = opt.named("rastrigin").h
-    search = opt.swarm(h, [-5, -5], [5, 5], 16_000, particles=2000, inertia=0, c1=c1, c2=c2, rng=generator())
+    search = opt.swarm(h, [-5, -5], [5, 5], 48_000, particles=6000, inertia=0, c1=c1, c2=c2, rng=generator())
     x, moves = search.steps["positions"][:-1], np.diff(search.steps["positions"], axis=0)
     a = c1 * (search.steps["own_bests"][:-1] - x)
     b = c2 * (search.steps["best"][:-1, None] - x)
