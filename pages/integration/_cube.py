@@ -12,6 +12,7 @@ from simlib import Estimate, Formula, integration
 from simulario import Axis, Choice, Finding, FormulaText, Integer, Panel, Param, Text, good, looks, remark, warning
 
 VARIABLES = ("x", "y", "z", "w")
+DISC = "(x - 0.4)^2 + (y - 0.4)^2 < 0.04"
 SLICE = 0.4
 WORTH_IT = 1.2
 UNIT = Axis("x", (0, 1)), Axis("y", (0, 1))
@@ -36,7 +37,7 @@ def cube_integrand(shape: str, integrand: str, dimension: int) -> Formula:
         "two-peaks": f"exp(-60 ({squared_distance(0.25, 0.3, 0.4, 0.4)}))"
         f" + exp(-60 ({squared_distance(0.75, 0.7, 0.4, 0.4)}))",
         "ring": f"exp(-2000 ({squared_distance(0.5, 0.5)} - 0.1)^2)",
-        "disc": f"{squared_distance(0.4, 0.4)} < 0.04",
+        "disc": DISC,
         "ripples": "1 + sin(200x) sin(200y)",
         "typed": integrand,
     }[shape]
@@ -56,6 +57,9 @@ def unit_cube(h: Formula) -> tuple[list[int], list[int]]:
 
 @lru_cache(maxsize=32)
 def cube_truth(h: Formula) -> integration.Cubature:
+    if h.text == DISC:
+        area = math.pi * 0.04
+        return integration.Cubature(area, area * (1 - area), True)
     return integration.cubature(h, *unit_cube(h))
 
 

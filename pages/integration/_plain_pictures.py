@@ -21,7 +21,9 @@ def _curve(run: PlainRun, dimension: int) -> tuple[Axis, Axis, Callable[[np.ndar
         h = lambda mean: np.exp(math.sqrt(3 * dimension) * (mean - 0.5))  # noqa: E731
         return Axis("coordinate_mean", widened(x.min(), x.max())), Axis(Plain("h(x)")), h, x
     g = run.g
-    heights = np.r_[g.h(np.linspace(*g.bulk, 401)[2:-2]), 0]
+    # The scale takes in the height at an end, unless h blows up there.
+    calm_ends = [end.cut for end in g.ends if math.isfinite(end.at) and end.power < 0.01]
+    heights = np.r_[g.h(np.r_[np.linspace(*g.bulk, 401)[2:-2], calm_ends]), 0]
     y = Axis(Plain("h(x)"), widened(float(np.nanmin(heights)), float(np.nanmax(heights[heights < np.inf]))))
     return Axis("x", g.bulk), y, lambda x: g.h(x) + 0 * x, g.position(points[:, 0])[0]
 

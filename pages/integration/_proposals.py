@@ -44,7 +44,7 @@ def _covering(integrand: str, density: str) -> dict[str, Any]:
         return np.where(weight > 0, np.abs(h(x)) * weight, 0)
 
     mass = integration.on_unit_interval(height, *f.support[0])
-    spread = min(max(mass.scale, 0.01), 100)
+    spread = min(max(mass.scale / 1.5, 0.01), 100)  # the quartiles of t are 1.5 scales apart
     centre = float(f"{round(mass.middle, 1 - math.floor(math.log10(spread))):.2g}")
     spread = min(max(spread, abs(centre - mass.middle)), 100)
     return {"centre": centre, "spread": float(f"{spread:.2g}"), "tails": "t"}

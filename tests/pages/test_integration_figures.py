@@ -51,6 +51,18 @@ def test_plain_draws_its_integrand_its_mean_and_its_errors():
     assert results["grid"].estimate == pytest.approx(8 / 3 - 2 / 3e4)
 
 
+def test_a_spike_at_an_end_sets_the_scale():
+    outcome = outcome_of("integration/plain", integrand="exp(-x)", upper=10_000)
+    assert panel(outcome, "first_points").y.range[1] == pytest.approx(1, rel=0.1)
+
+
+def test_the_disc_has_the_area_that_quadrature_finds_for_it():
+    built_in = outcome_of("integration/trees", shape="disc").results
+    typed = outcome_of("integration/trees", integrand="0.04 > (x - 0.4)^2 + (y - 0.4)^2").results
+    assert abs(built_in["integral"].exact - typed["integral"].exact) < typed["integral"].exact_error
+    assert built_in["gain"].estimate == pytest.approx(typed["gain"].estimate, rel=0.01)
+
+
 def test_darts_under_the_curve_are_the_hits():
     outcome = outcome_of("integration/plain", problem="pi")
     for label, inside in [("hit", True), ("miss", False)]:
