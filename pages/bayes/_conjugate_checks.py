@@ -1,10 +1,9 @@
 """Whether the prior and the model of a conjugate run suit its data."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import chdtr, stdtr
+from scipy.special import chdtr
 
 from pages.shared.priors import prior_findings
 from simlib import bayes
@@ -19,7 +18,7 @@ class Run(NamedTuple):
     predicted: np.ndarray
 
 
-def _dispersion(run: Run, model: str, known_sd: float) -> tuple[float, float]:
+def dispersion(run: Run, model: str, known_sd: float) -> tuple[float, float]:
     """The data's variance as a multiple of what the model allows, and the χ² probability of a smaller one."""
     y, m = run.y[run.trials > 0], run.trials[run.trials > 0]
     if y.size < 5 or model == "normal-precision" or (model == "beta-binomial" and m.max() == 1):
@@ -50,21 +49,3 @@ def about_prior(run: Run, model: str, prior_form: str, share: float, data_name: 
     else:
         alone = run.y.sum() / run.trials.sum()
     return prior_findings(Plain("θ"), float(posterior.mean()), alone, float(posterior.std()), data_name, **weaker)
-
-
-def about_model(run: Run, model: str, known_sd: float, known_mean: float) -> list[Finding]:
-    y = run.y
-    ratio, p = _dispersion(run, model, known_sd)
-    if min(p, 1 - p) < 1e-4:
-        misfit = warning("misfit", ratio=ratio)
-        if model == "normal-mean" and y.std() > 0:
-            return [misfit.advising(abs(math.log(ratio)), known_sd=y.std(ddof=1))]
-        return [misfit]
-    off = abs(y.mean() - known_mean)
-    if (
-        model == "normal-precision"
-        and y.size >= 3
-        and stdtr(y.size - 1, -off * math.sqrt(y.size) / y.std(ddof=1)) < 5e-5
-    ):
-        return [warning("mean_off", known=known_mean, found=y.mean()).advising(off, known_mean=y.mean())]
-    return []

@@ -4,8 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.special import stdtr
 
-from pages.bayes._conjugate_checks import Run, about_model, about_prior
+from pages.bayes._conjugate_checks import Run, about_prior, dispersion
 from pages.shared.priors import serial_findings
 from simlib import Estimate, bayes
 from simulario import (
@@ -28,6 +29,7 @@ from simulario import (
     good,
     looks,
     remark,
+    warning,
     widened,
 )
 from simulario.scene import Beat, Scene
@@ -93,6 +95,24 @@ def measure(run: Run, model: str) -> dict[str, Estimate]:
     }
 
 
+def _about_model(run: Run, model: str, known_sd: float, known_mean: float) -> list[Finding]:
+    y = run.y
+    ratio, p = dispersion(run, model, known_sd)
+    if min(p, 1 - p) < 1e-4:
+        misfit = warning("misfit", ratio=ratio)
+        if model == "normal-mean" and y.std() > 0:
+            return [misfit.advising(abs(math.log(ratio)), known_sd=y.std(ddof=1))]
+        return [misfit]
+    off = abs(y.mean() - known_mean)
+    if (
+        model == "normal-precision"
+        and y.size >= 3
+        and stdtr(y.size - 1, -off * math.sqrt(y.size) / y.std(ddof=1)) < 5e-5
+    ):
+        return [warning("mean_off", known=known_mean, found=y.mean()).advising(off, known_mean=y.mean())]
+    return []
+
+
 def verdict(
     run: Run,
     results: dict[str, Estimate],
@@ -104,7 +124,7 @@ def verdict(
 ) -> list[Finding]:
     share = results["prior_weight"].estimate
     # Under a wrong model, what the data say of θ is no yardstick for the prior.
-    troubles = about_model(run, model, known_sd, known_mean) or about_prior(run, model, prior_form, share, data_name)
+    troubles = _about_model(run, model, known_sd, known_mean) or about_prior(run, model, prior_form, share, data_name)
     troubles += serial_findings(run.y / np.maximum(run.trials, 1), data_name)
     weights = run.updating.weights
     values = {"prior": float(weights[0]), "data": round(weights[-1] - weights[0]), "share": share}

@@ -177,7 +177,7 @@ LAB = Lab(
         "weight": Number(0.7, 0.05, 0.95, step=0.05, more=True),
         "size": Integer(200, 10, 400, step=10, when={"data": "simulated"}, more=True),
         "rate": Number(2.0, 1e-12, 1e18, field=True, when={"data": "own", "model": "full"}, more=True),
-        **chain_params(n=1000, most=5000),
+        **chain_params(n=1000, most=5000, n_under_more=True),
     },
     simulate=simulate,
     measure=measure,
