@@ -84,7 +84,8 @@ def measure(run: Run) -> dict[str, Estimate]:
     results = {"c": Estimate(envelope.c), "acceptance": costs["acceptance"], **moment_results(x, drawn or law)}
     if drawn:
         at = np.linspace(*law.view, 1001)
-        results["distortion"] = Estimate(np.abs(drawn.cdf(at) - law.cdf(at)).max())
+        distortion = np.abs(drawn.cdf(at) - law.cdf(at)).max()
+        results["distortion"] = Estimate(distortion if distortion > 1e-5 else 0.0)  # less is the quadrature's own error
         results["mean_bias"] = Estimate(round(drawn.mean - law.mean, 12) + 0.0)
         results["variance_bias"] = Estimate(drawn.variance - law.variance)
     place = {"location": Estimate(envelope.g.location), "scale": Estimate(envelope.g.scale)}

@@ -147,6 +147,10 @@ def test_verdicts_keep_the_digits_that_make_their_point(lab, values, shown):
     assert shown in verdict_html(run(lab, **values), words_for("en", f"rejection/{lab}"))
 
 
+def test_a_box_that_loses_next_to_nothing_shows_no_rounding_error_as_distortion():
+    assert run("envelope", proposal="box", scale=10, n=100).results["distortion"].estimate == 0
+
+
 def test_a_pole_on_a_bounded_support_gets_a_box():
     assert run("envelope", density="x^(-0.5) (0 < x < 1)").run.envelope.g.family == "uniform"
 
