@@ -11,7 +11,7 @@ from simlib.formula.tree import Node, fold
 SUM, SIGNED, PRODUCT, FRACTION, POWER, ATOM = range(6)
 
 _CONSTANTS = {"pi": r"\pi", "e": "e", "inf": r"\infty"}
-_RELATIONS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "==": "=", "!=": r"\ne"}
+RELATIONS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "==": "=", "!=": r"\ne"}
 _FENCES = {
     "abs": (r"\left|", r"\right|"),
     "floor": (r"\left\lfloor ", r"\right\rfloor "),
@@ -36,7 +36,7 @@ def latex(written: Node, variables: tuple[str, ...]) -> str:
     return fold(written, "latex", lambda node, parts: _piece(node, parts, variables)).text.strip()
 
 
-def _symbol(name: str) -> str:
+def symbol(name: str) -> str:
     stem, index = re.split(r"_?(?=[0-9]*$)", name, maxsplit=1)
     stem = GREEK.get(stem, stem)
     if stem in GREEK.values():
@@ -46,7 +46,7 @@ def _symbol(name: str) -> str:
     return f"{stem}_{{{index}}}" if index else stem
 
 
-def _number(value: float) -> Piece:
+def number(value: float) -> Piece:
     digits, _, exponent = repr(value).removesuffix(".0").partition("e")
     if not exponent:
         return Piece(digits)
@@ -57,34 +57,38 @@ def _number(value: float) -> Piece:
 def _piece(node: Node, parts: list[Piece], variables: tuple[str, ...]) -> Piece:
     match node.op:
         case "number":
-            return _number(node.value)
+            return number(node.value)
         case "variable":
-            return Piece(_symbol(variables[node.value]))
+            return Piece(symbol(variables[node.value]))
         case "constant":
             return Piece(_CONSTANTS[node.value])
         case "call":
-            return _call(node.value, parts)
+            return call(node.value, parts)
         case "compare":
-            rest = "".join(f" {_RELATIONS[sign]} {part.text}" for sign, part in zip(node.value, parts[1:], strict=True))
+            rest = "".join(f" {RELATIONS[sign]} {part.text}" for sign, part in zip(node.value, parts[1:], strict=True))
             return Piece(rf"\mathbf{{1}}\left\{{{parts[0].text}{rest}\right\}}")
+        case "div" if node.args[0].op == "neg":
+            return Piece(rf"-\frac{{{node.args[0].args[0].notes['latex'].text}}}{{{parts[1].text}}}", SIGNED)
+    return arithmetic(node.op, parts)
+
+
+def arithmetic(op: str, parts: list[Piece]) -> Piece:
     a, b = parts[0], parts[-1]
-    match node.op:
+    match op:
         case "neg":
             return Piece(f"-{a.at_least(PRODUCT)}", SIGNED)
         case "add" | "sub":
-            return Piece(f"{a.text} {'+' if node.op == 'add' else '-'} {b.at_least(PRODUCT)}", SUM)
+            return Piece(f"{a.text} {'+' if op == 'add' else '-'} {b.at_least(PRODUCT)}", SUM)
         case "mul":
             right = b.at_least(PRODUCT)
             gap = r" \cdot " if right[0].isdigit() or right.startswith((r"\frac", r"\textit")) else " "
             return Piece(a.at_least(SIGNED) + gap + right, SIGNED if a.binding == SIGNED else PRODUCT)
-        case "div" if node.args[0].op == "neg":
-            return Piece(rf"-\frac{{{node.args[0].args[0].notes['latex'].text}}}{{{b.text}}}", SIGNED)
         case "div":
             return Piece(rf"\frac{{{a.text}}}{{{b.text}}}", FRACTION)
-    return _call("pow", parts)
+    return call("pow", parts)
 
 
-def _call(name: str, parts: list[Piece]) -> Piece:
+def call(name: str, parts: list[Piece]) -> Piece:
     a, b = parts[0], parts[-1]
     if name in _FENCES:
         return Piece(a.text.join(_FENCES[name]))
@@ -103,6 +107,6 @@ def _call(name: str, parts: list[Piece]) -> Piece:
     if FUNCTIONS[name].defaults and name != "log":
         # Naming the parameters shows that dnorm takes σ, not σ², and that dgamma takes a rate.
         labels = FUNCTIONS[name].usage.split(", ")
-        texts[1:] = [f"{_symbol(label)} = {text}" for label, text in zip(labels[1:], texts[1:], strict=False)]
+        texts[1:] = [f"{symbol(label)} = {text}" for label, text in zip(labels[1:], texts[1:], strict=False)]
     head = _HEADS.get(name, rf"\operatorname{{{name}}}")
     return Piece(rf"{head}\left({', '.join(texts)}\right)", POWER)
