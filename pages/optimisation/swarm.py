@@ -85,11 +85,11 @@ def verdict(
     failed = history[-1] > run.f.minimum + tolerance
     stalled = np.mean(history[len(history) // 2, failed] - history[-1, failed] < tolerance / 10)
     if stalled > 0.5 and len(history) > 10:
+        premature = warning("premature", share=stalled)
+        if inertia < BALANCED["inertia"] or c1 < 1:
+            return [found, premature.advising(failures, **BALANCED)]
         more = max(2 * particles, 20)
-        return [
-            found,
-            warning("premature", share=stalled).advising(failures, **BALANCED, particles=more, n=max(n, 100 * more)),
-        ]
+        return [found, premature.advising(failures, particles=more, n=max(n, 100 * more))]
     return [found, remark("cut_short").advising(failures, n=max(3 * n, 100 * particles))]
 
 

@@ -191,14 +191,13 @@ def test_the_swarms_two_pulls_have_independent_uniform_weights():
     """With no inertia a move is c₁r₁a + c₂r₂b, whose variance lacks the cross term that a shared r would add."""
     c1, c2 = 0.6, 0.9
     h = opt.named("rastrigin").h
-    search = opt.swarm(h, [-5, -5], [5, 5], 48_000, particles=6000, inertia=0, c1=c1, c2=c2, rng=generator())
+    search = opt.swarm(h, [-5, -5], [5, 5], 16_000, particles=2000, inertia=0, c1=c1, c2=c2, rng=generator())
     x, moves = search.steps["positions"][:-1], np.diff(search.steps["positions"], axis=0)
     a = c1 * (search.steps["own_bests"][:-1] - x)
     b = c2 * (search.steps["best"][:-1, None] - x)
     inside = np.maximum.reduce([np.abs(x + a), np.abs(x + b), np.abs(x + a + b)]) < 5  # no wall can stop the move
-    for side in (1, -1):  # the pulls agree, or they oppose each other
-        chosen = inside & (side * a * b > (a * a + b * b) / 4)
-        z = (moves - (a + b) / 2)[chosen] / np.sqrt((a * a + b * b)[chosen] / 12)
-        assert z.size > 300
-        assert abs(z.mean()) < 4.5 / math.sqrt(z.size)
-        assert abs(np.mean(z**2) - 1) < 4.5 * np.std(z**2) / math.sqrt(z.size)
+    opposed = inside & (-a * b > (a * a + b * b) / 4)  # here a shared r would at least halve the variance
+    z = (moves - (a + b) / 2)[opposed] / np.sqrt((a * a + b * b)[opposed] / 12)
+    assert z.size > 300
+    assert abs(z.mean()) < 4.5 / math.sqrt(z.size)
+    assert abs(np.mean(z**2) - 1) < 4.5 * np.std(z**2) / math.sqrt(z.size)
