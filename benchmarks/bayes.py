@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.timing import cpu_seconds, r_seconds, report
 from simlib import bayes
-from simulario.catalogue import PAGES
+from simulario.labs.catalogue import PAGES
 
 SWEEPS = 20_000
 SETUP = f"""n <- {SWEEPS}

@@ -11,12 +11,12 @@ from urllib.parse import parse_qsl, urlencode
 from benchmarks.fuzzing import fuzz
 from simlib import SimulationError
 from simulario import Choice, FormulaText, Integer, Matrix, Number, Numbers, Param, Switch
-from simulario.catalogue import lab_ids, load_lab, words_for
 from simulario.cli import record
-from simulario.data import Upload
 from simulario.export.table import draws_csv
-from simulario.running import Outcome
-from simulario.settings import read_settings, scenario_query
+from simulario.labs.catalogue import lab_ids, load_lab, words_for
+from simulario.runs.data import Upload
+from simulario.runs.running import Outcome
+from simulario.runs.settings import read_settings, scenario_query
 from tests.support.labs import render
 
 Case = tuple[str, str, str]

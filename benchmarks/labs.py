@@ -15,9 +15,9 @@ import time
 from benchmarks.timing import cpu_seconds, report
 from simlib import SimulationError
 from simulario import Choice, Integer
-from simulario.catalogue import lab_ids, load_lab, words_for
-from simulario.running import Outcome
-from simulario.settings import read_settings, scenario_query
+from simulario.labs.catalogue import lab_ids, load_lab, words_for
+from simulario.runs.running import Outcome
+from simulario.runs.settings import read_settings, scenario_query
 
 REFERENCE = "metropolis/random-walk"
 _NOT_SIZES = ("burn_in", "thin", "start", "herd")
@@ -64,7 +64,7 @@ def _run_largest(lab_id: str) -> None:
 
 
 def _forget() -> None:
-    from simulario.running import SAMPLES, VIEWS
+    from simulario.runs.running import SAMPLES, VIEWS
 
     SAMPLES.clear()
     VIEWS.clear()

@@ -15,7 +15,7 @@ from typing import Any
 from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.timing import report
-from simulario.catalogue import lab_ids
+from simulario.labs.catalogue import lab_ids
 from tests.screenshot import address, go
 from tests.support.server import launch, serving
 

@@ -5,7 +5,7 @@ import json
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.timing import cpu_seconds, report
-from simulario.catalogue import words_for
+from simulario.labs.catalogue import words_for
 from simulario.scene import scene_json
 from tests.support.labs import outcome_of
 from tests.support.server import launch, serving, settle

@@ -1,8 +1,11 @@
 """The machinery that every lab shares. These are the names with which a lab is declared."""
 
+import sys
+
+from simulario._moved import MovedModules
 from simulario.charts import Axis, Figure, Look, Panel, Table, bulk_range, looks, widened
-from simulario.lab import Budget, Finding, Lab, Scenario, good, passed, remark, warning
-from simulario.params import (
+from simulario.labs.lab import Budget, Finding, Lab, Scenario, good, passed, remark, warning
+from simulario.labs.params import (
     Choice,
     Choices,
     Column,
@@ -16,12 +19,14 @@ from simulario.params import (
     Sample,
     Switch,
 )
-from simulario.program import Program, Written, histogram_of
-from simulario.translation import Label, Plain, Text
+from simulario.labs.program import Program, Written, histogram_of
+from simulario.text.translation import Label, Plain, ResultName, Text
 
 __all__ = [
     "Axis", "Budget", "Choice", "Choices", "Column", "Data", "Figure", "Finding", "FormulaText", "Integer", "Lab",
-    "Label", "Look", "Matrix", "Number", "Numbers", "Panel", "Param", "Plain", "Program", "Sample", "Scenario",
-    "Switch", "Table", "Text", "Written", "bulk_range", "good", "histogram_of", "looks", "passed", "remark",
-    "warning", "widened",
+    "Label", "Look", "Matrix", "Number", "Numbers", "Panel", "Param", "Plain", "Program", "ResultName", "Sample",
+    "Scenario", "Switch", "Table", "Text", "Written", "bulk_range", "good", "histogram_of", "looks", "passed",
+    "remark", "warning", "widened",
 ]  # fmt: skip
+
+sys.meta_path.append(MovedModules())

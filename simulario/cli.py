@@ -11,15 +11,15 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from simlib import Estimate, SimulationError
-from simulario.catalogue import ROOT, lab_ids, load_lab, words_for
-from simulario.data import Upload
-from simulario.formatting import known_exact
-from simulario.lab import Lab
-from simulario.params import OWN, SEED, Integer
-from simulario.parsing import shortened
-from simulario.running import Outcome
-from simulario.settings import read_settings
-from simulario.translation import LANGUAGES, Words, system_language
+from simulario.labs.catalogue import ROOT, lab_ids, load_lab, words_for
+from simulario.labs.lab import Lab
+from simulario.labs.params import OWN, SEED, Integer
+from simulario.labs.parsing import shortened
+from simulario.runs.data import Upload
+from simulario.runs.running import Outcome
+from simulario.runs.settings import read_settings
+from simulario.text.formatting import known_exact
+from simulario.text.translation import LANGUAGES, Words, system_language
 
 _REPEAT = Integer(1, 1, 10_000)
 _PORT = Integer(8501, 1, 65_535)

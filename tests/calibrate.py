@@ -14,7 +14,7 @@ from functools import partial
 from urllib.parse import urlencode
 
 from simlib import SimulationError
-from simulario.catalogue import lab_ids, load_lab
+from simulario.labs.catalogue import lab_ids, load_lab
 from tests.support.labs import cases, codes, expected, outcome_of
 from tests.support.mistakes import advice_helps, green_beside_far, random_outcomes
 

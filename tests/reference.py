@@ -6,7 +6,7 @@ import pkgutil
 import re
 
 import simlib
-from simulario.catalogue import ROOT
+from simulario.labs.catalogue import ROOT
 
 PATH = ROOT / "docs" / "simlib.md"
 HEAD = """# simlib reference

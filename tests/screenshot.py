@@ -12,8 +12,8 @@ from urllib.parse import parse_qsl, urlencode
 
 from playwright.sync_api import sync_playwright
 
-from simulario.catalogue import lab_ids, load_lab
-from simulario.settings import scenario_query
+from simulario.labs.catalogue import lab_ids, load_lab
+from simulario.runs.settings import scenario_query
 from tests.support.server import launch, serving, settle
 
 

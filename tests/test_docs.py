@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import simlib
-from simulario.catalogue import ROOT
+from simulario.labs.catalogue import ROOT
 from tests import reference
 
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE

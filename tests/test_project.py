@@ -9,7 +9,7 @@ import zipfile
 
 import pytest
 
-from simulario.catalogue import ROOT, lab_ids
+from simulario.labs.catalogue import ROOT, lab_ids
 from tests.support.server import fetch, serving
 
 ALLOWED = {
@@ -62,7 +62,7 @@ def test_a_wheel_runs_and_serves_the_whole_course_away_from_the_checkout(tmp_pat
     def python(*arguments):
         return subprocess.check_output([sys.executable, *arguments], cwd=site, text=True)
 
-    where = "import simulario.catalogue as c; print(c.load_lab(c.lab_ids()[0]).simulate.__code__.co_filename)"
+    where = "import simulario.labs.catalogue as c; print(c.load_lab(c.lab_ids()[0]).simulate.__code__.co_filename)"
     assert "_course" in python("-c", where)
     assert python("-m", "simulario", "list").split() == lab_ids()
     assert json.loads(python("-m", "simulario", "run", "resampling/bootstrap"))["results"]["statistic"]["estimate"] > 0

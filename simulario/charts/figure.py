@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from simlib import Estimate
 from simulario.charts.panel import Panel
-from simulario.translation import Label
+from simulario.text.translation import Label
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from simulario.charts import looks
 from simulario.charts.looks import Look
-from simulario.translation import Label
+from simulario.text.translation import Label
 
 Place = Literal["centre", "above", "below", "left", "right"]
 

@@ -12,7 +12,7 @@ from simulario.charts import looks, shapes
 from simulario.charts.looks import Look
 from simulario.charts.marks import Corners, Marks, Place, rule_ends
 from simulario.charts.reduce import Range, bin_edges, bucket_edges, evenly, extremes
-from simulario.translation import Label, Text
+from simulario.text.translation import Label, Text
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from simulario.charts.figure import Figure
 from simulario.charts.panel import Axis, Layer, Panel
 from simulario.charts.reduce import Range, widened
-from simulario.translation import Words
+from simulario.text.translation import Words
 
 Json = dict[str, Any]
 _LARGEST = 1e300

@@ -3,9 +3,10 @@
 import json
 from html import escape
 
-from simulario import assets, report
-from simulario.running import Outcome
-from simulario.translation import Words
+from simulario.runs import report
+from simulario.runs.running import Outcome
+from simulario.serving import assets
+from simulario.text.translation import Words
 
 # In an order in which each follows those that it imports.
 _MODULES = (

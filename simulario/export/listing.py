@@ -15,9 +15,9 @@ from simlib.formula.python import python_function
 from simulario.export.literals import wrapped
 from simulario.export.rewriting import body_of, settled, without_types
 from simulario.export.source import definitions, free_names, import_lines, source_of
-from simulario.lab import wanted
-from simulario.program import Program, Written
-from simulario.running import Outcome
+from simulario.labs.lab import wanted
+from simulario.labs.program import Program, Written
+from simulario.runs.running import Outcome
 
 _OURS = ("simlib", "pages")
 _LIBRARIES = {"numpy", "scipy", *sys.stdlib_module_names}

@@ -10,9 +10,9 @@ import simlib
 from simulario.export.literals import literal, wrapped
 from simulario.export.script import heading
 from simulario.export.source import standalone
-from simulario.lab import wanted
-from simulario.running import Outcome
-from simulario.translation import Words
+from simulario.labs.lab import wanted
+from simulario.runs.running import Outcome
+from simulario.text.translation import Words
 
 _PRINT = 'for name, result in results.items():\n    print(name, result.estimate, "+/-", result.std_error, result.exact)'
 

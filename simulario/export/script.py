@@ -5,8 +5,8 @@ import textwrap
 from typing import Any
 
 from simulario.export.listing import listing
-from simulario.running import Outcome
-from simulario.translation import Words
+from simulario.runs.running import Outcome
+from simulario.text.translation import Words
 
 
 def _plot(lines: str, words: Words) -> str:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from simulario.running import Outcome
-from simulario.translation import Words
+from simulario.runs.running import Outcome
+from simulario.text.translation import Words
 
 _BLOCK = 50_000
 _FORMULA_STARTS = ("=", "+", "-", "@")

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simulario.translation import Label
+from simulario.text.translation import Label
 
 
 @dataclass(frozen=True)

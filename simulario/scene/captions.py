@@ -9,7 +9,7 @@ import numpy as np
 
 from simulario.charts.wire import Json
 from simulario.scene.beats import Pick
-from simulario.translation import PLACEHOLDER, Label, Plain, Text, Words
+from simulario.text.translation import PLACEHOLDER, Label, Plain, Text, Words
 
 _SPEC = re.compile(r"\+?(?:\.(\d\d?)([fge%])|d)?")
 _SINGLE_DIGITS = 6.5

@@ -12,7 +12,7 @@ from simulario.charts.marks import Corners, Marks, Place, rule_ends
 from simulario.charts.reduce import bin_edges
 from simulario.scene.beats import Pick
 from simulario.scene.layer import Field, TimedLayer, Timing, common_length, per_item, per_vertex
-from simulario.translation import Label, Plain, Text
+from simulario.text.translation import Label, Plain, Text
 
 if TYPE_CHECKING:
     from simulario.scene.scene import Stage

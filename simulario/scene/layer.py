@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from simulario.charts import Look
-from simulario.translation import Label
+from simulario.text.translation import Label
 
 Keep = Literal["step", "latest", "all"] | int
 Field = np.ndarray | list[np.ndarray]

@@ -10,7 +10,7 @@ from simulario.charts import Axis, Panel
 from simulario.scene.beats import Beat, Pick, Timetable
 from simulario.scene.cue import Cue
 from simulario.scene.layer import Keep, TimedLayer, Timing
-from simulario.translation import Label
+from simulario.text.translation import Label
 
 
 class Stage(Panel):

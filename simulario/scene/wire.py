@@ -15,7 +15,7 @@ from simulario.scene.beats import Beat
 from simulario.scene.captions import Captions, needs_every_digit
 from simulario.scene.layer import Field, TimedLayer
 from simulario.scene.scene import Scene, Stage
-from simulario.translation import Words
+from simulario.text.translation import Words
 
 MOST_BYTES = 490_000
 MOST_STEPS = 10_000

@@ -6,16 +6,16 @@ from html import escape
 from urllib.parse import parse_qsl
 
 from simlib import SimulationError
-from simulario import report
-from simulario.catalogue import Chapter, load_lab, words_for
 from simulario.charts.wire import Json
-from simulario.lab import Lab
-from simulario.params import OWN, Choice, FormulaText, Switch
-from simulario.running import Outcome
-from simulario.settings import Problem, Settings, read_settings
+from simulario.labs.catalogue import Chapter, load_lab, words_for
+from simulario.labs.lab import Lab
+from simulario.labs.params import OWN, Choice, FormulaText, Switch
+from simulario.runs import report
+from simulario.runs.running import Outcome
+from simulario.runs.settings import Problem, Settings, read_settings
 from simulario.shell import browser, own_data, views
 from simulario.shell.state import Visit
-from simulario.translation import LANGUAGES, Words
+from simulario.text.translation import LANGUAGES, Words
 
 _LOG = logging.getLogger("simulario")
 _MOST_NOTICES = 6

@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from simulario import assets
-from simulario.catalogue import words_for
-from simulario.translation import LANGUAGES, Words
+from simulario.labs.catalogue import words_for
+from simulario.serving import assets
+from simulario.text.translation import LANGUAGES, Words
 
 _SHEETS = ("shell.css", "report.css", "chart/chart.css", "player/player.css")
 

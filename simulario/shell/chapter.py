@@ -12,8 +12,8 @@ from html import escape
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from simulario.catalogue import Chapter, load_lab, words_for
-from simulario.pacing import paced, pause_if_alone
+from simulario.labs.catalogue import Chapter, load_lab, words_for
+from simulario.runs.pacing import paced, pause_if_alone
 from simulario.shell import controls, frame, links, own_data, tools, views
 from simulario.shell.answer import Answer, compute, read
 from simulario.shell.state import OnScreen, Visit, one_of, visit

@@ -5,13 +5,13 @@ from typing import Any
 
 import streamlit as st
 
-from simulario.formatting import number
-from simulario.lab import Lab
-from simulario.params import OWN, READING_OPTIONS, SEED, Choice, Choices, Column, Integer, Matrix, Number, Switch
-from simulario.settings import Settings, read_settings, whole_query
+from simulario.labs.lab import Lab
+from simulario.labs.params import OWN, READING_OPTIONS, SEED, Choice, Choices, Column, Integer, Matrix, Number, Switch
+from simulario.runs.settings import Settings, read_settings, whole_query
 from simulario.shell.own_data import column_controls, data_controls
 from simulario.shell.state import bound, lazy, visit
-from simulario.translation import Words
+from simulario.text.formatting import number
+from simulario.text.translation import Words
 
 _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _STOPS = 200

@@ -1,6 +1,6 @@
 """The whole site: which page a rerun draws."""
 
-from simulario.catalogue import chapters
+from simulario.labs.catalogue import chapters
 from simulario.shell import chapter, frame, home
 from simulario.shell.state import visit
 

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from simulario import assets
-from simulario.catalogue import chapters, words_for
+from simulario.labs.catalogue import chapters, words_for
+from simulario.serving import assets
 from simulario.shell import browser
 from simulario.shell.state import one_of, visit
-from simulario.translation import LANGUAGES
+from simulario.text.translation import LANGUAGES
 
 
 def _navigate(language: str) -> tuple[dict[str, st.Page], str]:

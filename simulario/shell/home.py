@@ -5,13 +5,13 @@ from html import escape
 
 import streamlit as st
 
-from simulario.catalogue import chapters, first_lab, lab_ids, words_for
-from simulario.parsing import shortened
-from simulario.report import message_html
-from simulario.search import folded, glossary, search
+from simulario.labs.catalogue import chapters, first_lab, lab_ids, words_for
+from simulario.labs.parsing import shortened
+from simulario.labs.search import folded, glossary, search
+from simulario.runs.report import message_html
 from simulario.shell.links import lab_link
 from simulario.shell.state import bound, lazy, visit
-from simulario.translation import Words
+from simulario.text.translation import Words
 
 
 def _map(pages: Mapping[str, st.Page], words: Words) -> None:

@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from simulario.catalogue import lab_ids, words_for
+from simulario.labs.catalogue import lab_ids, words_for
 from simulario.shell.state import visit
-from simulario.translation import Words
+from simulario.text.translation import Words
 
 
 def lab_link(

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from simlib import SimulationError
-from simulario import data
-from simulario.data import Selection, Upload
-from simulario.formatting import number
-from simulario.params import NO_COLUMN, OWN, READING_OPTIONS, Choice, Column
-from simulario.parsing import shortened
-from simulario.report import grid_html
-from simulario.settings import Settings
+from simulario.labs.params import NO_COLUMN, OWN, READING_OPTIONS, Choice, Column
+from simulario.labs.parsing import shortened
+from simulario.runs import data
+from simulario.runs.data import Selection, Upload
+from simulario.runs.report import grid_html
+from simulario.runs.settings import Settings
 from simulario.shell.state import bound, visit
-from simulario.translation import Plain, Words
+from simulario.text.formatting import number
+from simulario.text.translation import Plain, Words
 
 if TYPE_CHECKING:
     from simulario.reading import Table

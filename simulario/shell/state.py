@@ -8,9 +8,9 @@ from zlib import crc32
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from simulario.data import Upload
-from simulario.lab import LINK_FIELDS
-from simulario.translation import LANGUAGES, closest_language
+from simulario.labs.lab import LINK_FIELDS
+from simulario.runs.data import Upload
+from simulario.text.translation import LANGUAGES, closest_language
 
 T = TypeVar("T")
 _KEPT_ACROSS_PAGES = ("lang", "present")

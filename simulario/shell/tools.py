@@ -6,19 +6,19 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from simulario import network
 from simulario.export.handout import handout
 from simulario.export.reproduction import reproduction_zip
 from simulario.export.script import notebook, script
 from simulario.export.table import draws_csv
-from simulario.params import OWN
-from simulario.report import message_html
-from simulario.running import Outcome
-from simulario.settings import Settings
+from simulario.labs.params import OWN
+from simulario.runs.report import message_html
+from simulario.runs.running import Outcome
+from simulario.runs.settings import Settings
+from simulario.serving import network
 from simulario.shell import browser
 from simulario.shell.state import lazy, visit
 from simulario.shell.views import figure_of
-from simulario.translation import Words
+from simulario.text.translation import Words
 
 _FILES: dict[str, tuple[Callable[[Outcome, Words], bytes], str]] = {
     "csv": (draws_csv, "text/csv"),

@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from simulario import report
 from simulario.charts.wire import Json, comparison_json
 from simulario.export.listing import listing
-from simulario.lab import Lab
-from simulario.running import Outcome
-from simulario.settings import whole_query
+from simulario.labs.lab import Lab
+from simulario.runs import report
+from simulario.runs.running import Outcome
+from simulario.runs.settings import whole_query
 from simulario.shell import browser
 from simulario.shell.state import visit
-from simulario.translation import Words
+from simulario.text.translation import Words
 
 _MOST_VALUES_SHOWN = 5000
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from simulario import Axis, Figure, Look, Panel, Plain, assets
-from simulario.catalogue import words_for
+from simulario import Axis, Figure, Look, Panel, Plain
 from simulario.charts.wire import figure_json
+from simulario.labs.catalogue import words_for
+from simulario.serving import assets
 from tests.support.pages import panels
 
 BLUE = [11, 111, 184, 255]

@@ -8,7 +8,7 @@ import pytest
 import segno
 from playwright.sync_api import expect
 
-from simulario.formatting import estimate_parts
+from simulario.text.formatting import estimate_parts
 from tests.support.labs import outcome_of
 from tests.support.pages import download, panels
 from tests.support.server import serving, settle

@@ -7,8 +7,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from simulario.catalogue import chapters, lab_ids, load_lab, words_for
-from simulario.translation import LANGUAGES
+from simulario.labs.catalogue import chapters, lab_ids, load_lab, words_for
+from simulario.text.translation import LANGUAGES
 from tests.screenshot import address, go
 from tests.support.pages import panels
 from tests.support.server import serving, settle

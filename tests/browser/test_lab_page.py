@@ -8,8 +8,8 @@ from urllib.parse import parse_qsl, urlsplit
 from playwright.sync_api import expect
 
 from simlib import Estimate
-from simulario.catalogue import words_for
-from simulario.formatting import estimate_parts
+from simulario.labs.catalogue import words_for
+from simulario.text.formatting import estimate_parts
 from tests.support.pages import panels, shows_mean
 from tests.support.server import ROOT, serving, settle
 

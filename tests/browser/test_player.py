@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from simulario import assets
 from simulario.charts import Axis, Look
 from simulario.scene import Beat, Pick, Scene, scene_json
-from simulario.translation import Plain, Words
+from simulario.serving import assets
+from simulario.text.translation import Plain, Words
 from tests.support.labs import outcome_of
 from tests.support.server import settle
 

@@ -59,10 +59,10 @@ def public_names():
 def runs():
     """For each lab's default and scenarios: the link, its results or its error, and its exported script."""
     from simlib import SimulationError
-    from simulario.catalogue import lab_ids, load_lab, words_for
     from simulario.cli import record
     from simulario.export.reproduction import reproduction
     from simulario.export.table import draws_csv
+    from simulario.labs.catalogue import lab_ids, load_lab, words_for
     from tests.support.labs import cases, outcome_of
 
     found = {}
@@ -84,10 +84,10 @@ def runs():
 
 
 def chain_files():
-    from simulario.catalogue import words_for
     from simulario.cli import record
-    from simulario.data import Upload
     from simulario.export.table import draws_csv
+    from simulario.labs.catalogue import words_for
+    from simulario.runs.data import Upload
     from tests.support.labs import outcome_of
 
     found = {}

@@ -17,12 +17,12 @@ import numpy as np
 import pytest
 
 from simlib import SimulationError
-from simulario.catalogue import load_lab, words_for
 from simulario.cli import record
-from simulario.data import Upload
+from simulario.labs.catalogue import load_lab, words_for
 from simulario.reading import read
-from simulario.running import Outcome
-from simulario.settings import read_settings
+from simulario.runs.data import Upload
+from simulario.runs.running import Outcome
+from simulario.runs.settings import read_settings
 from tests.release.record import arguments, members
 from tests.support.labs import outcome_of, run_alone
 
@@ -175,3 +175,10 @@ def test_exported_chains_get_the_same_diagnostics(release):
         outcome = outcome_of("diagnostics/your-chains", upload=Upload("draws.csv", file["text"].encode()), data="own")
         now = record(outcome, words_for("en", outcome.lab.id))["results"]
         assert differences({}, lab_id, file["results"], now) == []
+
+
+def test_modules_that_have_moved_keep_their_released_names():
+    for name in ("catalogue", "data", "formatting", "lab", "params", "report", "running", "settings", "translation"):
+        module = importlib.import_module(f"simulario.{name}")
+        assert module is importlib.import_module(module.__name__)
+    assert importlib.import_module("simulario.catalogue").load_lab is load_lab

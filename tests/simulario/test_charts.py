@@ -8,12 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from simulario import Axis, Figure, Panel, Plain, assets
-from simulario.catalogue import words_for
+from simulario import Axis, Figure, Panel, Plain
 from simulario.charts import shapes
 from simulario.charts.reduce import extremes, quantile
 from simulario.charts.wire import comparison_json, pack, panel_json
 from simulario.export.handout import handout
+from simulario.labs.catalogue import words_for
+from simulario.serving import assets
 from tests.support.labs import outcome_of, render
 
 WORDS = words_for("en")

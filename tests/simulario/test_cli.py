@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from simulario.catalogue import lab_ids
 from simulario.cli import main
+from simulario.labs.catalogue import lab_ids
 from tests.support.labs import outcome_of
 
 LAB = "metropolis/random-walk"

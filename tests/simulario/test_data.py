@@ -9,13 +9,13 @@ import pytest
 
 from simlib import Estimate, SimulationError
 from simulario import Column, Data, Figure, Panel, Plain, Sample, good
-from simulario.catalogue import load_lab, words_for
-from simulario.data import Upload
 from simulario.export.handout import handout
 from simulario.export.reproduction import reproduction
 from simulario.export.table import draws_csv
-from simulario.running import Outcome
-from simulario.settings import read_settings
+from simulario.labs.catalogue import load_lab, words_for
+from simulario.runs.data import Upload
+from simulario.runs.running import Outcome
+from simulario.runs.settings import read_settings
 
 WORDS = words_for("en", "metropolis/random-walk")
 

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simlib import Estimate
-from simulario.catalogue import words_for
-from simulario.formatting import estimate_parts, number
+from simulario.labs.catalogue import words_for
+from simulario.text.formatting import estimate_parts, number
 
 
 def read_back(text):

@@ -10,11 +10,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simulario.catalogue import ROOT, words_for
 from simulario.cli import main
 from simulario.export.literals import wrapped
 from simulario.export.reproduction import reproduction_zip
 from simulario.export.rewriting import body_of, settled, without_types
+from simulario.labs.catalogue import ROOT, words_for
 from tests.support.labs import outcome_of
 
 LAB = "metropolis/random-walk"

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from simlib.progress import watched, watching
-from simulario import pacing, running
-from simulario.cache import SharedCache
+from simulario.runs import pacing, running
+from simulario.runs.cache import SharedCache
 from tests.support.labs import outcome_of
 
 LAB = "metropolis/random-walk"

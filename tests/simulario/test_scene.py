@@ -11,7 +11,7 @@ import simlib
 from simlib import SimulationError, mcmc
 from simulario.charts import Axis, looks
 from simulario.scene import Beat, Pick, Scene, scene_json
-from simulario.translation import Plain, Text, Words
+from simulario.text.translation import Plain, Text, Words
 from tests.support.scenes import array_of, last_frame_draws
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "scenes.md").read_text(encoding="utf-8")

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from simlib import SimulationError
 from simulario import Integer, Matrix, Number, Numbers, Switch
-from simulario.catalogue import load_lab, words_for
-from simulario.settings import read_settings
+from simulario.labs.catalogue import load_lab, words_for
+from simulario.runs.settings import read_settings
 from simulario.shell.controls import stops
 
 LAB = load_lab("metropolis/random-walk")

@@ -5,12 +5,12 @@ from urllib.parse import parse_qs
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from simulario.catalogue import lab_ids, load_lab
-from simulario.data import Upload
-from simulario.network import shared_url
-from simulario.search import search
-from simulario.settings import scenario_query
-from simulario.translation import LANGUAGES
+from simulario.labs.catalogue import lab_ids, load_lab
+from simulario.labs.search import search
+from simulario.runs.data import Upload
+from simulario.runs.settings import scenario_query
+from simulario.serving.network import shared_url
+from simulario.text.translation import LANGUAGES
 
 
 def chapter_page(chapter):

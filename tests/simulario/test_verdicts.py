@@ -7,11 +7,11 @@ import pytest
 
 from simlib import Estimate
 from simulario import good, passed, remark, warning
-from simulario.advice import advice_text, within_limits
-from simulario.catalogue import words_for
 from simulario.cli import main
-from simulario.formatting import estimate_parts
-from simulario.verdicts import level_of, reviewed
+from simulario.labs.catalogue import words_for
+from simulario.runs.advice import advice_text, within_limits
+from simulario.runs.verdicts import level_of, reviewed
+from simulario.text.formatting import estimate_parts
 from tests.support.labs import outcome_of
 
 LAB = "metropolis/random-walk"

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simulario import looks
-from simulario.translation import Plain, Text
+from simulario.text.translation import Plain, Text
 
 
 def key(label):

@@ -9,11 +9,11 @@ from html import unescape
 import numpy as np
 
 from simlib import SimulationError
-from simulario import report
-from simulario.catalogue import load_lab, words_for
-from simulario.lab import Scenario
-from simulario.running import Outcome
-from simulario.settings import read_settings, scenario_query
+from simulario.labs.catalogue import load_lab, words_for
+from simulario.labs.lab import Scenario
+from simulario.runs import report
+from simulario.runs.running import Outcome
+from simulario.runs.settings import read_settings, scenario_query
 
 NOT_A_NUMBER = re.compile(r"(?<![\w-])(nan|NaN|None|np\.float64)(?![\w-])")
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from simlib import SimulationError
 from simulario import Choice, Choices, Data, Integer, Number, Switch
-from simulario.advice import followed
-from simulario.params import OWN, READING_OPTIONS
-from simulario.running import Outcome
-from simulario.settings import read_settings
+from simulario.labs.params import OWN, READING_OPTIONS
+from simulario.runs.advice import followed
+from simulario.runs.running import Outcome
+from simulario.runs.settings import read_settings
 
 
 def random_value(param, rng):

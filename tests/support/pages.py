@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from simulario.formatting import estimate_parts
+from simulario.text.formatting import estimate_parts
 from tests.support.labs import outcome_of
 from tests.support.server import settle
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any
 
-from simulario.formatting import number
-from simulario.lab import Finding
-from simulario.params import Integer, Number
-from simulario.settings import Settings, read_settings
-from simulario.translation import Words
+from simulario.labs.lab import Finding
+from simulario.labs.params import Integer, Number
+from simulario.runs.settings import Settings, read_settings
+from simulario.text.formatting import number
+from simulario.text.translation import Words
 
 
 def followed(settings: Settings, advice: Mapping[str, Any]) -> Settings:

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from simlib import Estimate
-from simulario.advice import advice_text, within_limits
-from simulario.cache import SharedCache
 from simulario.charts import Figure
 from simulario.charts.wire import Json, figure_json
-from simulario.data import Upload, select
-from simulario.lab import Finding, Level, call, wanted
-from simulario.program import Program
-from simulario.settings import Settings
-from simulario.translation import Words
-from simulario.verdicts import level_of, reviewed
+from simulario.labs.lab import Finding, Level, call, wanted
+from simulario.labs.program import Program
+from simulario.runs.advice import advice_text, within_limits
+from simulario.runs.cache import SharedCache
+from simulario.runs.data import Upload, select
+from simulario.runs.settings import Settings
+from simulario.runs.verdicts import level_of, reviewed
+from simulario.text.translation import Words
 
 # Apart, so that a few large samples can't push out the many small things that a class is looking at.
 SAMPLES = SharedCache(256 * 2**20)

@@ -7,10 +7,10 @@ from functools import cache
 from typing import Any
 
 from simlib import SimulationError
-from simulario.lab import Lab, Scenario
-from simulario.params import LONGEST_TEXT, SEED, Param
-from simulario.parsing import shortened
-from simulario.translation import Plain, Text, Words
+from simulario.labs.lab import Lab, Scenario
+from simulario.labs.params import LONGEST_TEXT, SEED, Param
+from simulario.labs.parsing import shortened
+from simulario.text.translation import Plain, Text, Words
 
 
 @dataclass(frozen=True)

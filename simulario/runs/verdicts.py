@@ -6,9 +6,9 @@ from dataclasses import replace
 from statistics import NormalDist
 
 from simlib import Estimate
-from simulario.formatting import known_exact
-from simulario.lab import Finding, Level, remark, warning
-from simulario.translation import ResultName
+from simulario.labs.lab import Finding, Level, remark, warning
+from simulario.text.formatting import known_exact
+from simulario.text.translation import ResultName
 
 # Of right runs whose errors are normal, this share is called far. For a single result, that is beyond four errors.
 _FALSE_ALARMS = 2 * NormalDist().cdf(-4)

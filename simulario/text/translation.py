@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from simlib import SimulationError
-from simulario.formatting import UNDEFINED, number, percentage
+from simulario.text.formatting import UNDEFINED, number, percentage
 
-FOLDER = Path(__file__).parent / "text"
+FOLDER = Path(__file__).parent
 FALLBACK = "en"
 LANGUAGES = tuple(sorted(path.suffixes[0][1:] for path in FOLDER.glob("app.*.toml")))
 PLACEHOLDER = re.compile(r"\{([A-Za-z_]\w*)(?::([^{}]+))?\}")

@@ -7,7 +7,7 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
-STATIC = Path(__file__).parent / "static"
+STATIC = Path(__file__).parents[1] / "static"
 PREFIX = "simulario-assets"
 # Only comments that begin a line are matched, so that a string is never taken for one.
 _IMPORTS_AND_JSDOC = re.compile(r"^import [^\n]*\n|^ */\*\*.*?\*/\n?", re.MULTILINE | re.DOTALL)

@@ -7,10 +7,10 @@ import numpy as np
 
 from simlib import Estimate
 from simulario.charts import Table
-from simulario.formatting import UNDEFINED, estimate_parts, number
-from simulario.running import Outcome
-from simulario.settings import Settings
-from simulario.translation import Label, Words
+from simulario.runs.running import Outcome
+from simulario.runs.settings import Settings
+from simulario.text.formatting import UNDEFINED, estimate_parts, number
+from simulario.text.translation import Label, Words
 
 _ICONS = {"good": "✓", "remark": "i", "warning": "!"}
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import simlib
 from simlib import SimulationError
-from simulario.parsing import parse_integer, parse_number, parse_numbers, shortened
+from simulario.labs.parsing import parse_integer, parse_number, parse_numbers, shortened
 
 LONGEST_TEXT = 4000
 

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from functools import cache
 
-from simulario.catalogue import lab_ids, words_for
-from simulario.translation import LANGUAGES
+from simulario.labs.catalogue import lab_ids, words_for
+from simulario.text.translation import LANGUAGES
 
 
 def folded(text: str) -> str:

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from simlib import SimulationError
-from simulario.lab import Lab
-from simulario.parsing import shortened
-from simulario.translation import FALLBACK, Words
+from simulario.labs.lab import Lab
+from simulario.labs.parsing import shortened
+from simulario.text.translation import FALLBACK, Words
 
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries app.py and pages inside the package; a checkout has them beside it.
 ROOT = _PACKAGE / "_course" if (_PACKAGE / "_course").is_dir() else _PACKAGE.parent
 PAGES = ROOT / "pages"

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simlib import SimulationError
-from simulario.catalogue import PAGES
-from simulario.params import NO_COLUMN, OWN, READING_OPTIONS, Column, Data
-from simulario.parsing import shortened
-from simulario.settings import Settings
-from simulario.translation import Text
+from simulario.labs.catalogue import PAGES
+from simulario.labs.params import NO_COLUMN, OWN, READING_OPTIONS, Column, Data
+from simulario.labs.parsing import shortened
+from simulario.runs.settings import Settings
+from simulario.text.translation import Text
 
 if TYPE_CHECKING:
     from simulario.reading import Table

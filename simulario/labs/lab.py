@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from simlib import Estimate
 from simulario.charts import Figure
-from simulario.params import READING_OPTIONS, Param
-from simulario.program import Program
+from simulario.labs.params import READING_OPTIONS, Param
+from simulario.labs.program import Program
 
 if TYPE_CHECKING:
     from simulario.scene import Scene

@@ -19,11 +19,11 @@ from starlette.responses import Response
 from starlette.routing import Route
 from streamlit import net_util
 
-from simulario import assets, network
-from simulario.catalogue import first_lab, load_lab, words_for
-from simulario.translation import system_language
+from simulario.labs.catalogue import first_lab, load_lab, words_for
+from simulario.serving import assets, network
+from simulario.text.translation import system_language
 
-SCRIPT = Path(__file__).parent / "shell" / "script" / "course.py"
+SCRIPT = Path(__file__).parents[1] / "shell" / "script" / "course.py"
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 

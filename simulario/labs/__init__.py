@@ -1,0 +1,1 @@
+"""What a lab declares, and how labs are found."""

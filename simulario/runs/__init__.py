@@ -1,0 +1,1 @@
+"""From a link or a command to checked settings, numbers, a verdict and their report."""

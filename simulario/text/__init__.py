@@ -1,0 +1,1 @@
+"""Every word by its key, and numbers as a reader sees them."""
