@@ -148,7 +148,8 @@ def verdict(
     about_model = _model_findings(run, kept_draws(run.chains, burn_in, thin), alpha, a, data_name)
     coupling = _coupling(run, c)
     if needs_more_draws(finding) and alpha > 10 and coupling > 0.8:
-        return [finding, remark("coupled").advising(coupling, alpha=2, c=alpha * c / 2), *about_model]
+        coupled = remark("coupled").advising(coupling, alpha=2, c=alpha * c / 2)
+        return [finding, coupled, *(other for other in about_model if other.level == "warning")]
     findings = [run_longer_within(finding, results, n, MOST_RATES // (len(run.counts) * chains)), *about_model]
     dispersion = results["dispersion"].estimate
     freedom = len(run.counts) - 1

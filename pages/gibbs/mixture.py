@@ -82,8 +82,7 @@ def simulate(
 def measure(run: Run, burn_in: int, thin: int) -> dict[str, Estimate]:
     kept = kept_draws(run.chains, burn_in, thin)
     counts = np.array([chain.steps["counts"][first_kept(run.chains, burn_in) :] for chain in run.chains])
-    share = diagnostics.mean_estimate((counts == 0).any(axis=2) * 1.0)
-    empty = {"empty": share if share.std_error else Estimate(share.estimate)}  # what was never seen has no error
+    empty = {"empty": diagnostics.mean_estimate((counts == 0).any(axis=2) * 1.0)}
     if run.exact:
         exact = run.exact.mean
         means = {f"mean_{j + 1}": diagnostics.mean_estimate(kept[:, :, j], exact[j]) for j in (0, 1)}

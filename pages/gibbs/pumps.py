@@ -125,7 +125,8 @@ def verdict(
     longest = MOST_RATES // (len(run.times) * chains)
     finding = run_longer_within(chain_finding(results, run.chains, burn_in), results, n, longest)
     newest = int(_by_time(run)[0][-1])
-    pull = remark("pull", pump=newest + 1, share=beta / (beta + run.times[newest]), common=alpha / beta)
+    raw = run.failures[newest] / run.times[newest]
+    pull = remark("pull", pump=newest + 1, raw=raw, rate=run.exact.mean[newest], common=alpha / beta)
     return [finding, *_prior_findings(run, alpha, prior_shape, data_name), pull]
 
 
