@@ -107,7 +107,7 @@ def divergence_finding(count: int, paths: int, f: Target, method: str, epsilon: 
 
 def path_findings(run: list[mcmc.Chain], method: str, epsilon: float, leaps: int, rate: float) -> list[Finding]:
     """Why chains that accept their paths still mix slowly, if it is for the length of those paths."""
-    coordinates = np.moveaxis([chain.draws for chain in run], 2, 0)
+    coordinates = np.moveaxis(np.array([chain.draws for chain in run]), 2, 0)
     correlations = [float(diagnostics.acf(x, 1)[1]) for x in coordinates]
     if method == "hmc":
         paths = run[0].steps["path"]

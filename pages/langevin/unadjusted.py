@@ -265,6 +265,7 @@ LAB = Lab(
     formula=target_formula,
     draws=draws,
     code=[mcmc.unadjusted_langevin],
+    shows=("biased",),
     scenarios={
         "small-step": Scenario({"h": 0.05, "n": 30_000}, expect="small_bias"),
         "double": Scenario({"h": 2}, expect="biased", fails=True),

@@ -19,6 +19,7 @@ from pages.shared.chains import (
     chain_table,
     kept_draws,
     mixing,
+    needs_more_draws,
     without_error,
 )
 from pages.shared.targets import chosen_target, target_formula, target_params
@@ -179,7 +180,11 @@ def verdict(
     finding = chain_finding(results, run, burn_in)
     if any(fault.level == "warning" for fault in faults):
         return [*faults, warning("unnoticed", rhat=results["rhat"].estimate) if finding.code == "mixed" else finding]
-    if proposal != "bounded" and (step := step_findings(results["acceptance"].estimate, scale)):
+    rate = results["acceptance"].estimate
+    # However short a leaning step is, the correction keeps its rate under 2Φ(−½) = 0.617.
+    if proposal == "leaning" and rate > 0.58 and needs_more_draws(finding):
+        return [finding, warning("short_step", rate=rate).advising(-scale, scale=5 * scale), *faults]
+    if proposal != "bounded" and (step := step_findings(rate, scale)):
         return [finding, *step, *faults]
     return [*longer_unless_apart(finding, results, run, n), *faults]
 

@@ -99,3 +99,15 @@ MISTAKES = {
         ({"samplers": "random-walk", "budget": 1000}, "doubtful"),
     ],
 }
+
+
+def long_table():
+    """Two variables, and two columns that could each name the chains."""
+    x = np.random.default_rng(0).standard_normal((200, 2))
+    return "chain,run,a,b\n" + "\n".join(f"{i // 100},{'pq'[i % 2]},{a},{b}" for i, (a, b) in enumerate(x))
+
+
+CONTROLS = {
+    "diagnostics/many-chains": {"variable": {"target": "banana", "scale": "1", "n": "200"}},
+    "diagnostics/your-chains": {"chain_column": {"file": long_table()}, "column": {"file": long_table()}},
+}

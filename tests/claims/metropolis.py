@@ -106,6 +106,7 @@ MISTAKES = {
     "metropolis/hastings": [
         ({"density": "exp(-x^2/2)", "n": 1000}, "out_of_reach"),
         ({"scale": 0.05, "n": 1000}, "short_step"),
+        ({"proposal": "leaning", "scale": 0.1, "n": 1000}, "short_step"),
         ({"density": "exp(-(x - 10)^2/2)", "proposal": "redrawn", "correction": False, "n": 1000}, "hardly_matters"),
         (
             {"density": "(x > 0)/(1 + x^2)", "proposal": "redrawn", "correction": False, "n": 500},
