@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -21,11 +22,19 @@ def _lacking(what: str) -> Callable[..., Any]:
     return refuse
 
 
+_NO_SAMPLER = _lacking("sampler")
+_NO_DENSITY = _lacking("density")
+_NO_CDF = _lacking("cdf")
+_NO_QUANTILE = _lacking("quantile")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Distribution:
     """A law, with what is known of it: `draw(n, rng)`, `pdf`, `log_density`, `cdf`, `quantile` and its moments.
 
     Give `pdf` or `log_density`, and the other follows. On the `whole` numbers they are probabilities. Moments exist
     below the order `tail_index`; `mean` and `variance` are inf where infinite and nan where unknown.
+    `kurtosis` is the excess over the normal's, and `view` a range that shows the law without its far tails.
     Wherever simlib takes a distribution it also takes a frozen SciPy one, through `Distribution.of`.
 
     >>> from scipy import stats
@@ -34,40 +43,35 @@ class Distribution:
     ((3,), 0.75, 0)
     """
 
-    def __init__(
-        self,
-        name: str = "",
-        *,
-        sampler: Sampler | None = None,
-        pdf: Function | None = None,
-        log_density: Function | None = None,
-        cdf: Function | None = None,
-        quantile: Function | None = None,
-        mean: Any = math.nan,
-        variance: Any = math.nan,
-        tail_index: float = math.inf,
-        whole: bool = False,
-    ) -> None:
-        self.name = name
-        self.sampler = sampler or _lacking("sampler")
-        self.pdf = pdf or (_lacking("density") if log_density is None else _exp_of(log_density))
-        self.log_density = log_density or _log_of(self.pdf)
-        self.cdf = cdf or _lacking("cdf")
-        self.quantile = quantile or _lacking("quantile")
-        self.mean = mean
-        self.variance = variance
-        self.tail_index = tail_index
-        self.whole = whole
+    name: str = ""
+    _: KW_ONLY
+    sampler: Sampler = _NO_SAMPLER
+    pdf: Function = _NO_DENSITY
+    log_density: Function = _NO_DENSITY
+    cdf: Function = _NO_CDF
+    quantile: Function = _NO_QUANTILE
+    mean: Any = math.nan
+    variance: Any = math.nan
+    kurtosis: float = math.nan
+    tail_index: float = math.inf
+    whole: bool = False
+    view: tuple[float, float] = (math.nan, math.nan)
+
+    def __post_init__(self) -> None:
+        if self.pdf is _NO_DENSITY:
+            object.__setattr__(self, "pdf", _exp_of(self.log_density))
+        elif self.log_density is _NO_DENSITY:
+            object.__setattr__(self, "log_density", _log_of(self.pdf))
 
     @staticmethod
-    def of(law: Any, tail_index: float | None = None) -> "Distribution":
-        """A `Distribution` as it is; or that of a frozen SciPy distribution, or of a `Target`'s first coordinate."""
+    def of(law: Any, *, tail_index: float | None = None, axis: int = 0) -> "Distribution":
+        """A `Distribution` as it is; or that of a frozen SciPy distribution, or of one coordinate of a `Target`."""
         if isinstance(law, Distribution):
             return law
         if hasattr(law, "rvs"):
             return _of_scipy(law, tail_index)
         if hasattr(law, "marginal") and hasattr(law, "draw"):
-            return _of_target(law)
+            return _of_target(law, axis)
         raise SimulationError("not_a_distribution", "This is not a distribution: {given}.", given=type(law).__name__)
 
     def draw(self, n: Any, rng: Any) -> np.ndarray:
@@ -103,11 +107,25 @@ def _log_of(pdf: Function) -> Function:
     return np.errstate(divide="ignore")(lambda x: np.log(pdf(x)))
 
 
+def _view_of(law: Any, tail_index: float) -> tuple[float, float]:
+    far_low, low, high, far_high = law.ppf([0.0005, 0.08, 0.92, 0.9995])
+    if not hasattr(law, "pmf"):
+        reach = (high - low) * (1 if tail_index <= 2 else 1.5)
+        far_low = max(far_low, low - reach)
+        far_high = min(far_high, high + reach)
+    first, last = law.support()
+    near = 0.1 * (far_high - far_low)
+    return float(first if far_low - first < near else far_low), float(last if last - far_high < near else far_high)
+
+
 def _of_scipy(law: Any, tail_index: float | None) -> Distribution:
+    if not hasattr(law, "ppf"):  # of several variables
+        return Distribution(sampler=lambda n, rng: law.rvs(size=n, random_state=rng), log_density=law.logpdf)
     whole = hasattr(law, "pmf")
-    moments = [float(moment) for moment in law.stats("mvsk")] if tail_index is None else list(map(float, law.stats()))
+    mean, variance = map(float, law.stats())
     if tail_index is None:  # SciPy tells only which is the first moment that isn't finite
-        tail_index = next((order for order, moment in enumerate(moments, 1) if not math.isfinite(moment)), math.inf)
+        finite = np.isfinite([mean, variance, *law.stats("sk")])
+        tail_index = math.inf if finite.all() else int(finite.argmin()) + 1
     return Distribution(
         getattr(law, "dist", law).name,
         sampler=lambda n, rng: np.asarray(law.rvs(size=n, random_state=rng), dtype=float),
@@ -115,22 +133,25 @@ def _of_scipy(law: Any, tail_index: float | None) -> Distribution:
         log_density=law.logpmf if whole else law.logpdf,
         cdf=law.cdf,
         quantile=law.ppf,
-        mean=moments[0],
-        variance=moments[1],
+        mean=mean,
+        variance=variance,
+        kurtosis=float(law.stats("k")) if tail_index > 4 and variance > 0 else math.nan,
         tail_index=tail_index,
         whole=whole,
+        view=_view_of(law, tail_index),
     )
 
 
-def _of_target(target: Any) -> Distribution:
-    marginal = target.marginal(0)
+def _of_target(target: Any, axis: int) -> Distribution:
+    marginal = target.marginal(axis)
     return Distribution(
         "target",
-        sampler=lambda n, rng: target.draw(n, rng=rng)[:, 0],
+        sampler=lambda n, rng: target.draw(n, rng=rng)[:, axis],
         pdf=marginal.pdf,
         cdf=marginal.cdf,
         quantile=marginal.quantile,
         mean=marginal.mean,
         variance=marginal.variance,
         tail_index=marginal.tail_index,
+        view=target.plot_range[axis],
     )

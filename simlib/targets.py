@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from simlib import checks
 from simlib.errors import SimulationError
 from simlib.formula import Formula
 from simlib.target import Marginal, Target
@@ -36,6 +37,7 @@ def named(name: str) -> Target:
     return _built(name)
 
 
+@checks.public
 def normal(dimension: int, scales: Sequence[float] | Array | None = None) -> Target:
     """Independent normal coordinates with mean 0 and standard deviations `scales`, or 1.
 

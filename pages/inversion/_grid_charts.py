@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from pages.inversion._picture import CDF, ROUTE, U_AXIS, staircase
-from pages.shared.draws import SCENE_STEPS, Law, bin_edges
+from pages.shared.draws import SCENE_STEPS, bin_edges
+from simlib import Distribution
 from simlib.inversion import GridSample
 from simulario import Axis, Plain, looks
 from simulario.charts import xy
@@ -15,7 +16,7 @@ from simulario.scene import Beat, Scene
 GRID = looks.series(2).but(dash="solid", symbol="circle")
 
 
-def aligned_edges(points: np.ndarray, law: Law, bins: int) -> np.ndarray:
+def aligned_edges(points: np.ndarray, law: Distribution, bins: int) -> np.ndarray:
     """About `bins` bins over the law's view that each hold equally many grid points, or the bars would be ragged."""
     (low, high), step = law.view, points[1] - points[0]
     if law.whole or step > (high - low) / 2:

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from pages.inversion._grid_targets import GridTarget, grid_axes
-from pages.shared.draws import Law, chance_limit
-from simlib import inversion
+from pages.shared.draws import chance_limit
+from simlib import Distribution, inversion
 
 # For each axis, in one dimension and in two.
 MOST_POINTS = {1: 200_000, 2: 1000}
@@ -19,7 +19,7 @@ def margin(sample: inversion.GridSample, axis: int = 0) -> np.ndarray:
     return np.moveaxis(sample.probabilities, axis, 0).reshape(sample.axes[axis].size, -1).sum(axis=1)
 
 
-def grid_distance(sample: inversion.GridSample, law: Law, interpolated: bool = False, axis: int = 0) -> float:
+def grid_distance(sample: inversion.GridSample, law: Distribution, interpolated: bool = False, axis: int = 0) -> float:
     """The largest gap between the CDF that is drawn from and the exact one. It has no Monte Carlo error."""
     x, p = sample.axes[axis], margin(sample, axis)
     upto, half, exact = np.cumsum(p), (x[1] - x[0]) / 2, law.cdf(x)

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from pages.shared.draws import Law, scipy_law, target_law
-from simlib import SimulationError, Target, inversion, transformations
+from simlib import Distribution, SimulationError, Target, inversion, transformations
 
 Box = tuple[tuple[float, float], ...]
 Matrix = tuple[tuple[float, ...], ...]
@@ -20,7 +19,7 @@ class GridTarget:
     """`log` is the normalised log density, with an argument for each coordinate; the rest has an entry for each."""
 
     log: Callable[..., Any]
-    laws: tuple[Law, ...]
+    laws: tuple[Distribution, ...]
     quantiles: tuple[Callable[[Any], Any], ...]
 
 
@@ -38,7 +37,9 @@ def grid_target(target: str, density: str, covariance: Matrix) -> GridTarget:
 
         if not np.isfinite([f.log_normaliser, *(f.marginal(i).quantile(0.5) for i in axes)]).all():
             raise SimulationError("no_accurate_cdf", "This density's CDF can't be computed accurately.")
-        return GridTarget(log, tuple(target_law(f, i) for i in axes), tuple(f.marginal(i).quantile for i in axes))
+        return GridTarget(
+            log, tuple(Distribution.of(f, axis=i) for i in axes), tuple(f.marginal(i).quantile for i in axes)
+        )
     if target == "normal":
         root = transformations.covariance_root(covariance)
         margins = [stats.norm(mean, covariance[i][i] ** 0.5) for i, mean in enumerate((2, 4))]
@@ -48,11 +49,11 @@ def grid_target(target: str, density: str, covariance: Matrix) -> GridTarget:
             w = (y - 4 - root[1, 0] * z) / root[1, 1]
             return -(z**2 + w**2) / 2 - np.log(2 * np.pi * root[0, 0] * root[1, 1])
 
-        return GridTarget(log_normal, tuple(map(scipy_law, margins)), tuple(law.ppf for law in margins))
+        return GridTarget(log_normal, tuple(map(Distribution.of, margins)), tuple(law.ppf for law in margins))
     law = {"exponential": stats.expon(scale=1 / 5), "poisson": stats.poisson(2), "gamma": stats.gamma(4, scale=1 / 2)}[
         target
     ]
-    return GridTarget(law.logpmf if target == "poisson" else law.logpdf, (scipy_law(law),), (law.ppf,))
+    return GridTarget(law.logpmf if target == "poisson" else law.logpdf, (Distribution.of(law),), (law.ppf,))
 
 
 def grid_axes(

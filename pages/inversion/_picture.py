@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pages.shared.draws import SCENE_STEPS, Law, bin_edges, histogram_stage
+from pages.shared.draws import SCENE_STEPS, bin_edges, histogram_stage
+from simlib import Distribution
 from simulario import Axis, Label, Panel, Plain, looks
 from simulario.scene import Beat, Scene
 
@@ -15,7 +16,7 @@ ROUTE = looks.PROPOSAL.but(symbol="circle", size=11)
 U_AXIS = Axis(Plain("u"), (0.0, 1.02))
 
 
-def smooth_curve(law: Law) -> Curve:
+def smooth_curve(law: Distribution) -> Curve:
     x = np.linspace(*law.view, 301)
     return x, law.cdf(x)
 
@@ -42,7 +43,7 @@ def inversion_scene(
     u: np.ndarray,
     x: np.ndarray,
     curve: Curve,
-    law: Law,
+    law: Distribution,
     bins: int | np.ndarray,
     *,
     across: str = "across",

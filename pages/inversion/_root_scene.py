@@ -3,15 +3,15 @@
 import numpy as np
 
 from pages.inversion._picture import CDF, ROUTE, U_AXIS, smooth_curve
-from pages.shared.draws import Law, histogram_stage
-from simlib import inversion
+from pages.shared.draws import histogram_stage
+from simlib import Distribution, inversion
 from simulario import Axis, Plain, looks
 from simulario.scene import Beat, Scene
 
 _DETAILED, _DRAWS = 2, 3000
 
 
-def root_scene(u: np.ndarray, roots: inversion.Roots, law: Law, newton: bool, bins: int) -> Scene:
+def root_scene(u: np.ndarray, roots: inversion.Roots, law: Distribution, newton: bool, bins: int) -> Scene:
     lengths = np.r_[roots.steps[:_DETAILED], np.ones(min(u.size, _DRAWS) - _DETAILED, dtype=int)]
     draw = np.repeat(np.arange(lengths.size), lengths)
     first, last = np.diff(draw, prepend=-1) > 0, np.diff(draw, append=lengths.size) > 0
@@ -26,7 +26,7 @@ def root_scene(u: np.ndarray, roots: inversion.Roots, law: Law, newton: bool, bi
         columns.append([tried, then, height, low, high])
     tried, then, height, low, high = np.hstack(columns)
     target = u[draw[slow]]
-    tangent = newton & np.isclose(then, tried - (height - target) / law.density(tried), rtol=1e-12, atol=0)
+    tangent = newton & np.isclose(then, tried - (height - target) / law.pdf(tried), rtol=1e-12, atol=0)
 
     def padded(early: np.ndarray) -> np.ndarray:
         return np.r_[early, np.zeros(draw.size - slow.size, dtype=early.dtype)]

@@ -10,7 +10,6 @@ from scipy import special
 from pages.inversion._picture import inversion_scene, smooth_curve
 from pages.inversion._root_scene import root_scene
 from pages.shared.draws import (
-    Law,
     draw_params,
     fit_finding,
     fit_results,
@@ -19,9 +18,8 @@ from pages.shared.draws import (
     moment_results,
     spread_findings,
     tail_findings,
-    target_law,
 )
-from simlib import Estimate, Formula, SimulationError, Target, inversion, targets
+from simlib import Distribution, Estimate, Formula, SimulationError, Target, inversion, targets
 from simulario import (
     Axis,
     Choice,
@@ -54,13 +52,13 @@ class Run:
     u: np.ndarray
     x: np.ndarray
     exact: np.ndarray
-    law: Law
+    law: Distribution
     roots: inversion.Roots | None = None
     tolerance: float = math.nan
 
 
-def solved(u: np.ndarray, law: Law, method: str, tolerance: float) -> inversion.Roots:
-    slope = law.density if method == "newton" else None
+def solved(u: np.ndarray, law: Distribution, method: str, tolerance: float) -> inversion.Roots:
+    slope = law.pdf if method == "newton" else None
     return inversion.find_roots(u, cdf=law.cdf, density=slope, bracket=law.view, tolerance=tolerance)
 
 
@@ -84,22 +82,22 @@ def multiplied(u: np.ndarray) -> np.ndarray:
 def simulate(rng: np.random.Generator, method: str, density: str, tolerance: float, multiply: bool, n: int) -> Run:
     if method == "odeh-evans":
         sample = inversion.draw(multiplied if multiply else inversion.odeh_evans, n, rng=rng)
-        return Run(sample.u, sample.draws, special.ndtri(sample.u), target_law(targets.named("normal")))
+        return Run(sample.u, sample.draws, special.ndtri(sample.u), Distribution.of(targets.named("normal")))
     target = Target.from_text(density).check()
     if math.isnan(target.marginal(0).quantile(0.5)):
         raise SimulationError("no_accurate_cdf", "This density's CDF can't be computed accurately.")
     exact = inversion.draw(target.marginal(0).quantile, n, rng=rng)
-    law, tolerance = target_law(target), tolerance_in_x(target, tolerance)
+    law, tolerance = Distribution.of(target), tolerance_in_x(target, tolerance)
     roots = solved(exact.u, law, method, tolerance)
     return Run(exact.u, roots.draws, exact.draws, law, roots, tolerance)
 
 
 @lru_cache(maxsize=32)
-def coarse_limit(method: str, density: str, tolerance: float) -> Law:
+def coarse_limit(method: str, density: str, tolerance: float) -> Distribution:
     """The law with the moments that coarse roots tend to, by the midpoint rule in u."""
     target = Target.from_text(density)
     u = (np.arange(MIDPOINTS) + 0.5) / MIDPOINTS
-    law = target_law(target)
+    law = Distribution.of(target)
     x, exact = solved(u, law, method, tolerance).draws, target.marginal(0).quantile(u)
     return replace(law, mean=law.mean + np.mean(x - exact), variance=law.variance + x.var() - exact.var())
 

@@ -12,17 +12,8 @@ from scipy import special, stats
 from pages.inversion._grid_charts import GRID, aligned_edges
 from pages.inversion._grid_fineness import grid_distance
 from pages.inversion._picture import inversion_scene, staircase
-from pages.shared.draws import (
-    Law,
-    chance_limit,
-    draw_params,
-    fit_finding,
-    fit_results,
-    gap_panel,
-    histogram_panel,
-    scipy_law,
-)
-from simlib import Estimate, inversion
+from pages.shared.draws import chance_limit, draw_params, fit_finding, fit_results, gap_panel, histogram_panel
+from simlib import Distribution, Estimate, inversion
 from simulario import (
     Axis,
     Choice,
@@ -86,17 +77,17 @@ def stable_spline(alpha: float) -> splines.CubicSpline:
     return splines.CubicSpline(np.r_[-t[:0:-1], t], 0.5 + np.r_[-above[:0:-1], above])
 
 
-def exact_law(distribution: str, alpha: float, scale: float) -> Law:
+def exact_law(distribution: str, alpha: float, scale: float) -> Distribution:
     if distribution != "stable":
-        return scipy_law((stats.laplace if distribution == "laplace" else stats.norm)(scale=scale))
+        return Distribution.of((stats.laplace if distribution == "laplace" else stats.norm)(scale=scale))
     view = (-8 * scale, 8 * scale)
     if alpha == 2:
-        return scipy_law(stats.norm(scale=scale * math.sqrt(2)))
+        return Distribution.of(stats.norm(scale=scale * math.sqrt(2)))
     if alpha == 1:
-        return replace(scipy_law(stats.cauchy(scale=scale), tail_index=1), view=view)
+        return replace(Distribution.of(stats.cauchy(scale=scale), tail_index=1), view=view)
     spline, k = stable_spline(alpha), 20 / scale
-    return Law(
-        density=lambda x: spline(np.arcsinh(k * x), 1) * k / np.hypot(1, k * x),
+    return Distribution(
+        pdf=lambda x: spline(np.arcsinh(k * x), 1) * k / np.hypot(1, k * x),
         cdf=lambda x: spline(np.arcsinh(k * x)),
         mean=0 if alpha > 1 else math.nan,
         variance=math.inf,
@@ -118,7 +109,7 @@ def measure(
         "target_variance": Estimate(law.variance),
         "grid_distance": Estimate(grid_distance(sample, law, interpolate)),
         "mass_outside": Estimate(round(2 * float(law.cdf(-reach)), 12)),
-        "density_error": Estimate(np.abs(sample.probabilities / (at[1] - at[0]) - law.density(at)).max()),
+        "density_error": Estimate(np.abs(sample.probabilities / (at[1] - at[0]) - law.pdf(at)).max()),
         "variance_bias": Estimate(variance - law.variance),
         "mean": Estimate(x.mean(), math.sqrt(variance / x.size), 0.0),
         **fit_results(x, law),

@@ -10,7 +10,6 @@ from scipy import stats
 
 from pages.inversion._picture import Curve, inversion_scene, routes_panel, smooth_curve
 from pages.shared.draws import (
-    Law,
     draw_params,
     exact_method_findings,
     fit_finding,
@@ -18,9 +17,8 @@ from pages.shared.draws import (
     gap_panel,
     histogram_panel,
     moment_results,
-    scipy_law,
 )
-from simlib import Estimate, inversion
+from simlib import Distribution, Estimate, inversion
 from simulario import Axis, Choice, Figure, Finding, Lab, Number, Scenario, Switch, remark, warning
 from simulario.scene import Scene
 
@@ -40,7 +38,7 @@ class Run:
     sample: inversion.Inverted
     quantile: Callable[..., Any]
     parameters: dict[str, Any]
-    law: Law
+    law: Distribution
 
 
 def simulate(
@@ -55,13 +53,16 @@ def simulate(
     n: int,
     bits: str,
 ) -> Run:
-    choices: dict[str, tuple[dict[str, Any], Callable[[], Law]]] = {
-        "exponential": ({"rate": rate}, lambda: scipy_law(stats.expon(scale=1 / rate))),
-        "cauchy": ({"scale": scale}, lambda: scipy_law(stats.cauchy(scale=scale), tail_index=1)),
-        "triangular": ({"a": a}, lambda: scipy_law(stats.triang(0, scale=a))),
-        "pareto": ({"shape": shape, "minimum": minimum}, lambda: scipy_law(stats.pareto(shape, 0, minimum), shape)),
-        "weibull": ({"shape": shape, "rate": rate}, lambda: scipy_law(stats.weibull_min(shape, scale=1 / rate))),
-        "laplace": ({"rate": rate}, lambda: scipy_law(stats.laplace(scale=1 / rate))),
+    choices: dict[str, tuple[dict[str, Any], Callable[[], Distribution]]] = {
+        "exponential": ({"rate": rate}, lambda: Distribution.of(stats.expon(scale=1 / rate))),
+        "cauchy": ({"scale": scale}, lambda: Distribution.of(stats.cauchy(scale=scale), tail_index=1)),
+        "triangular": ({"a": a}, lambda: Distribution.of(stats.triang(0, scale=a))),
+        "pareto": (
+            {"shape": shape, "minimum": minimum},
+            lambda: Distribution.of(stats.pareto(shape, 0, minimum), tail_index=shape),
+        ),
+        "weibull": ({"shape": shape, "rate": rate}, lambda: Distribution.of(stats.weibull_min(shape, scale=1 / rate))),
+        "laplace": ({"rate": rate}, lambda: Distribution.of(stats.laplace(scale=1 / rate))),
     }
     quantile, (parameters, exact_law) = getattr(inversion, distribution), choices[distribution]
     if simplified:
@@ -90,7 +91,7 @@ def measure(run: Run, bits: str) -> dict[str, Estimate]:
     return results
 
 
-def lattice_finding(law: Law, variance: Estimate, values: int) -> Finding:
+def lattice_finding(law: Distribution, variance: Estimate, values: int) -> Finding:
     """Says that the exact values shown are those of the few possible draws, and how the law's own differ."""
     if law.tail_index <= 2:
         return warning("lattice_without_mean" if law.tail_index <= 1 else "lattice_without_variance", values=values)

@@ -8,16 +8,14 @@ from scipy import stats
 
 from pages.inversion._picture import Curve, inversion_scene, routes_panel, staircase
 from pages.shared.draws import (
-    Law,
     bin_edges,
     draw_params,
     exact_method_findings,
     fit_results,
     histogram_panel,
     moment_results,
-    scipy_law,
 )
-from simlib import Estimate, inversion
+from simlib import Distribution, Estimate, inversion
 from simlib.inversion.discrete import first_to_reach
 from simulario import Choice, Figure, Finding, Lab, Label, Number, Numbers, Plain, Scenario, Switch, warning
 from simulario.scene import Scene
@@ -32,7 +30,7 @@ class Run:
     u: np.ndarray
     x: np.ndarray
     places: np.ndarray
-    law: Law
+    law: Distribution
     values: np.ndarray | None = None
 
 
@@ -49,25 +47,25 @@ def simulate(
     if distribution == "geometric":
         sample = inversion.draw(inversion.geometric, n, p=p, rng=rng)
         x = sample.draws - 1 if round_down else sample.draws  # the floor is the ceiling less one
-        law = scipy_law(stats.geom(p))
+        law = Distribution.of(stats.geom(p))
         return Run(sample.u, x, x, replace(law, view=(0, law.view[1])))
     if distribution == "poisson":
         sample = inversion.draw(inversion.poisson, n, mean=rate, rng=rng)
-        return Run(sample.u, sample.draws, sample.draws, scipy_law(stats.poisson(rate)))
+        return Run(sample.u, sample.draws, sample.draws, Distribution.of(stats.poisson(rate)))
     sample = inversion.draw(inversion.table, n, values=values, weights=weights, rng=rng)
     distinct, position = np.unique(values, return_inverse=True)
     masses = np.bincount(position, np.divide(weights, sum(weights)))
     law = replace(
-        scipy_law(stats.rv_discrete(values=(np.arange(distinct.size), masses))()), view=(0, distinct.size - 1)
+        Distribution.of(stats.rv_discrete(values=(np.arange(distinct.size), masses))()), view=(0, distinct.size - 1)
     )
     return Run(sample.u, sample.draws, np.searchsorted(distinct, sample.draws).astype(float), law, distinct)
 
 
-def law_of_draws(run: Run) -> Law:
+def law_of_draws(run: Run) -> Distribution:
     """The run's law, with the moments of a table's values in place of those of their positions."""
     if run.values is None:
         return run.law
-    masses = run.law.density(np.arange(run.values.size))
+    masses = run.law.pdf(np.arange(run.values.size))
     mean = float(masses @ run.values)
     variance = float(masses @ (run.values - mean) ** 2)
     kurtosis = float(masses @ ((run.values - mean) ** 2 / variance) ** 2 - 3) if variance > 0 else math.nan
@@ -92,7 +90,7 @@ def verdict(run: Run, results: dict[str, Estimate], n: int, round_down: bool) ->
     return found
 
 
-def steps_of(law: Law) -> Curve:
+def steps_of(law: Distribution) -> Curve:
     edges = bin_edges(law, 0)
     k = np.arange(edges[0] - 0.5, edges[-1])
     return staircase(k, law.cdf(k), (edges[0], edges[-1]))

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pages.shared.draws import Law, histogram_panel, histogram_stage, with_law
-from simlib import rejection
+from pages.shared.draws import histogram_panel, histogram_stage, with_law
+from simlib import Distribution, rejection
 from simulario import Axis, Label, Panel, Text, looks
 from simulario.scene import Beat, Scene, Stage
 
@@ -62,10 +62,10 @@ def widened(view: tuple[float, float], by: float = 0.08) -> tuple[float, float]:
     return view[0] - by * (view[1] - view[0]), view[1] + by * (view[1] - view[0])
 
 
-def density_board(law: Law, g: rejection.Proposal, c: float) -> Board:
+def density_board(law: Distribution, g: rejection.Proposal, c: float) -> Board:
     """The normalised target under c·g."""
     edges = g.location + g.scale * np.array([0, -1.000001, -1, 1, 1.000001])
-    return Board(widened(law.view), law.density, lambda x: c * np.exp(g.log_density(x)), edges)
+    return Board(widened(law.view), law.pdf, lambda x: c * np.exp(g.log_density(x)), edges)
 
 
 def kinds(steps: Mapping[str, np.ndarray], count: int) -> list[tuple[str, np.ndarray, str, looks.Look]]:
@@ -90,7 +90,7 @@ def darts_panel(sample: rejection.Sample, board: Board, position: str = "x") -> 
     return panel
 
 
-def law_panel(x: np.ndarray, law: Law, bins: int, drawn: Law | None = None) -> Panel:
+def law_panel(x: np.ndarray, law: Distribution, bins: int, drawn: Distribution | None = None) -> Panel:
     """The histogram against the target and, if the sampler is wrong, against what it really draws."""
     panel = histogram_panel(x, law, bins)
     return with_law(panel, drawn, "really_drawn", DRAWN) if drawn else panel
@@ -114,7 +114,9 @@ def land_darts(stage: Stage, steps: Mapping[str, np.ndarray], x: np.ndarray, y: 
     stage.at(thrown, until="decide").points(x, y, None, looks.INK.but(size=12), fit=False)
 
 
-def kept_histogram(scene: Scene, steps: Mapping[str, np.ndarray], law: Law, bins: int, name: Label = "x") -> Stage:
+def kept_histogram(
+    scene: Scene, steps: Mapping[str, np.ndarray], law: Distribution, bins: int, name: Label = "x"
+) -> Stage:
     count = scene.steps
     return histogram_stage(scene, "decide", steps["x"][:count], law, bins, name=name, where=steps["accepted"][:count])
 
@@ -129,10 +131,10 @@ def counters(steps: Mapping[str, np.ndarray], count: int) -> dict[str, np.ndarra
 def darts_scene(
     sample: rejection.Sample,
     board: Board,
-    law: Law,
+    law: Distribution,
     bins: int,
     *,
-    drawn: Law | None = None,
+    drawn: Distribution | None = None,
     position: str = "x",
     values: Mapping[str, np.ndarray] | None = None,
     captions: Mapping[str, str] | None = None,

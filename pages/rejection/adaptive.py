@@ -7,8 +7,8 @@ import numpy as np
 
 from pages.rejection._costs import draws_and_tries, sampler_faults
 from pages.rejection._darts import ENVELOPE, SCENE_TRIES, SQUEEZE, counters, decision, kept_histogram, land_darts
-from pages.shared.draws import draw_params, fit_results, histogram_panel, moment_results, tail_findings, target_law
-from simlib import Estimate, Formula, Target, rejection
+from pages.shared.draws import draw_params, fit_results, histogram_panel, moment_results, tail_findings
+from simlib import Distribution, Estimate, Formula, Target, rejection
 from simulario import (
     Axis,
     Choice,
@@ -35,7 +35,7 @@ def simulate(rng: np.random.Generator, density: str, method: str, most_points: i
 
 
 def measure(run: rejection.Adapted, density: str) -> dict[str, Estimate]:
-    law, last = target_law(Target.from_text(density)), run.hulls[-1]
+    law, last = Distribution.of(Target.from_text(density)), run.hulls[-1]
     return {
         **moment_results(run.draws, law),
         "acceptance": Estimate(run.acceptance),
@@ -52,7 +52,7 @@ def verdict(run: rejection.Adapted, results: dict[str, Estimate], density: str, 
     n = run.draws.size
     points = run.hulls[-1].points.size
     calls = run.evaluations
-    tails = tail_findings(target_law(Target.from_text(density)))
+    tails = tail_findings(Distribution.of(Target.from_text(density)))
     if points >= most_points and calls > 2 * points:
         return [remark("frozen", points=points, calls=calls, n=n).advising(calls, most_points=math.inf), *tails]
     if calls <= n / 4:
@@ -100,7 +100,7 @@ def figure(run: rejection.Adapted, density: str, method: str, bins: int) -> Figu
     lines.line(x, first.upper(x), Text("hull_of", points=first.points.size), ENVELOPE)
     lines.line(x, curves.lower(first), "squeeze", SQUEEZE).line(x, curves.y, "exact", looks.EXACT)
     lines.points(first.points, first.lower(first.points), "points", POINTS)
-    histogram = histogram_panel(run.draws, target_law(Target.from_text(density)), bins)
+    histogram = histogram_panel(run.draws, Distribution.of(Target.from_text(density)), bins)
     return Figure(closing, lines, histogram, featured=True)
 
 
@@ -136,7 +136,7 @@ def scene(run: rejection.Adapted, density: str, method: str, bins: int) -> Scene
     points, born = np.r_[hulls[0].points, added], [-1] * hulls[0].points.size + list(refined_at)
     lines.at("refine", steps=born, keep="all").points(points, hulls[-1].lower(points), "points", POINTS, fit=False)
     lines.at("throw").rule(x=x)
-    kept_histogram(show, steps, target_law(Target.from_text(density)), bins)
+    kept_histogram(show, steps, Distribution.of(Target.from_text(density)), bins)
     return show
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from pages.rejection._costs import WASTEFUL, cost_results, draws_and_tries, sampler_faults, wasteful
 from pages.rejection._darts import DRAWN, ENVELOPE, darts_panel, darts_scene, density_board, law_panel, widened
-from pages.shared.draws import Law, draw_params, fit_results, histogram_panel, moment_results, tail_findings, target_law
-from simlib import Estimate, Formula, SimulationError, Target, rejection
+from pages.shared.draws import draw_params, fit_results, histogram_panel, moment_results, tail_findings
+from simlib import Distribution, Estimate, Formula, SimulationError, Target, rejection
 from simulario import Axis, Choice, Figure, Finding, FormulaText, Lab, Number, Panel, Scenario, Text, good, warning
 from simulario.scene import Scene
 
@@ -23,8 +23,8 @@ class Envelope:
     least: rejection.Bound
     least_c: float
     acceptance: float
-    law: Law
-    drawn: Law | None
+    law: Distribution
+    drawn: Distribution | None
 
 
 @dataclass(frozen=True)
@@ -55,10 +55,17 @@ def envelope_for(density: str, proposal: str, place: tuple[float, float] | None,
     if c is None:
         c = math.exp(min(rejection.partial_bound(f, g) - f.log_normaliser, 700)) if least.cause else least_c
     if c >= least_c * (1 - 1e-6):
-        return Envelope(g, c, least, least_c, 1 / c, target_law(f), None)
+        return Envelope(g, c, least, least_c, 1 / c, Distribution.of(f), None)
     acceptance, clipped = rejection.clipped_law(f, g, math.log(c) + f.log_normaliser)
-    drawn = Law(clipped.pdf, clipped.cdf, clipped.mean, clipped.variance, f.plot_range[0], clipped.tail_index)
-    return Envelope(g, c, least, least_c, acceptance, target_law(f), drawn)
+    drawn = Distribution(
+        pdf=clipped.pdf,
+        cdf=clipped.cdf,
+        mean=clipped.mean,
+        variance=clipped.variance,
+        view=f.plot_range[0],
+        tail_index=clipped.tail_index,
+    )
+    return Envelope(g, c, least, least_c, acceptance, Distribution.of(f), drawn)
 
 
 def simulate(
@@ -138,7 +145,14 @@ def verdict(run: Run, results: dict[str, Estimate], density: str) -> list[Findin
 def tries_panel(run: Run) -> Panel:
     p = min(run.envelope.acceptance, 1.0)
     view = 1, max(5, math.ceil(5.5 / p) - 2)
-    geometric = Law(lambda k: p * (1 - p) ** (k - 1), lambda k: 1 - (1 - p) ** k, 1 / p, math.nan, view, whole=True)
+    geometric = Distribution(
+        pdf=lambda k: p * (1 - p) ** (k - 1),
+        cdf=lambda k: 1 - (1 - p) ** k,
+        mean=1 / p,
+        variance=math.nan,
+        view=view,
+        whole=True,
+    )
     return histogram_panel(run.sample.tries, geometric, title="geometric", name="tries")
 
 

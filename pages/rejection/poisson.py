@@ -7,8 +7,8 @@ from scipy import special
 
 from pages.rejection._costs import cost_results, draws_and_tries, sampler_faults
 from pages.rejection._darts import Board, darts_panel, darts_scene, widened
-from pages.shared.draws import Law, fit_results, histogram_panel, moment_results
-from simlib import Estimate, rejection
+from pages.shared.draws import fit_results, histogram_panel, moment_results
+from simlib import Distribution, Estimate, rejection
 from simulario import Axis, Figure, Finding, Integer, Lab, Number, Panel, Scenario, good, looks, warning
 from simulario.scene import Scene
 
@@ -19,13 +19,20 @@ def simulate(rng: np.random.Generator, mean: float, n: int) -> rejection.Sample:
     return rejection.atkinson(mean, n, rng=rng)
 
 
-def poisson_law(mean: float) -> Law:
+def poisson_law(mean: float) -> Distribution:
     def probability(k: np.ndarray) -> np.ndarray:
         return np.exp(k * math.log(mean) - mean - special.gammaln(np.maximum(k, -1) + 1))
 
     reach = 3.8 * math.sqrt(mean)
     view = max(math.floor(mean - reach), 0), math.ceil(mean + reach + 1)
-    return Law(probability, lambda k: np.where(k < 0, 0, special.pdtr(k, mean)), mean, mean, view, whole=True)
+    return Distribution(
+        pdf=probability,
+        cdf=lambda k: np.where(k < 0, 0, special.pdtr(k, mean)),
+        mean=mean,
+        variance=mean,
+        view=view,
+        whole=True,
+    )
 
 
 def exact_acceptance(mean: float) -> float:
@@ -54,7 +61,7 @@ def board(mean: float) -> Board:
     jumps = np.arange(math.floor(low), high) + 0.5 if high - low < 150 else np.empty(0)
     return Board(
         (max(low, -0.5), high),
-        lambda x: law.density(np.floor(x + 0.5)),
+        lambda x: law.pdf(np.floor(x + 0.5)),
         lambda x: beta / c / (2 * np.cosh((alpha - beta * x) / 2)) ** 2,
         np.r_[jumps - 1e-6, jumps],
         labels=("exact", "logistic"),

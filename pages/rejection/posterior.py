@@ -8,9 +8,9 @@ from scipy import special
 
 from pages.rejection._costs import cost_results, draws_and_tries, sampler_faults
 from pages.rejection._darts import Board, darts_panel, darts_scene, widened
-from pages.shared.draws import Law, draw_params, fit_results, histogram_panel, moment_results, target_law
+from pages.shared.draws import draw_params, fit_results, histogram_panel, moment_results
 from pages.shared.priors import prior_findings
-from simlib import Estimate, Target, rejection
+from simlib import Distribution, Estimate, Target, rejection
 from simulario import (
     Axis,
     Figure,
@@ -82,8 +82,8 @@ def measure(
 ) -> dict[str, Estimate]:
     x, model = run.sample.draws, (sample_size, sample_mean, variance, prior_scale)
     posterior, p = exact_posterior(*model), (1 - level) / 2
-    law, ends = target_law(posterior), posterior.marginal(0).quantile([p, 1 - p])
-    errors = math.sqrt(p * (1 - p) / x.size) / law.density(ends)
+    law, ends = Distribution.of(posterior), posterior.marginal(0).quantile([p, 1 - p])
+    errors = math.sqrt(p * (1 - p) / x.size) / law.pdf(ends)
     lower, upper = map(Estimate, np.quantile(x, [p, 1 - p]), errors, ends)
     moments, costs = moment_results(x, law), cost_results(run.sample, 1 / float(exact_tries(*model)))
     results = {"tries": costs["tries"], "mean": moments["mean"], "lower": lower, "upper": upper} | moments | costs
@@ -111,7 +111,7 @@ def verdict(run: Run, results: dict[str, Estimate], sample_mean: float, level: f
     return [warning("costly", tries=round(tries)), *prior]
 
 
-def board(law: Law, sample_size: int, sample_mean: float, variance: float, prior_scale: float) -> Board:
+def board(law: Distribution, sample_size: int, sample_mean: float, variance: float, prior_scale: float) -> Board:
     sd = math.sqrt(variance / sample_size)
     view = widened((min(-2.5 * prior_scale, law.view[0]), max(2.5 * prior_scale, law.view[1])), 0.04)
     return Board(
@@ -135,7 +135,7 @@ def figure(
     bins: int,
 ) -> Figure:
     model = sample_size, sample_mean, variance, prior_scale
-    law = target_law(exact_posterior(*model))
+    law = Distribution.of(exact_posterior(*model))
     histogram = histogram_panel(run.sample.draws, law, bins, title="posterior", name="theta")
     histogram.curve(lambda theta: np.exp(rejection.cauchy(0, prior_scale).log_density(theta)), "prior", PRIOR)
     histogram.span(Text("interval", level=level), x=(results["lower"].estimate, results["upper"].estimate))
@@ -148,7 +148,7 @@ def figure(
 
 def scene(run: Run, sample_size: int, sample_mean: float, variance: float, prior_scale: float, bins: int) -> Scene:
     model = sample_size, sample_mean, variance, prior_scale
-    law, steps = target_law(exact_posterior(*model)), run.sample.steps
+    law, steps = Distribution.of(exact_posterior(*model)), run.sample.steps
     logs = {"log_u": np.log(steps["u"]), "log_ratio": -sample_size * (steps["x"] - sample_mean) ** 2 / (2 * variance)}
     captions = {"accept": "blindly_kept", "reject": "blindly_discarded"} if run.spoilt else None
     return darts_scene(run.sample, board(law, *model), law, bins, values=logs, captions=captions)

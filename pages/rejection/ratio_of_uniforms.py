@@ -18,16 +18,8 @@ from pages.rejection._darts import (
     scatter,
     widened,
 )
-from pages.shared.draws import (
-    draw_params,
-    fit_results,
-    gap_panel,
-    histogram_panel,
-    moment_results,
-    tail_findings,
-    target_law,
-)
-from simlib import Estimate, Formula, SimulationError, Target, rejection
+from pages.shared.draws import draw_params, fit_results, gap_panel, histogram_panel, moment_results, tail_findings
+from simlib import Distribution, Estimate, Formula, SimulationError, Target, rejection
 from simulario import (
     Axis,
     Choice,
@@ -80,7 +72,7 @@ def simulate(rng: np.random.Generator, density: str, method: str, points: int, c
 
 def measure(run: Run, density: str, method: str) -> dict[str, Estimate]:
     f, x = Target.from_text(density), run.sample.draws
-    law, region = target_law(f), math.exp(f.log_normaliser - run.box.log_unit) / 2
+    law, region = Distribution.of(f), math.exp(f.log_normaliser - run.box.log_unit) / 2
     used = run.around if method == "polygons" else None
     costs = cost_results(run.sample, region / (used or run.box).area)
     return {
@@ -108,7 +100,7 @@ def verdict(run: Run, results: dict[str, Estimate], density: str, method: str, p
         return faults
     rate = results["acceptance"].estimate
     tries = results["tries"].estimate
-    tails = tail_findings(target_law(Target.from_text(density)))
+    tails = tail_findings(Distribution.of(Target.from_text(density)))
     if tries <= WASTEFUL and method == "polygons":
         return [good("in_polygons", rate=rate, evaluated=results["evaluated"].estimate), *tails]
     if tries <= WASTEFUL and run.around:
@@ -146,7 +138,7 @@ def outline(panel: Panel, run: Run, density: str, method: str) -> Panel:
 
 
 def figure(run: Run, density: str, method: str, bins: int) -> Figure:
-    steps, x, law = run.sample.steps, run.sample.draws, target_law(Target.from_text(density))
+    steps, x, law = run.sample.steps, run.sample.draws, Distribution.of(Target.from_text(density))
     plane = outline(scatter(Panel("region", *axes(run, method)), steps, steps["v"], steps["u"]), run, density, method)
     return Figure(plane, histogram_panel(x, law, bins), gap_panel(x, law), featured=True)
 
@@ -164,7 +156,7 @@ def scene(run: Run, density: str, method: str, bins: int) -> Scene:
     land_darts(plane, steps, v, u, "throw")
     outline(plane, run, density, method)
     plane.at("divide").segments(0, 0, v / u, 1, "ray", looks.DRAWS, fit=False)
-    kept_histogram(show, steps, target_law(f), bins)
+    kept_histogram(show, steps, Distribution.of(f), bins)
     return show
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from pages.rejection._costs import cost_results, draws_and_tries, evaluated_share, sampler_faults
 from pages.rejection._darts import ENVELOPE, Board, darts_panel, darts_scene, law_panel, widened
-from pages.shared.draws import Law, draw_params, fit_results, moment_results, target_law
-from simlib import Estimate, Target, rejection
+from pages.shared.draws import draw_params, fit_results, moment_results
+from simlib import Distribution, Estimate, Target, rejection
 from simulario import Choice, Figure, Finding, Lab, Number, Panel, Scenario, good, looks, remark, warning
 from simulario.scene import Scene
 
@@ -36,8 +36,8 @@ class Setup:
     log_c: float
     acceptance: float
     free: float
-    law: Law
-    drawn: Law | None
+    law: Distribution
+    drawn: Distribution | None
 
 
 @lru_cache(maxsize=64)
@@ -55,8 +55,8 @@ def set_up(squeeze: str, proposal: str, half_width: float) -> Setup:
     kept = Target.from_text(f"min(max(exp(-x^2/2), 1 - x^2/4), {roof})") if squeeze == "wrong" else f
     x = reach * (np.arange(-20_000, 20_000) + 0.5) / 20_000
     free = np.clip(SQUEEZES[squeeze](x), 0, c * np.exp(g.log_density(x))).mean() * 2 * reach / c
-    drawn = None if kept is f else target_law(kept)
-    return Setup(g, math.log(c), math.exp(kept.log_normaliser) / c, float(free), target_law(f), drawn)
+    drawn = None if kept is f else Distribution.of(kept)
+    return Setup(g, math.log(c), math.exp(kept.log_normaliser) / c, float(free), Distribution.of(f), drawn)
 
 
 def simulate(rng: np.random.Generator, squeeze: str, proposal: str, half_width: float, n: int) -> rejection.Sample:

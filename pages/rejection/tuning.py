@@ -9,8 +9,8 @@ from scipy import special
 
 from pages.rejection._costs import WASTEFUL, cost_results, draws_and_tries, sampler_faults, wasteful
 from pages.rejection._darts import Board, darts_panel, darts_scene, density_board
-from pages.shared.draws import Law, draw_params, fit_results, histogram_panel, moment_results, target_law
-from simlib import Estimate, Target, rejection
+from pages.shared.draws import draw_params, fit_results, histogram_panel, moment_results
+from simlib import Distribution, Estimate, Target, rejection
 from simulario import Axis, Choice, Figure, Finding, Lab, Number, Panel, Scenario, good, looks, remark
 from simulario.scene import Scene
 
@@ -22,7 +22,7 @@ RATE_STEP = 0.05
 class Run:
     sample: rejection.Sample
     c: float
-    law: Law
+    law: Distribution
 
 
 def tuned_target(distribution: str, shape: float) -> Target:
@@ -65,7 +65,7 @@ def simulate(rng: np.random.Generator, distribution: str, shape: float, rate: fl
     f, g = tuned_target(distribution, shape), proposal_at(distribution, shape, rate)
     log_c = least_log_c(distribution, shape, rate)
     sample = rejection.accept_reject(f, g, n, log_c=log_c if log_c < math.inf else None, rng=rng)  # None: it says why
-    return Run(sample, math.exp(log_c - f.log_normaliser), target_law(f))
+    return Run(sample, math.exp(log_c - f.log_normaliser), Distribution.of(f))
 
 
 def measure(run: Run, distribution: str, shape: float, rate: float) -> dict[str, Estimate]:

@@ -1,14 +1,12 @@
 """What labs of independent draws share: the exact law, the draws' distance from it, and the panels that show both."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from simlib import Estimate, Target
+from simlib import Distribution, Estimate
 from simulario import Axis, Finding, Integer, Label, Panel, Param, Text, looks, passed, remark, warning
 from simulario.scene import Scene, Stage
 
@@ -18,48 +16,11 @@ SCENE_STEPS = 5000
 _MOST_BARS = 70
 
 
-@dataclass(frozen=True)
-class Law:
-    """An exact law, and the `view` that shows it. One on the `whole` numbers has probabilities for `density`.
-
-    Moments exist below the order `tail_index`. `kurtosis` is the excess over the normal's, where it is known.
-    """
-
-    density: Callable[[Any], Any]
-    cdf: Callable[[Any], Any]
-    mean: float
-    variance: float
-    view: tuple[float, float]
-    tail_index: float = math.inf
-    whole: bool = False
-    kurtosis: float = math.nan
-
-
-def scipy_law(frozen: Any, tail_index: float = math.inf) -> Law:
-    """The law of a frozen SciPy distribution, seen without its far tails."""
-    far_low, low, high, far_high = frozen.ppf([0.0005, 0.08, 0.92, 0.9995])
-    whole = hasattr(frozen, "pmf")
-    if not whole:
-        reach = (high - low) * (1 if tail_index <= 2 else 1.5)
-        far_low, far_high = max(far_low, low - reach), min(far_high, high + reach)
-    (first, last), near = frozen.support(), 0.1 * (far_high - far_low)
-    view = float(first if far_low - first < near else far_low), float(last if last - far_high < near else far_high)
-    mean, variance = map(float, frozen.stats())
-    kurtosis = float(frozen.stats("k")) if tail_index > 4 and variance > 0 else math.nan
-    return Law(frozen.pmf if whole else frozen.pdf, frozen.cdf, mean, variance, view, tail_index, whole, kurtosis)
-
-
-def target_law(target: Target, axis: int = 0) -> Law:
-    """The law of one coordinate of a target."""
-    law = target.marginal(axis)
-    return Law(law.pdf, law.cdf, law.mean, law.variance, target.plot_range[axis], law.tail_index)
-
-
 def draw_params(n: int = 5000, most: int = 200_000, *, more: bool = False) -> dict[str, Param]:
     return {"n": Integer(n, 20, most, log=True, more=more), "bins": Integer(40, 5, 200, more=True)}
 
 
-def rests_on_rare_values(law: Law, n: int) -> bool:
+def rests_on_rare_values(law: Distribution, n: int) -> bool:
     """Whether the variance comes from values that n draws hold fewer than about five times.
 
     A far value of probability p makes the kurtosis about 1/p.
@@ -67,7 +28,7 @@ def rests_on_rare_values(law: Law, n: int) -> bool:
     return law.kurtosis > n / 5
 
 
-def moment_results(x: np.ndarray, law: Law) -> dict[str, Estimate]:
+def moment_results(x: np.ndarray, law: Distribution) -> dict[str, Estimate]:
     """`mean` and `variance`, each with an error only if the tails allow one."""
     mean = Estimate.of_mean(x, law.mean)
     variance = Estimate.of_variance(x, law.variance)
@@ -83,7 +44,7 @@ def moment_results(x: np.ndarray, law: Law) -> dict[str, Estimate]:
     }
 
 
-def fit_results(x: np.ndarray, law: Law) -> dict[str, Estimate]:
+def fit_results(x: np.ndarray, law: Distribution) -> dict[str, Estimate]:
     """The Kolmogorov-Smirnov `distance` from the law, and its `p_value`, which errs upwards for a discrete law."""
     values, counts = np.unique(x, return_counts=True)
     upto, exact = np.cumsum(counts) / x.size, law.cdf(values)
@@ -107,13 +68,13 @@ def fit_finding(results: dict[str, Estimate], n: int) -> Finding:
     return remark("fit_unknown")
 
 
-def tail_findings(law: Law) -> list[Finding]:
+def tail_findings(law: Distribution) -> list[Finding]:
     if law.tail_index <= 1:
         return [remark("law_without_mean")]
     return [remark("law_without_variance")] if law.tail_index <= 2 else []
 
 
-def spread_findings(results: dict[str, Estimate], law: Law, n: int) -> list[Finding]:
+def spread_findings(results: dict[str, Estimate], law: Distribution, n: int) -> list[Finding]:
     """A warning if n right draws are too few for the results of `moment_results`."""
     if rests_on_rare_values(law, n):
         return [warning("rare_values", n=n).advising(law.kurtosis / n, n=50 * law.kurtosis)]
@@ -124,7 +85,7 @@ def spread_findings(results: dict[str, Estimate], law: Law, n: int) -> list[Find
     return []
 
 
-def exact_method_findings(results: dict[str, Estimate], law: Law, n: int) -> list[Finding]:
+def exact_method_findings(results: dict[str, Estimate], law: Distribution, n: int) -> list[Finding]:
     """The verdict on a method that draws from the law itself, so that only its sample can fall short."""
     fit = fit_finding(results, n)
     if fit.level == "warning":
@@ -132,7 +93,7 @@ def exact_method_findings(results: dict[str, Estimate], law: Law, n: int) -> lis
     return spread_findings(results, law, n) or [fit, *tail_findings(law)]
 
 
-def bin_edges(law: Law, bins: int) -> np.ndarray:
+def bin_edges(law: Distribution, bins: int) -> np.ndarray:
     """Equal bins over the law's view; for whole numbers, each bin holds equally many of them."""
     low, high = law.view
     if not law.whole:
@@ -141,22 +102,22 @@ def bin_edges(law: Law, bins: int) -> np.ndarray:
     return low - 0.5 + width * np.arange(math.ceil((high - low + 1) / width) + 1)
 
 
-def with_law(panel: Panel, law: Law, label: Label = "exact", look: Any = looks.EXACT) -> Panel:
+def with_law(panel: Panel, law: Distribution, label: Label = "exact", look: Any = looks.EXACT) -> Panel:
     """Adds the law's density across the panel, or its probabilities as marks."""
     low, high = panel.x.range or law.view
     if law.whole:
         k = np.arange(math.ceil(low), high, math.ceil((high - low) / 300))
         marks = look if k.size <= 20 else look.but(size=min(look.size, 9))
-        return (panel.points if k.size <= _MOST_BARS else panel.line)(k, law.density(k), label, marks)
+        return (panel.points if k.size <= _MOST_BARS else panel.line)(k, law.pdf(k), label, marks)
     x = np.linspace(low, high, 401)[1:-1]
-    heights = law.density(x)
+    heights = law.pdf(x)
     # A pole must not flatten the rest.
     tallest = 1.5 * np.max(np.diff(law.cdf(x[::4]))) / (x[4] - x[0])
     return panel.line(x, heights, label, look, fit=bool(np.nanmax(heights, initial=0) <= tallest))
 
 
 def histogram_panel(
-    x: np.ndarray, law: Law, bins: int | np.ndarray = 40, *, title: Label = "draws_and_law", name: Label = "x"
+    x: np.ndarray, law: Distribution, bins: int | np.ndarray = 40, *, title: Label = "draws_and_law", name: Label = "x"
 ) -> Panel:
     """The draws against the exact law. `bins` is a number, or equally spaced edges."""
     edges = bins if isinstance(bins, np.ndarray) else bin_edges(law, bins)
@@ -164,7 +125,7 @@ def histogram_panel(
     return with_law(panel.histogram(x, "draws", bins=edges.size - 1), law)
 
 
-def gap_panel(x: np.ndarray, law: Law) -> Panel:
+def gap_panel(x: np.ndarray, law: Distribution) -> Panel:
     """The draws' CDF minus the exact one, which shows errors that a histogram hides."""
     ordered, (low, high), limit = np.sort(x), law.view, chance_limit(x.size)
     if law.whole:
@@ -181,7 +142,14 @@ def gap_panel(x: np.ndarray, law: Law) -> Panel:
 
 
 def histogram_stage(
-    scene: Scene, beat: str, x: np.ndarray, law: Law, bins: int | np.ndarray = 40, *, name: Label = "x", **when: Any
+    scene: Scene,
+    beat: str,
+    x: np.ndarray,
+    law: Distribution,
+    bins: int | np.ndarray = 40,
+    *,
+    name: Label = "x",
+    **when: Any,
 ) -> Stage:
     """Adds to a scene the histogram that each draw drops into at `beat`. `when` is passed to `Stage.at`."""
     edges = bins if isinstance(bins, np.ndarray) else bin_edges(law, bins)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from pages.inversion._picture import CDF, ROUTE, U_AXIS, staircase
-from pages.shared.draws import Law, gap_panel, histogram_panel, histogram_stage
+from pages.shared.draws import gap_panel, histogram_panel, histogram_stage
 from pages.transformations._mixture_laws import Parts
+from simlib import Distribution
 from simlib.transformations import Mixed
 from simulario import Axis, Figure, Panel, Plain, Text, looks
 from simulario.scene import Beat, Scene
@@ -32,7 +33,7 @@ def _with_components(panel: Panel, parts: Parts) -> Panel:
     return panel
 
 
-def mixture_figure(sample: Mixed, parts: Parts, law: Law, kernel: bool, summed: bool, bins: int) -> Figure:
+def mixture_figure(sample: Mixed, parts: Parts, law: Distribution, kernel: bool, summed: bool, bins: int) -> Figure:
     x = sample.draws
     histogram = histogram_panel(x, law, bins)
     if kernel:
@@ -52,7 +53,7 @@ def mixture_figure(sample: Mixed, parts: Parts, law: Law, kernel: bool, summed: 
     return Figure(_with_components(histogram, parts), order, gap_panel(x, law), featured=True)
 
 
-def mixture_scene(sample: Mixed, parts: Parts, law: Law, kind: str, bins: int) -> Scene:
+def mixture_scene(sample: Mixed, parts: Parts, law: Distribution, kind: str, bins: int) -> Scene:
     """`kind` names the captions and the pseudocode."""
     x, j, total = sample.draws[:_STEPS], sample.component[:_STEPS], sample.draws.size
     if kind == "sum":

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special, stats
 
-from pages.shared.draws import Law, scipy_law
-from simlib import SimulationError
+from simlib import Distribution, SimulationError
 
 MOST_DATA = 5000
 
@@ -22,10 +21,10 @@ class Parts:
     bell: bool = True
 
 
-def mixture_law(parts: Parts) -> Law:
+def mixture_law(parts: Parts) -> Distribution:
     p, m, s = parts.weights, parts.shifts, parts.scales
     if not parts.bell:
-        return scipy_law(stats.laplace(scale=s[1]))
+        return Distribution.of(stats.laplace(scale=s[1]))
 
     def density(x: np.ndarray) -> np.ndarray:
         return np.exp(-(((x[..., None] - m) / s) ** 2) / 2) @ (p / s) / math.sqrt(2 * math.pi)
@@ -41,7 +40,9 @@ def mixture_law(parts: Parts) -> Law:
     away = m - mean
     variance = float(p @ (s**2 + away**2))
     fourth = float(p @ (3 * s**4 + 6 * s**2 * away**2 + away**4))
-    return Law(density, cdf, mean, variance, view, kurtosis=fourth / variance**2 - 3)
+    return Distribution(
+        pdf=density, cdf=cdf, mean=mean, variance=variance, view=view, kurtosis=fourth / variance**2 - 3
+    )
 
 
 def kernel_parts(values: np.ndarray, smoothing: float) -> Parts:

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from pages.shared.draws import Law, histogram_stage
+from pages.shared.draws import histogram_stage
+from simlib import Distribution
 from simlib.transformations import Recipe, Sifted
 from simulario import Axis, Panel, Plain, Text, looks
 from simulario.charts import xy
@@ -27,15 +28,15 @@ def _map_panel(panel: Panel, sample: Recipe) -> Panel:
     return panel.line(u[order], sample.draws[order], "recipe", looks.INK)
 
 
-def _value_axis(law: Law) -> Axis:
+def _value_axis(law: Distribution) -> Axis:
     return Axis("x", (law.view[0] - 0.5 * law.whole, law.view[1] + 0.5 * law.whole), whole=law.whole)
 
 
-def _sum_axis(law: Law) -> Axis:
+def _sum_axis(law: Distribution) -> Axis:
     return Axis("x", (0.0, law.view[1]))
 
 
-def making_panel(recipe: str, sample: Recipe | Sifted, law: Law, theta: float) -> Panel:
+def making_panel(recipe: str, sample: Recipe | Sifted, law: Distribution, theta: float) -> Panel:
     if isinstance(sample, Sifted):
         pairs, kept = sample.pairs[:2500], sample.accepted[:2500]
         panel = Panel("tries", *SQUARE, equal=True).note(Text("first_tries", count=len(pairs)))
@@ -61,7 +62,9 @@ def making_panel(recipe: str, sample: Recipe | Sifted, law: Law, theta: float) -
     return panel.points(u, x, "draws", looks.DRAWS.but(size=10))
 
 
-def recipe_scene(recipe: str, method: str, sample: Recipe | Sifted, law: Law, theta: float, bins: int) -> Scene:
+def recipe_scene(
+    recipe: str, method: str, sample: Recipe | Sifted, law: Distribution, theta: float, bins: int
+) -> Scene:
     if isinstance(sample, Sifted):
         return _beta_scene(method, sample, law, bins)
     parts = sample.ingredients[: 25_000 // sample.ingredients.shape[1]]
@@ -99,7 +102,7 @@ def recipe_scene(recipe: str, method: str, sample: Recipe | Sifted, law: Law, th
     return scene
 
 
-def _beta_scene(method: str, sample: Sifted, law: Law, bins: int) -> Scene:
+def _beta_scene(method: str, sample: Sifted, law: Distribution, bins: int) -> Scene:
     (u, v), x, kept = sample.pairs.T, sample.candidates, sample.accepted
     decisions = [Beat("keep", 3, when=kept, caption=f"keep_{method}"), Beat("discard", 4, caption=f"discard_{method}")]
     beats = [Beat("pair", (1, 2)), Beat("decide", variants=decisions)]

@@ -6,13 +6,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from pages.shared.draws import Law, histogram_panel, histogram_stage
+from pages.shared.draws import histogram_panel, histogram_stage
+from simlib import Distribution
 from simlib.transformations import Elliptical, Projected
 from simulario import Axis, Figure, Panel, Plain, looks, widened
 from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
-ANGLE = Law(lambda x: np.full_like(x, 1 / 360), lambda x: x / 360, 180, 360**2 / 12, (0.0, 360.0))
+ANGLE = Distribution(
+    pdf=lambda x: np.full_like(x, 1 / 360), cdf=lambda x: x / 360, mean=180, variance=360**2 / 12, view=(0.0, 360.0)
+)
 DOTS = looks.DRAWS.but(size=4, opacity=0.6)
 SOURCE = looks.series(1).but(size=4, opacity=0.6)
 RINGS = looks.EXACT.but(width=1.5)
@@ -28,7 +31,7 @@ def degrees(points: np.ndarray) -> np.ndarray:
     return (np.degrees(np.arctan2(points[:, 1], points[:, 0])) + 360) % 360
 
 
-def sphere_figure(sample: Projected, first: Law, bins: int) -> Figure:
+def sphere_figure(sample: Projected, first: Distribution, bins: int) -> Figure:
     x = sample.draws
     if x.shape[1] == 2:
         points = Panel("on_sphere", X1, X2, equal=True)
@@ -63,7 +66,7 @@ def sphere_scene(sample: Projected, cube: bool, bins: int) -> Scene:
     return scene
 
 
-def _planes(sample: Elliptical, centre: tuple[float, ...], radius: Law, make: Callable[..., P]) -> tuple[P, P]:
+def _planes(sample: Elliptical, centre: tuple[float, ...], radius: Distribution, make: Callable[..., P]) -> tuple[P, P]:
     """The round cloud R·U and its image, with room for the radii that the histogram shows."""
     reach = min(radius.view[1], 5)
     spans = [
@@ -81,7 +84,7 @@ def _with_rings(before: Panel, after: Panel, sample: Elliptical, centre: tuple[f
 
 
 def elliptical_figure(
-    sample: Elliptical, centre: tuple[float, ...], radius: Law, rings: np.ndarray, bins: int
+    sample: Elliptical, centre: tuple[float, ...], radius: Distribution, rings: np.ndarray, bins: int
 ) -> Figure:
     before, after = _planes(sample, centre, radius, Panel)
     before.points(*xy((sample.radius[:, None] * sample.direction)[:2000]), "draws", DOTS, most=2000)
@@ -90,7 +93,9 @@ def elliptical_figure(
     return Figure(before, after, histogram_panel(sample.radius, radius, bins, title="radii", name=Plain("R")))
 
 
-def elliptical_scene(sample: Elliptical, centre: tuple[float, ...], radius: Law, rings: np.ndarray, bins: int) -> Scene:
+def elliptical_scene(
+    sample: Elliptical, centre: tuple[float, ...], radius: Distribution, rings: np.ndarray, bins: int
+) -> Scene:
     u, r, x = sample.direction[:_STEPS], sample.radius[:_STEPS], sample.draws[:_STEPS]
     scaled = r[:, None] * u
     beats = [Beat("direction", 1), Beat("length", 2), Beat("stretch", 3)]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from pages.shared.draws import FIT_LEVEL, Law, fit_results, histogram_stage, with_law
-from simlib import Estimate, generators, transformations
+from pages.shared.draws import FIT_LEVEL, fit_results, histogram_stage, with_law
+from simlib import Distribution, Estimate, generators, transformations
 from simulario import (
     Axis,
     Choice,
@@ -28,7 +28,13 @@ from simulario import (
 from simulario.scene import Beat, Scene
 
 MODULUS = 2**31 - 1
-NORMAL = Law(lambda x: np.exp(-(x**2) / 2) / math.sqrt(2 * math.pi), special.ndtr, 0.0, 1.0, (-4.0, 4.0))
+NORMAL = Distribution(
+    pdf=lambda x: np.exp(-(x**2) / 2) / math.sqrt(2 * math.pi),
+    cdf=special.ndtr,
+    mean=0.0,
+    variance=1.0,
+    view=(-4.0, 4.0),
+)
 LEVELS = np.array([0.01, 0.25, 0.5, 0.75])
 SQUARE = Axis(Plain("U"), (0.0, 1.0)), Axis(Plain("V"), (0.0, 1.0))
 PLANE = Axis("x", NORMAL.view), Axis("y", NORMAL.view)

@@ -9,7 +9,6 @@ import numpy as np
 from scipy import stats
 
 from pages.shared.draws import (
-    Law,
     draw_params,
     exact_method_findings,
     fit_finding,
@@ -17,10 +16,9 @@ from pages.shared.draws import (
     histogram_panel,
     histogram_stage,
     moment_results,
-    scipy_law,
     with_law,
 )
-from simlib import Estimate, transformations
+from simlib import Distribution, Estimate, transformations
 from simulario import (
     Axis,
     Choice,
@@ -55,9 +53,9 @@ class Run:
     """`prior` is the law of the parameter, `given(parameter)` SciPy's law of X given it, and `law` that of X."""
 
     sample: transformations.Compound
-    prior: Law
+    prior: Distribution
     given: Callable[[Any], Any]
-    law: Law
+    law: Distribution
 
 
 def simulate(
@@ -77,16 +75,18 @@ def simulate(
             transformations.gamma_poisson(n, shape=shape, rate=rate, rng=rng),
             stats.gamma(shape, scale=1 / rate),
         )
-        run = Run(sample, scipy_law(prior), stats.poisson, scipy_law(stats.nbinom(shape, rate / (1 + rate))))
+        run = Run(
+            sample, Distribution.of(prior), stats.poisson, Distribution.of(stats.nbinom(shape, rate / (1 + rate)))
+        )
     elif model == "beta-binomial":
         sample, k = transformations.beta_binomial(n, trials=trials, a=a, b=b, rng=rng), np.arange(trials + 1)
         table = stats.rv_discrete(values=(k, stats.betabinom.pmf(k, trials, a, b)))()
-        law = replace(scipy_law(table), view=(0, trials))
-        run = Run(sample, scipy_law(stats.beta(a, b)), lambda p: stats.binom(trials, p), law)
+        law = replace(Distribution.of(table), view=(0, trials))
+        run = Run(sample, Distribution.of(stats.beta(a, b)), lambda p: stats.binom(trials, p), law)
     else:
         sample, prior = transformations.student_t(n, df=df, rng=rng), stats.gamma(df / 2, scale=2 / df)
-        law = replace(scipy_law(stats.t(df), df), mean=0.0 if df > 1 else math.nan)
-        run = Run(sample, scipy_law(prior), lambda w: stats.norm(scale=w**-0.5), law)
+        law = replace(Distribution.of(stats.t(df), tail_index=df), mean=0.0 if df > 1 else math.nan)
+        run = Run(sample, Distribution.of(prior), lambda w: stats.norm(scale=w**-0.5), law)
     if once:
         first = np.full(n, sample.parameter[0])
         return replace(run, sample=transformations.Compound(run.given(first).rvs(n, rng).astype(float), first))
@@ -118,7 +118,7 @@ def figure(run: Run, model: str, bins: int) -> Figure:
     first = histogram_panel(parameter, run.prior, bins, title="parameter", name=name)
     both = Panel("given_parameter", Axis(name, run.prior.view), Axis("x", widened(*run.law.view), whole=run.law.whole))
     both.points(parameter, x, "draws", looks.DRAWS.but(size=5, opacity=0.4))
-    fixed = scipy_law(run.given(run.prior.mean))
+    fixed = Distribution.of(run.given(run.prior.mean))
     return Figure(with_law(histogram_panel(x, run.law, bins), fixed, "fixed", FIXED), first, both, featured=True)
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from pages.shared.draws import Law, draw_params, exact_method_findings, fit_finding, fit_results, moment_results
+from pages.shared.draws import draw_params, exact_method_findings, fit_finding, fit_results, moment_results
 from pages.transformations._mixture_charts import mixture_figure, mixture_scene
 from pages.transformations._mixture_laws import Parts, kernel_parts, mixture_law
-from simlib import Estimate, transformations
+from simlib import Distribution, Estimate, transformations
 from simulario import (
     Choice,
     Column,
@@ -86,7 +86,7 @@ def stratified(values: np.ndarray, component: np.ndarray, exact: float) -> Estim
     )
 
 
-def rounded_law(run: Run) -> Law:
+def rounded_law(run: Run) -> Distribution:
     """The mixture that fixed counts draw from, whose weights are whole numbers of draws."""
     counts = np.bincount(run.sample.component, minlength=run.parts.weights.size)
     return mixture_law(replace(run.parts, weights=counts / counts.sum()))
@@ -120,7 +120,7 @@ def measure(run: Run, mixture: str, method: str, n: int) -> dict[str, Estimate]:
     return results | fit_results(x, law)
 
 
-def rounding_findings(run: Run, results: dict[str, Estimate], law: Law, n: int) -> list[Finding]:
+def rounding_findings(run: Run, results: dict[str, Estimate], law: Distribution, n: int) -> list[Finding]:
     """Says so if fixed counts, being whole, move the mean or the variance from the mixture's own."""
     own = {"mean": law.mean, "variance": law.variance}
     errors = max(abs(results[name].exact - value) / results[name].std_error for name, value in own.items())
@@ -130,7 +130,7 @@ def rounding_findings(run: Run, results: dict[str, Estimate], law: Law, n: int) 
     return [remark("rounded_counts", **own)] if errors > 0.1 else []
 
 
-def smoothing_findings(run: Run, results: dict[str, Estimate], law: Law, smoothing: float) -> list[Finding]:
+def smoothing_findings(run: Run, results: dict[str, Estimate], law: Distribution, smoothing: float) -> list[Finding]:
     extra = results["bandwidth"].estimate ** 2 / results["data_variance"].estimate
     if extra > 0.5:
         return [warning("oversmoothed", extra=extra).advising(extra, smoothing=smoothing * math.sqrt(0.1 / extra))]

@@ -9,17 +9,15 @@ import numpy as np
 from scipy import special, stats
 
 from pages.shared.draws import (
-    Law,
     draw_params,
     exact_method_findings,
     fit_results,
     gap_panel,
     histogram_panel,
     moment_results,
-    scipy_law,
 )
 from pages.transformations._recipe_charts import making_panel, recipe_scene
-from simlib import Estimate, SimulationError, transformations
+from simlib import Distribution, Estimate, SimulationError, transformations
 from simulario import Choice, Figure, Finding, Integer, Lab, Number, Scenario, remark, warning
 from simulario.scene import Scene
 
@@ -38,7 +36,7 @@ BETA_FORMULAS = {"johnk": r"X = U^{1/a}/(U^{1/a} + V^{1/b})", "cheng": r"X = W/(
 class Run:
     sample: transformations.Recipe | transformations.Sifted
     function: Callable[..., Any]
-    law: Law
+    law: Distribution
 
 
 def simulate(
@@ -66,7 +64,7 @@ def simulate(
         "beta": (getattr(transformations, f"beta_{method}"), {"a": a, "b": b}, lambda: stats.beta(a, b)),
     }
     function, parameters, exact = choices[recipe]
-    sample, law = function(n, **parameters, rng=rng), scipy_law(exact())
+    sample, law = function(n, **parameters, rng=rng), Distribution.of(exact())
     if recipe == "skew-normal":  # SciPy's CDF integrates its left tail point by point, which is slow
         law = replace(law, cdf=lambda x: special.ndtr(x) - 2 * special.owens_t(x, theta))
     return Run(sample, function, law)

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import stats
 
-from pages.shared.draws import FIT_LEVEL, Law, draw_params, fit_results, scipy_law, tail_findings
+from pages.shared.draws import FIT_LEVEL, draw_params, fit_results, tail_findings
 from pages.transformations._vector_charts import elliptical_figure, elliptical_scene, sphere_figure, sphere_scene
-from simlib import Estimate, generators, transformations
+from simlib import Distribution, Estimate, generators, transformations
 from simulario import (
     Choice,
     Figure,
@@ -50,17 +50,17 @@ def simulate(
     return transformations.elliptical(n, centre=centre, matrix=matrix, law=distribution, df=df, rng=rng)
 
 
-def coordinate_law(dimension: int) -> Law:
-    return replace(scipy_law(stats.beta((dimension - 1) / 2, (dimension - 1) / 2, -1, 2)), view=(-1.0, 1.0))
+def coordinate_law(dimension: int) -> Distribution:
+    return replace(Distribution.of(stats.beta((dimension - 1) / 2, (dimension - 1) / 2, -1, 2)), view=(-1.0, 1.0))
 
 
-def radius_law(distribution: str, df: float) -> tuple[Law, np.ndarray]:
+def radius_law(distribution: str, df: float) -> tuple[Distribution, np.ndarray]:
     """The law of R in two dimensions, and the radii that hold 50% and 95% of it."""
     if distribution == "t":
         frozen = stats.burr12(2, df / 2, scale=math.sqrt(df))  # R²/2 has the F law with 2 and ν degrees of freedom
     else:
         frozen = stats.rayleigh() if distribution == "normal" else stats.powerlaw(2)
-    return scipy_law(frozen, df if distribution == "t" else math.inf), frozen.ppf([0.5, 0.95])
+    return Distribution.of(frozen, tail_index=df if distribution == "t" else math.inf), frozen.ppf([0.5, 0.95])
 
 
 def evenness(points: np.ndarray) -> Estimate:

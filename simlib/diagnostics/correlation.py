@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks
 from simlib.diagnostics.shapes import as_chains, standardise, varies
 from simlib.errors import SimulationError
 
@@ -38,6 +39,7 @@ def _fast_length(n: int) -> int:
     return min(odd << (-(-n // odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15, 25, 27, 45, 75))
 
 
+@checks.public
 def acf(series: ArrayLike, lags: int) -> np.ndarray:
     """The autocorrelation at lags 0..lags; nan for lags that the series is too short to have.
 
@@ -58,6 +60,7 @@ def acf(series: ArrayLike, lags: int) -> np.ndarray:
     return rho
 
 
+@checks.public
 def pacf(series: ArrayLike, lags: int) -> np.ndarray:
     """The partial autocorrelation at lags 1..lags, by the Durbin-Levinson recursion.
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks
 from simlib.errors import SimulationError
 from simlib.formula import Formula
 from simlib.target.density import Density
@@ -71,6 +72,7 @@ class Target:
         return Target.from_formula(formula if len(formula.used) == 2 else Formula(text, formula.used or ("x",)))
 
     @staticmethod
+    @checks.public
     def from_log_density(
         log_density: Callable[[Any], Any], dimension: int, *, gradient: Callable[[Any], Any] | None = None
     ) -> "Target":
@@ -143,10 +145,12 @@ class Target:
         """The variance of each coordinate: inf where infinite, nan where there is no finite mean."""
         return np.array([marginal.variance for marginal in self._survey().marginals] or [math.nan] * self.dimension)
 
+    @checks.public
     def has_moment(self, order: float, axis: int = 0) -> bool:
         """Whether E|X|^order is finite for that coordinate, judged by how fast its tails fall."""
         return bool(order < self.marginal(axis).tail_index)
 
+    @checks.public
     def marginal(self, axis: int = 0) -> Marginal:
         """The distribution of one coordinate, with `pdf`, `cdf` and `quantile`."""
         if not -self.dimension <= axis < self.dimension:
@@ -155,6 +159,7 @@ class Target:
             )
         return self._survey(whole=True).marginals[axis]
 
+    @checks.public
     def draw(self, n: int, *, rng: np.random.Generator) -> Array:
         """n independent draws, as an (n, d) array: exact for a built-in target, otherwise by numerical inversion."""
         if n < 0:

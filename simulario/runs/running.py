@@ -130,7 +130,7 @@ class Outcome:
         return f"{text} {advice_text(finding, self.settings, words)}" if finding.advice else text
 
     def figure_json(self, words: Words) -> Json:
-        json = self._shared(f"figure {words.language}", self.lab.figure, lambda: figure_json(self.figure, words))
+        json = self._shared(f"figure {words.identity}", self.lab.figure, lambda: figure_json(self.figure, words))
         return {**json, "description": f"{words('picture')} {self.verdict(words)}"}
 
     def scene(self) -> Any:
@@ -141,5 +141,5 @@ class Outcome:
         from simulario.scene import scene_json
 
         assert self.lab.scene is not None
-        json = self._shared(f"scene {words.language}", self.lab.scene, lambda: scene_json(self.scene(), words))
+        json = self._shared(f"scene {words.identity}", self.lab.scene, lambda: scene_json(self.scene(), words))
         return {**json, "id": hashlib.sha256(repr(self._key(self.lab.simulate, self.lab.scene)).encode()).hexdigest()}

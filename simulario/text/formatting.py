@@ -95,5 +95,7 @@ def _parts(result: Estimate) -> tuple[str, str, str]:
 
     # An exact value far below the error would round to a zero that it isn't.
     too_small = exact != 0 and abs(exact) < 10.0**-decimals and abs(exact) > 1e-9 * error
+    if has_exact and decimals < 0 and not exponent and abs(exact) < 1e12:  # 40 320 isn't "exactly 40 000"
+        return show(value), show(error), number(exact, 2) if abs(exact) < 1 else _fixed(exact, 0)
     shown_error = show(error) if error >= 10.0**-decimals else number(error, 2)
     return show(value), shown_error, (number(exact, 2) if too_small else show(exact)) if has_exact else ""

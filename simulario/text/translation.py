@@ -105,6 +105,11 @@ class Words:
         words._columns = self.under("column.")
         return words
 
+    @property
+    def identity(self) -> str:
+        """What tells these words from others of the same lab, in a cache's key."""
+        return f"{self.language} with columns" if self._columns else self.language
+
     def __contains__(self, key: str) -> bool:
         return key in self._entries
 

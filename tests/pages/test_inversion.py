@@ -5,8 +5,8 @@ import pytest
 from scipy import integrate, stats
 
 from pages.inversion.characteristic import exact_law
-from pages.shared.draws import fit_results, scipy_law
-from simlib import SimulationError
+from pages.shared.draws import fit_results
+from simlib import Distribution, SimulationError
 from tests.support.distribution import assert_continuous, assert_discrete
 from tests.support.labs import codes, outcome_of
 
@@ -21,9 +21,11 @@ TYPED = {
 
 def test_the_distance_is_kolmogorov_and_smirnovs():
     x = np.random.default_rng(1).normal(size=500)
-    found, reference = fit_results(x, scipy_law(stats.norm())), stats.kstest(x, "norm", method="asymp")
+    found, reference = fit_results(x, Distribution.of(stats.norm())), stats.kstest(x, "norm", method="asymp")
     assert (found["distance"].estimate, found["p_value"].estimate) == pytest.approx(tuple(reference))
-    assert fit_results(np.full(20, 1.0), scipy_law(stats.binom(2, 0.5)))["distance"].estimate == pytest.approx(0.25)
+    assert fit_results(np.full(20, 1.0), Distribution.of(stats.binom(2, 0.5)))["distance"].estimate == pytest.approx(
+        0.25
+    )
 
 
 def test_heavy_tails_claim_no_error():
@@ -145,7 +147,7 @@ def test_a_grid_that_misses_the_mass_is_told_so():
 def test_the_exact_stable_law_is_scipys(alpha):
     x, law, reference = np.array([-40, -3, 0.2, 1, 7]), exact_law("stable", alpha, 2), stats.levy_stable(alpha, 0, 0, 2)
     assert law.cdf(x) == pytest.approx(reference.cdf(x), abs=5e-5)
-    assert law.density(x) == pytest.approx(reference.pdf(x), abs=5e-5)
+    assert law.pdf(x) == pytest.approx(reference.pdf(x), abs=5e-5)
 
 
 @pytest.mark.parametrize(("alpha", "law"), [(1, stats.cauchy()), (2, stats.norm(0, math.sqrt(2)))])

@@ -62,7 +62,7 @@ def test_the_kernel_estimate_is_scipys_with_rs_bandwidth():
     assert bandwidth == pytest.approx(0.3347770, abs=1e-7)  # R: bw.nrd0(faithful$eruptions)
     kde, x = stats.gaussian_kde(data, bandwidth / data.std(ddof=1)), np.linspace(0, 7, 4000)
     law = mixture_law(kernel_parts(data, 1))
-    assert law.density(x[::100]) == pytest.approx(kde(x[::100]))
+    assert law.pdf(x[::100]) == pytest.approx(kde(x[::100]))
     assert law.cdf(x)[1::100] == pytest.approx([kde.integrate_box_1d(-np.inf, at) for at in x[1::100]], abs=1e-5)
 
 
