@@ -138,7 +138,7 @@ def verdict(
     if finding.code == "mixed":
         return [finding, what_was_learnt(run[0])]
     if finding.code == "passes_but_wrong":
-        return [finding, remark("only_past")]
+        return [finding, remark("only_past") if len(f.modes) > 1 else what_was_learnt(run[0])]
     if needs_more_draws(finding) and (gap := gap_between(run)):
         return [finding, remark("only_past").advising(results["rhat"].estimate, scale=gap, wait=n / 5)]
     rate = results["acceptance"].estimate
