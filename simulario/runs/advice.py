@@ -50,7 +50,12 @@ def _nearest_allowed(name: str, wanted: float, settings: Settings, values: dict[
         return present
     onward = math.ceil if wanted > present else math.floor
     step = param.step or (1 if isinstance(param, Integer) else None)
-    value = wanted if param.step else _two_digits(wanted, onward)
+    if param.step:
+        value = wanted
+    elif param.low < 0:  # a location, for which 580 may be far from 579.004
+        value = float(f"{wanted:.6g}")
+    else:
+        value = _two_digits(wanted, onward)
     if step and math.isfinite(value):
         value = round(onward(round(value / step, 6)) * step, 12)
     value = max(min(value, param.high, max(_most(name, settings, values), present)), param.low)
