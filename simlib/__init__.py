@@ -13,18 +13,18 @@ from simlib.estimate import Estimate
 if TYPE_CHECKING:
     from simlib.distribution import Distribution
     from simlib.formula import Formula, FormulaError
-    from simlib.language import Experiment
+    from simlib.language import Experiment, Model
     from simlib.target import Target
 
 __version__ = "0.2.0"
-__all__ = ["Distribution", "Estimate", "Experiment", "Formula", "FormulaError", "SimulationError", "Target"]
+__all__ = ["Distribution", "Estimate", "Experiment", "Formula", "FormulaError", "Model", "SimulationError", "Target"]
 
 _TOPICS = (
     *("bayes", "convergence", "diagnostics", "em", "generators", "gibbs", "integration", "inversion", "markov", "mcmc"),
     *("language", "optimisation", "progress", "rejection", "resampling", "target", "targets", "transformations"),
 )
 _HOMES = {"Distribution": "distribution", "Formula": "formula", "FormulaError": "formula", "Target": "target"}
-_HOMES |= {"Experiment": "language"}
+_HOMES |= {"Experiment": "language", "Model": "language"}
 
 
 def __getattr__(name: str) -> Any:

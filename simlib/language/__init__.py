@@ -5,7 +5,11 @@ arrays. The text is never run as code. docs/workshop-language.md is the referenc
 """
 
 from simlib.language.experiment import Experiment, Replicates
+from simlib.language.model import Model
+from simlib.language.posterior import Posterior
+from simlib.language.problems import Problem
 from simlib.language.program import Program
+from simlib.language.sampling import SAMPLERS
 from simlib.language.statistic import TypedStatistic
 
-__all__ = ["Experiment", "Program", "Replicates", "TypedStatistic"]
+__all__ = ["SAMPLERS", "Experiment", "Model", "Posterior", "Problem", "Program", "Replicates", "TypedStatistic"]

@@ -175,7 +175,7 @@ class Experiment:
             else:
                 body += [f"if not {writer.code(statement.right).enclosed()}:", "    return None"]
         body.append(writer.returned(self.quantities))
-        return writer.module("def replicate(rng):", body, data)
+        return writer.module({"def replicate(rng):": body}, data)
 
     @property
     def identifiers(self) -> dict[str, str]:

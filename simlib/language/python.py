@@ -7,7 +7,7 @@ import builtins
 import keyword
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy
 
@@ -56,13 +56,13 @@ class Writer:
     def returned(self, names: Iterable[str]) -> str:
         return "return {" + ", ".join(f"{name!r}: {self.identifier(name)}" for name in names) + "}"
 
-    def module(self, head: str, body: list[str], data: bool = True, before: Iterable[str] = ()) -> str:
-        """The imports, the data, the lines `before`, and one function."""
+    def module(self, functions: Mapping[str, list[str]], data: bool = True, before: Iterable[str] = ()) -> str:
+        """The imports, the data, the lines `before`, and functions, each a first line and a body."""
         arrays = {self.columns[name]: values for name, values in self.reader.columns.items() if data} | self.tables
         top = [_wrapped(f"{name} = {_literal(values)}") for name, values in arrays.items()]
         top += map(_wrapped, before)
-        function = "\n".join([head, *(_wrapped(f"    {line}") for line in body)])
-        source = "\n\n\n".join(filter(None, ["\n".join(top), function]))
+        written = ["\n".join([head, *(_wrapped(f"    {line}") for line in body)]) for head, body in functions.items()]
+        source = "\n\n\n".join(filter(None, ["\n".join(top), *written]))
         modules = [name for name in ("special", "stats") if re.search(rf"\b{name}\.", source)]
         imports = "import numpy as np\n" + (f"from scipy import {', '.join(modules)}\n" if modules else "")
         gap = "\n" if top else "\n\n"

@@ -90,7 +90,7 @@ class TypedStatistic:
         arguments = ", ".join(map(writer.identifier, self.variables))
         *earlier, last = self.program.statements
         body = [*map(writer.assignment, earlier), f"return {writer.code(last.right)}"]
-        return writer.module(f"def {name}({arguments}):", body)
+        return writer.module({f"def {name}({arguments}):": body})
 
     def __repr__(self) -> str:
         return f"TypedStatistic({self.text!r}, variables={self.variables!r})"
