@@ -1,6 +1,5 @@
 """What the resampling labs share: the choice of data and statistic, and a bound on the work for a large sample."""
 
-import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -56,21 +55,3 @@ def resample_size(n: int, m_power: float) -> int:
 
 def beside(result: Estimate, exact: float) -> Estimate:
     return Estimate(result.estimate, result.std_error, float(exact))
-
-
-def relative_spread(values: np.ndarray) -> float:
-    """The standard deviation of the finite values as a share of their mean. What is only rounding error counts as 0."""
-    x = values[np.isfinite(values)]
-    if x.size < 2 or not (mean := float(x.mean())) > 0:
-        return math.nan
-    share = math.sqrt(np.dot(x - mean, x - mean) / (x.size - 1)) / mean
-    return share if share > 1e-12 else 0.0
-
-
-def variation_of(values: np.ndarray) -> Estimate:
-    """The `relative_spread` of independent values, with its error by the delta method."""
-    x, share = values[np.isfinite(values)], relative_spread(values)
-    if not share > 0:
-        return Estimate(share)
-    z = (x - x.mean()) / x.std()
-    return Estimate(share, Estimate.of_mean(share * z**2 / 2 - share**2 * z).std_error)

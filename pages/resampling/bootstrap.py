@@ -16,10 +16,12 @@ from pages.resampling._bootstrap_findings import (
 )
 from pages.resampling._order import order_findings
 from pages.resampling._pictures import KINDS, MOST_SHOWN, OBSERVED, add_resamples, name_of, span_of
+from pages.resampling._programs import BOOTSTRAP_PLOT, bootstrap_recipe, data_values, statistic_values
 from pages.resampling._samples import affordable, beside, data_params, observations, resample_size
 from simlib import Estimate, resampling
-from simlib.resampling.intervals import bca_probabilities, interval_ends, twice_the_smaller_tail
+from simlib.resampling.intervals import twice_the_smaller_tail
 from simlib.resampling.populations import with_correlation
+from simlib.resampling.replicates import bootstrap_replicates
 from simulario import (
     Axis,
     Choice,
@@ -30,6 +32,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Scenario,
     Switch,
     Table,
@@ -228,15 +231,12 @@ def draws(run: Run) -> dict[str, np.ndarray]:
     return {"replicate": run.boot.replicates, "rescaled": run.boot.values, "t": run.boot.studentised}
 
 
-def code(run: Run, method: str, model: str, test: bool) -> list[Any]:
-    fitted = resampling.fitted_normal if model == "normal" else resampling.fitted_exponential
-    population = {"parametric": fitted, "smoothed": resampling.smoothed}.get(method, resampling.empirical)
-    functions: list[Any] = [resampling.bootstrap, population, interval_ends]
-    if run.boot.is_plain:
-        functions.append(bca_probabilities)
-    if test:
-        functions += [resampling.p_value if run.under_null is None else with_correlation, twice_the_smaller_tail]
-    return functions
+def program(run: Run) -> Program:
+    boot = run.boot
+    values = statistic_values(boot.statistic) | data_values(boot.data)
+    return Program(
+        bootstrap_replicates, bootstrap_recipe, plot=BOOTSTRAP_PLOT, B=boot.replicates.size, m=boot.size, **values
+    )
 
 
 LAB = Lab(
@@ -258,7 +258,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=code,
+    program=program,
     headlines=5,
     scenarios={
         "exponential": Scenario({"method": "parametric", "model": "exponential"}, expect="skewed"),

@@ -6,10 +6,11 @@ import numpy as np
 
 from pages.resampling._order import order_findings
 from pages.resampling._pictures import KINDS, name_of, span_of
+from pages.resampling._programs import COVERAGE_PLOT, coverage_recipe, data_values, statistic_values
 from pages.resampling._samples import PAIRED, SAMPLES, affordable, data_params, observations, resample_size
 from simlib import Estimate, resampling
 from simlib.progress import watched
-from simlib.resampling.intervals import interval_ends
+from simlib.resampling.accuracy import side_missed
 from simulario import (
     Axis,
     Choice,
@@ -20,6 +21,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Sample,
     Scenario,
     Table,
@@ -249,6 +251,40 @@ def draws(run: Run) -> dict[str, np.ndarray]:
     return table
 
 
+def program(
+    run: Run,
+    data: dict[str, np.ndarray],
+    law: str,
+    column: str,
+    column_y: str,
+    statistic: str,
+    probability: float,
+    size: int,
+    method: str,
+    m_power: float,
+    n: int,
+    interval: str,
+) -> Program:
+    values = statistic_values(resampling.named_statistic(statistic, probability=probability))
+    if data:
+        values |= data_values(np.atleast_2d(observations(data, column, column_y, statistic).T))
+    else:
+        values |= {"x": None, "y": None}
+    return Program(
+        side_missed,
+        coverage_recipe,
+        plot=COVERAGE_PLOT,
+        law="data" if data else law,
+        truth=run[size].truth,
+        repeats=run[size].estimates.size,
+        B=n,
+        n=size,
+        m=size if method == "plain" else resample_size(size, m_power),
+        interval=_kind(run, interval),
+        **values,
+    )
+
+
 _LAW = Choice("exponential", ("exponential", "normal", "lognormal", "uniform"), when={"data": "simulated"})
 _EDGE = {"law": "uniform", "statistic": "maximum", "repeats": 150, "n": 99}
 
@@ -269,7 +305,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[resampling.coverage, interval_ends],
+    program=program,
     shows=("one_sided",),
     scenarios={
         "studentised": Scenario({"interval": "t", "repeats": 600}, expect="one_sided"),

@@ -7,10 +7,27 @@ import numpy as np
 
 from pages.resampling._order import order_findings
 from pages.resampling._pictures import DATA, MOST_SHOWN, OBSERVED, name_of, span_of, spread_evenly
-from pages.resampling._samples import affordable, beside, data_params, observations, variation_of
+from pages.resampling._programs import JACKKNIFE_PLOT, data_values, jackknife_recipe, statistic_values
+from pages.resampling._samples import affordable, beside, data_params, observations
 from simlib import Estimate, resampling
-from simlib.progress import watched
-from simulario import Axis, Figure, Finding, Integer, Lab, Panel, Plain, Scenario, Text, looks, passed, remark, warning
+from simlib.resampling.leave_out import jackknife_estimates
+from simlib.resampling.variation import fresh_ratios, variation_of
+from simulario import (
+    Axis,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Panel,
+    Plain,
+    Program,
+    Scenario,
+    Text,
+    looks,
+    passed,
+    remark,
+    warning,
+)
 from simulario.scene import Beat, Scene
 
 _LARGEST_FRESH = 100
@@ -21,18 +38,6 @@ class Run(NamedTuple):
     jackknife: resampling.Jackknife
     boot: resampling.Bootstrap
     ratios: dict[int, np.ndarray]
-
-
-def _fresh_ratios(
-    rng: np.random.Generator, law: resampling.Population, rule: resampling.Statistic, size: int, count: int
-) -> np.ndarray:
-    """The jackknife's standard error in each of many fresh samples, over the true one."""
-    found = []
-    for first in watched(range(0, count, 50)):
-        samples = law.draw((min(50, count - first), size), rng=rng)
-        found.append([rule.of(*samples), math.sqrt(size - 1) * rule.leave_one_out(*samples).std(axis=1)])
-    estimates, errors = np.hstack(found)
-    return errors / estimates.std(ddof=1)
 
 
 def simulate(
@@ -51,7 +56,7 @@ def simulate(
     boot = resampling.bootstrap(x, rule, min(2000, affordable(statistic, len(x), 0.5)), rng=rng)
     size, law = min(max(len(x), 4), _LARGEST_FRESH), resampling.smoothed(x)
     sizes = (size, 10 * size) if boot.standard_error.estimate else ()
-    return Run(jackknife, boot, {m: _fresh_ratios(rng, law, rule, m, n) for m in sizes})
+    return Run(jackknife, boot, {m: fresh_ratios(rng, law, rule, m, n) for m in sizes})
 
 
 def measure(run: Run, statistic: str) -> dict[str, Estimate]:
@@ -145,6 +150,11 @@ def draws(run: Run) -> dict[str, np.ndarray]:
     return {"observation": np.arange(1, left_out.size + 1), "left_out": left_out, "pseudo": run.jackknife.pseudo_values}
 
 
+def program(run: Run) -> Program:
+    values = statistic_values(run.boot.statistic) | data_values(run.boot.data)
+    return Program(jackknife_estimates, jackknife_recipe, plot=JACKKNIFE_PLOT, B=run.boot.replicates.size, **values)
+
+
 LAB = Lab(
     params={**data_params(), "n": Integer(500, 100, 5000, log=True)},
     simulate=simulate,
@@ -153,7 +163,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[resampling.jackknife, resampling.Statistic.leave_one_out],
+    program=program,
     headlines=5,
     scenarios={
         "variance": Scenario({"statistic": "variance"}, expect="agrees"),

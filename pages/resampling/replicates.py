@@ -4,12 +4,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pages.resampling._order import order_findings
 from pages.resampling._pictures import span_of
-from pages.resampling._samples import affordable, beside, data_params, observations, relative_spread, variation_of
+from pages.resampling._programs import REPLICATES_PLOT, data_values, replicates_recipe, statistic_values
+from pages.resampling._samples import affordable, beside, data_params, observations
 from simlib import Estimate, SimulationError, resampling
+from simlib.resampling.accuracy import error_variation
+from simlib.resampling.variation import kurtosis_error, relative_spread, running_errors, variation_of
 from simulario import (
     Axis,
     Budget,
@@ -19,6 +21,7 @@ from simulario import (
     Lab,
     Number,
     Panel,
+    Program,
     Scenario,
     Text,
     looks,
@@ -63,28 +66,16 @@ def simulate(
     return Run(boot, boot.replicates.reshape(repeats, -1), np.asarray(pilot.errors))
 
 
-def _running_errors(replicates: np.ndarray, at: ArrayLike) -> np.ndarray:
-    """Each repeat's standard error after each of the rising numbers of resamples `at`."""
-    known, cuts = ~np.isnan(replicates), np.append(0, at)
-    d = np.where(known, replicates - replicates[known].mean(), 0)
-    count, total, squares = (
-        np.add.reduceat(x[:, : cuts[-1]], cuts[:-1], axis=1, dtype=float).cumsum(axis=1) for x in (known, d, d * d)
-    )
-    squares = np.maximum(squares - total**2 / count, 0)
-    return np.where(count > 1, np.sqrt(squares / (count - 1)), np.nan)
-
-
 def measure(run: Run, target: float, share: float) -> dict[str, Estimate]:
-    ideal, b = resampling.ideal_bootstrap(run.boot), run.replicates.shape[1]
-    kurtosis, sampling = max(run.boot.kurtosis, -2), variation_of(run.own_errors)
-    known, z = sampling.estimate > 0, run.replicates[~np.isnan(run.replicates)]
-    z = (z - z.mean()) / z.std()
-    cubes = z * z * z
-    influence = z * (cubes - 2 * (kurtosis + 3) * z - 4 * cubes.mean())
+    ideal = resampling.ideal_bootstrap(run.boot)
+    b = run.replicates.shape[1]
+    kurtosis = max(run.boot.kurtosis, -2)
+    sampling = variation_of(run.own_errors)
+    known = sampling.estimate > 0
     return {
-        "variation": variation_of(_running_errors(run.replicates, [b])[:, 0]),
+        "variation": variation_of(running_errors(run.replicates, [b])[:, 0]),
         "predicted_variation": Estimate(resampling.standard_error_variation(kurtosis, b)),
-        "kurtosis": Estimate(kurtosis, Estimate.of_mean(influence).std_error, ideal.kurtosis),
+        "kurtosis": Estimate(kurtosis, kurtosis_error(run.replicates, kurtosis), ideal.kurtosis),
         "resamples_fixed": Estimate(resampling.resamples_needed(kurtosis, target)),
         "resamples_sampling": Estimate(
             resampling.resamples_needed(kurtosis, share * sampling.estimate) if known else math.nan
@@ -129,7 +120,7 @@ def _limit(results: dict[str, Estimate]) -> tuple[float, str]:
 def figure(run: Run, results: dict[str, Estimate], target: float, share: float) -> Figure:
     b, kurtosis, (limit, name) = run.replicates.shape[1], results["kurtosis"].estimate, _limit(results)
     at = np.unique(np.geomspace(min(5, b - 2), b, 60).round().astype(int))
-    running = _running_errors(run.replicates, at)
+    running = running_errors(run.replicates, at)
     predicted = np.array([resampling.standard_error_variation(kurtosis, k) for k in at])
     paths = Panel("repeated_runs", Axis("resamples_b", log=True), Axis("standard_error", (0, 2.2 * limit)))
     paths.band(at, limit * (1 - 1.96 * predicted), limit * (1 + 1.96 * predicted), "formula_band", looks.series(2))
@@ -155,10 +146,10 @@ def figure(run: Run, results: dict[str, Estimate], target: float, share: float) 
 
 
 def scene(run: Run, results: dict[str, Estimate]) -> Scene:
-    running = _running_errors(run.replicates[:300], range(1, run.replicates.shape[1] + 1))
+    running = running_errors(run.replicates[:300], range(1, run.replicates.shape[1] + 1))
     limit, name = _limit(results)
     steps, b = running.shape
-    final = _running_errors(run.replicates, [b])[:steps, 0]
+    final = running_errors(run.replicates, [b])[:steps, 0]
     at = np.unique(np.geomspace(2, b, 50).round().astype(int))
     so_far = [variation_of(final[: i + 1]).estimate for i in range(steps)]
     values = {"b": b, "error": final, "off": final / limit - 1, "variation": np.array(so_far)}
@@ -178,7 +169,13 @@ def scene(run: Run, results: dict[str, Estimate]) -> Scene:
 
 def draws(run: Run) -> dict[str, np.ndarray]:
     repeats, b = run.replicates.shape
-    return {"repeat": np.arange(1, repeats + 1), "standard_error": _running_errors(run.replicates, [b])[:, 0]}
+    return {"repeat": np.arange(1, repeats + 1), "standard_error": running_errors(run.replicates, [b])[:, 0]}
+
+
+def program(run: Run) -> Program:
+    repeats, resamples = run.replicates.shape
+    values = statistic_values(run.boot.statistic) | data_values(run.boot.data)
+    return Program(error_variation, replicates_recipe, plot=REPLICATES_PLOT, repeats=repeats, B=resamples, **values)
 
 
 LAB = Lab(
@@ -196,7 +193,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[resampling.resamples_needed, resampling.standard_error_variation, resampling.bootstrap],
+    program=program,
     headlines=5,
     scenarios={
         "twenty": Scenario({"n": 20}, expect="too_few", fails=True),

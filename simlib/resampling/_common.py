@@ -1,4 +1,4 @@
-"""The checks and the small sums that the resampling methods share. Sums run along the last axis."""
+"""The data's checks and the small sums that the resampling methods share. Sums run along the last axis."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,11 +34,6 @@ def batches(count: int, size: int) -> list[range]:
     """`count` samples of `size` values each, a few samples at a time."""
     step = max(_BATCH // size, 1)
     return [range(first, min(first + step, count)) for first in range(0, count, step)]
-
-
-def check_level(level: float) -> None:
-    if not 0 < level < 1:
-        raise SimulationError("interval_level", "The level must lie between 0 and 1, not {level}.", level=level)
 
 
 def total(x: np.ndarray) -> np.ndarray:

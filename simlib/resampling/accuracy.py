@@ -2,17 +2,35 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from simlib import checks
 from simlib.errors import SimulationError
 from simlib.estimate import Estimate
 from simlib.progress import watched
-from simlib.resampling._common import batches, check_level
+from simlib.resampling._common import batches
 from simlib.resampling.intervals import acceleration, interval_ends
 from simlib.resampling.populations import Population
-from simlib.resampling.replicates import check_counts, t_ratio, tidied
+from simlib.resampling.replicates import t_ratio, tidied
 from simlib.resampling.statistics import StatisticLike, as_statistic
+
+
+def side_missed(low: Any, high: Any, truth: float) -> Any:
+    """−1 if the interval lies below the truth, 1 if above, 0 if it covers, and nan if an end is missing."""
+    missing = np.isnan(low) | np.isnan(high)
+    return np.select([missing, high < truth, low > truth], [np.nan, -1, 1], default=0)
+
+
+def error_variation(kurtosis: float, resamples: int) -> float:
+    """The run-to-run variation of a standard error from B resamples, as a share of itself: √((δ + 2)/(4B))."""
+    return math.sqrt((kurtosis + 2) / (4 * resamples))
+
+
+def resamples_for(kurtosis: float, variation: float) -> float:
+    """The same formula, solved for B."""
+    return (kurtosis + 2) / (4 * variation**2)
 
 
 @dataclass(frozen=True)
@@ -34,17 +52,22 @@ class Coverage:
         low, high = self.ends[kind].T
         # In a finite population an end often equals the truth, and rounding must not decide whether it covers.
         slack = 1e-15 * abs(self.truth) + 1e-12 * np.fmax.reduce(np.abs(self.estimates - self.truth), initial=0)
-        sides = 1.0 * (low > self.truth + slack) - (high < self.truth - slack)
-        return np.where(np.isnan(low) | np.isnan(high), np.nan, sides)
+        return side_missed(low - slack, high + slack, self.truth)
 
+    @checks.public
     def share(self, kind: str, outcome: int = 0) -> Estimate:
         """The share of all the samples with this outcome; by default, the coverage."""
         return Estimate.of_mean(self.outcomes(kind) == outcome)
 
+    def __repr__(self) -> str:
+        shares = ", ".join(f"{kind}={self.share(kind).estimate:.3f}" for kind in self.ends)
+        return f"Coverage({self.estimates.size} samples, truth={self.truth:.6g}, {shares})"
 
+
+@checks.public
 @np.errstate(all="ignore")
 def coverage(
-    population: Population,
+    population: Any,
     statistic: StatisticLike,
     n: int,
     *,
@@ -56,6 +79,7 @@ def coverage(
 ) -> Coverage:
     """Draw many samples of n from a known population, bootstrap each, and see which intervals hold the truth.
 
+    The population may be a frozen SciPy distribution.
     A `size` other than n makes it the m-out-of-n bootstrap, which has no BCa interval.
 
     >>> law = simlib.resampling.named_population("exponential")
@@ -63,10 +87,13 @@ def coverage(
     >>> study.share("percentile").estimate < study.share("t").estimate
     True
     """
-    statistic, m = as_statistic(statistic, len(population.mean)), n if size is None else size
-    check_counts(min(repeats, resamples), min(n, m))
-    check_level(level)
-    truth, samples = statistic.value_in(population), population.draw((repeats, n), rng=rng)
+    population = Population.of(population)
+    statistic = as_statistic(statistic, len(population.mean))
+    m = n if size is None else size
+    checks.at_least(2, n=n, size=m, repeats=repeats, resamples=resamples)
+    checks.proportion(level=level)
+    truth = statistic.value_in(population)
+    samples = population.draw((repeats, n), rng=rng)
     theta = statistic.of(*samples)
     replicates, errors = np.empty((2, repeats * resamples))
 
@@ -78,22 +105,26 @@ def coverage(
         errors[batch.start : batch.stop] = statistic.standard_error(*resample)
 
     replicates = tidied(replicates.reshape(repeats, -1), theta[:, None])
-    deviations, shrinkage = replicates - theta[:, None], (m / n) ** statistic.rate
+    deviations = replicates - theta[:, None]
+    shrinkage = (m / n) ** statistic.rate
     values = np.sort(replicates if m == n else theta[:, None] + shrinkage * deviations)
     ordered = {"percentile": values, "basic": values, "t": np.sort(t_ratio(deviations, errors.reshape(repeats, -1)))}
-    ordered |= {"bca": values} if m == n else {}
-    error, a = statistic.standard_error(*samples), acceleration(statistic.leave_one_out(*samples))
+    if m == n:
+        ordered["bca"] = values
+    error = statistic.standard_error(*samples)
+    a = acceleration(statistic.leave_one_out(*samples))
     ends = {kind: interval_ends(kind, sorted_, theta, error, a, level)[0] for kind, sorted_ in ordered.items()}
     return Coverage(truth, theta, ends, (deviations == 0).mean(axis=1), shrinkage * deviations[:100])
 
 
+@checks.public
 def standard_error_variation(kurtosis: float, resamples: int) -> float:
     """How much the bootstrap's standard error varies from run to run, as a share of itself: √((δ + 2)/(4B)).
 
     δ is the replicates' excess kurtosis. The formula is for large B.
     """
     _check_planning(kurtosis, resamples)
-    return math.sqrt((kurtosis + 2) / (4 * resamples))
+    return error_variation(kurtosis, resamples)
 
 
 def resamples_needed(kurtosis: float, variation: float) -> int:
@@ -103,7 +134,7 @@ def resamples_needed(kurtosis: float, variation: float) -> int:
     200
     """
     _check_planning(kurtosis, variation)
-    return max(math.ceil((kurtosis + 2) / (4 * variation**2) * (1 - 1e-12)), 2)
+    return max(math.ceil(resamples_for(kurtosis, variation) * (1 - 1e-12)), 2)
 
 
 def _check_planning(kurtosis: float, amount: float) -> None:

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import betainc, gammaincinv, gammaln, ndtri, stdtrit
 
-from simlib.resampling._common import centred, check_level
-from simlib.resampling.intervals import acceleration, bca_probabilities
+from simlib import checks
+from simlib.resampling._common import centred
+from simlib.resampling.intervals import acceleration, basic_interval, bca_probabilities, percentile_interval, tails
 from simlib.resampling.replicates import Bootstrap
 
 _MOST_CELLS = 1_000_000
@@ -27,8 +28,8 @@ class IdealBootstrap:
     standard_error: float = math.nan
     kurtosis: float = math.nan
     intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
-    values: np.ndarray | None = None
-    probabilities: np.ndarray | None = None
+    values: np.ndarray | None = field(default=None, repr=False)
+    probabilities: np.ndarray | None = field(default=None, repr=False)
 
 
 @np.errstate(all="ignore")
@@ -42,7 +43,7 @@ def ideal_bootstrap(boot: Bootstrap, *, level: float = 0.95) -> IdealBootstrap:
     >>> simlib.resampling.ideal_bootstrap(boot).standard_error
     0.25
     """
-    check_level(level)
+    checks.proportion(level=level)
     members, p = boot.population.members, boot.statistic.probability
     ideal, law = _moments(boot), None
     if boot.statistic.name == "mean" and boot.population.name in ("normal", "exponential"):
@@ -69,12 +70,8 @@ def ideal_bootstrap(boot: Bootstrap, *, level: float = 0.95) -> IdealBootstrap:
         slack = 1e-14 * abs(boot.centre) + 1e-9 * ideal.standard_error
         below = (mass[deviations < -slack].sum() + mass[deviations <= slack].sum()) / 2
         a = acceleration(boot.statistic.leave_one_out(*boot.data))
-        intervals["bca"] = _pair(quantile(bca_probabilities(_tails(level), below, a)))
+        intervals["bca"] = _pair(quantile(bca_probabilities(tails(level), below, a)))
     return replace(ideal, intervals=intervals, values=values, probabilities=mass)
-
-
-def _tails(level: float) -> np.ndarray:
-    return np.array([1 - level, 1 + level]) / 2
 
 
 def _pair(ends: np.ndarray) -> tuple[float, float]:
@@ -84,8 +81,10 @@ def _pair(ends: np.ndarray) -> tuple[float, float]:
 def _quantile_intervals(
     quantile: Callable[[np.ndarray], np.ndarray], theta: float, level: float
 ) -> dict[str, tuple[float, float]]:
-    ends = quantile(_tails(level))
-    return {"percentile": _pair(ends), "basic": _pair(2 * theta - ends[::-1])}
+    return {
+        "percentile": _pair(percentile_interval(quantile, level)),
+        "basic": _pair(basic_interval(quantile, theta, level)),
+    }
 
 
 def _moments(boot: Bootstrap) -> IdealBootstrap:
@@ -109,7 +108,7 @@ def _model_intervals(boot: Bootstrap, level: float) -> dict[str, tuple[float, fl
         unit = boot.shrinkage * sd
         return _quantile_intervals(lambda p: boot.estimate + unit * (gammaincinv(m, p) / m - 1), boot.estimate, level)
     unit = sd / math.sqrt(boot.data.shape[1])
-    student = boot.estimate + boot.statistic.standard_error(*boot.data) * stdtrit(m - 1, _tails(level))
+    student = boot.estimate + boot.statistic.standard_error(*boot.data) * stdtrit(m - 1, tails(level))
     return _quantile_intervals(lambda p: boot.estimate + unit * ndtri(p), boot.estimate, level) | {"t": _pair(student)}
 
 

@@ -1,20 +1,24 @@
 """Bootstrap confidence intervals and tests, each with its Monte Carlo error."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
+from simlib import checks
 from simlib.errors import SimulationError
 from simlib.estimate import Estimate
-from simlib.resampling._common import centred, check_level, columns_of, dot
+from simlib.resampling._common import centred, columns_of, dot
 from simlib.resampling.replicates import Bootstrap
 
 INTERVALS = ("percentile", "basic", "t", "bca")
 _REACH = 2.5
+Quantile = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,39 @@ class Interval:
     probabilities: tuple[float, float]
 
 
+def tails(level: float) -> np.ndarray:
+    """The probabilities α/2 and 1 − α/2, for the level 1 − α."""
+    return np.array([1 - level, 1 + level]) / 2
+
+
+def percentile_interval(quantile: Quantile, level: float) -> np.ndarray:
+    """The middle of the replicates θ*, given their quantile function."""
+    return quantile(tails(level))
+
+
+def basic_interval(quantile: Quantile, theta: Any, level: float) -> np.ndarray:
+    """θ̂ − θ behaves like θ* − θ̂, so the quantiles of θ* are reflected about the estimate θ̂."""
+    return 2 * theta - quantile(tails(level)[::-1])  # the upper quantile gives the lower end
+
+
+def t_interval(quantile: Quantile, theta: Any, error: Any, level: float) -> np.ndarray:
+    """(θ̂ − θ)/se behaves like t* = (θ* − θ̂)/se*, whose quantile function is given."""
+    return theta - error * quantile(tails(level)[::-1])  # the upper quantile gives the lower end
+
+
+def bca_probabilities(p: np.ndarray, below: Any, a: Any) -> np.ndarray:
+    """The probabilities that BCa reads in place of p, given the share of replicates `below` θ̂ and the acceleration."""
+    z0 = ndtri(below)  # the bias correction
+    z = z0 + ndtri(p)
+    return np.where(a * z < 1, ndtr(z0 + z / (1 - a * z)), np.nan)
+
+
+def bca_acceleration(left_out: np.ndarray) -> np.ndarray:
+    """BCa's a: a sixth of the skewness that the leave-one-out values show in the statistic."""
+    d = left_out.mean(axis=-1, keepdims=True) - left_out
+    return np.sum(d * d * d, axis=-1) / (6 * np.sum(d * d, axis=-1) ** 1.5)
+
+
 def interval(boot: Bootstrap, kind: str = "bca", *, level: float = 0.95) -> Interval:
     """The "percentile", "basic", "t" or "bca" confidence interval from a bootstrap's replicates.
 
@@ -39,7 +76,7 @@ def interval(boot: Bootstrap, kind: str = "bca", *, level: float = 0.95) -> Inte
     >>> round(ends.low.estimate, -1), round(ends.high.estimate, -1)
     (50.0, 190.0)
     """
-    check_level(level)
+    checks.proportion(level=level)
     if kind not in INTERVALS:
         raise SimulationError("resampling_unknown", "“{name}” is not one of {names}.", name=kind, names=INTERVALS)
     if kind == "bca" and not boot.is_plain:
@@ -62,33 +99,25 @@ def interval_ends(
 
     The replicates lie along the last axis, so many samples' intervals can be made at once.
     """
-    theta, error = theta[..., None], error[..., None]
-    p = np.array([1 - level, 1 + level]) / 2
-    if kind == "percentile":  # the replicates' own quantiles
-        return order_statistic(ordered, p), p
-    if kind == "basic":  # θ̂ − θ behaves like θ* − θ̂, so the quantiles are reflected
-        return 2 * theta - order_statistic(ordered, p[::-1]), p[::-1]
-    if kind == "t":  # (θ̂ − θ)/se behaves like t* = (θ* − θ̂)/se*
-        return theta - error * order_statistic(ordered, p[::-1]), p[::-1]
+    theta = theta[..., None]
+    quantile = partial(order_statistic, ordered)
+    p = tails(level)
+    if kind == "percentile":
+        return percentile_interval(quantile, level), p
+    if kind == "basic":
+        return basic_interval(quantile, theta, level), p[::-1]
+    if kind == "t":
+        return t_interval(quantile, theta, error[..., None], level), p[::-1]
     p = bca_probabilities(p, share_below(ordered, theta)[..., None], a[..., None])
-    return order_statistic(ordered, p), p
-
-
-@np.errstate(all="ignore")
-def bca_probabilities(p: np.ndarray, below: Any, a: Any) -> np.ndarray:
-    """The probabilities that BCa reads in place of p, given the share of replicates `below` θ̂ and the acceleration."""
-    z0 = ndtri(below)  # the bias correction
-    z = z0 + ndtri(p)
-    return np.where(a * z < 1, ndtr(z0 + z / (1 - a * z)), np.nan)
+    return quantile(p), p
 
 
 @np.errstate(all="ignore")
 def acceleration(left_out: np.ndarray) -> np.ndarray:
-    """BCa's a: a sixth of the skewness that the jackknife finds in the statistic; 0 if it finds no variation."""
-    d = -centred(left_out)
-    size = np.sqrt(dot(d, d))[..., None]
-    d = np.where(size == 0, 0, d / size)
-    return dot(d * d, d) / 6
+    """BCa's a in any units; 0 if the jackknife finds no variation."""
+    d = centred(left_out)
+    size = np.sqrt(dot(d, d))
+    return np.where(size == 0, 0, bca_acceleration(d / size[..., None]))
 
 
 def share_below(ordered: np.ndarray, theta: Any) -> np.ndarray:
@@ -130,7 +159,7 @@ def _quantile_error(ordered: np.ndarray, p: float, variance: float) -> float:
 
 def quantile_estimate(draws: ArrayLike, p: float, exact: float = math.nan) -> Estimate:
     """The p quantile of independent draws, with its Monte Carlo error."""
-    check_level(p)
+    checks.proportion(p=p)
     ordered = np.sort(columns_of(np.ravel(draws))[0])
     return Estimate(float(order_statistic(ordered, np.array([p]))[0]), _quantile_error(ordered, p, p * (1 - p)), exact)
 
@@ -141,7 +170,8 @@ def p_value(boot: Bootstrap, null: float, *, equal_tailed: bool = False) -> Esti
     The resamples come from a world whose θ is known, so their t* show how t behaves when the hypothesis is true.
     It compares |t*| with |t|. If t* is skewed, only the `equal_tailed` test agrees with the t interval.
     """
-    error, t_star = float(boot.statistic.standard_error(*boot.data)), boot.studentised
+    error = float(boot.statistic.standard_error(*boot.data))
+    t_star = boot.studentised
     if not error > 0:
         raise SimulationError("test_without_error", "The data give the statistic no standard error to test with.")
     t = (boot.estimate - null) / error
@@ -150,8 +180,8 @@ def p_value(boot: Bootstrap, null: float, *, equal_tailed: bool = False) -> Esti
 
 def twice_the_smaller_tail(under_null: np.ndarray, observed: float) -> Estimate:
     """The equal-tailed p-value of a statistic, from its values in samples for which the hypothesis is true."""
-    tails = _upper_tail(under_null, observed), _upper_tail(-under_null, -observed)
-    smaller = min(tails, key=lambda tail: tail.estimate)
+    sides = _upper_tail(under_null, observed), _upper_tail(-under_null, -observed)
+    smaller = min(sides, key=lambda tail: tail.estimate)
     return Estimate(min(2 * smaller.estimate, 1.0), 2 * smaller.std_error)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib.errors import SimulationError
-from simlib.resampling._common import centred, columns_of
+from simlib.resampling._common import columns_of
 from simlib.resampling.statistics import StatisticLike, as_statistic, observed
 
 
@@ -26,6 +26,21 @@ class Jackknife:
     def standard_error(self) -> float:
         return math.sqrt(self.variance)
 
+    def __repr__(self) -> str:
+        return (
+            f"Jackknife(estimate={self.estimate:.6g}, bias={self.bias:.4g}, standard_error={self.standard_error:.4g})"
+        )
+
+
+def jackknife_estimates(theta: float, left_out: np.ndarray) -> tuple[np.ndarray, float, float]:
+    """Pseudo-values, bias and variance, from the statistic θ and its values θ₍ᵢ₎ without each observation."""
+    n = len(left_out)
+    changes = left_out - theta
+    pseudo_values = theta - (n - 1) * changes  # nθ − (n − 1)θ₍ᵢ₎
+    bias = (n - 1) * np.mean(changes)  # one observation changes θ little, so the changes are magnified
+    variance = (n - 1) * np.var(changes)
+    return pseudo_values, bias, variance
+
 
 def jackknife(data: ArrayLike, statistic: StatisticLike) -> Jackknife:
     """Estimate a statistic's bias and variance by leaving out each observation in turn.
@@ -36,7 +51,7 @@ def jackknife(data: ArrayLike, statistic: StatisticLike) -> Jackknife:
     7.0
     """
     x = columns_of(data)
-    n, statistic = x.shape[1], as_statistic(statistic, len(x))
+    statistic = as_statistic(statistic, len(x))
     theta = observed(statistic, x)
     left_out = statistic.leave_one_out(*x)  # θ₍ᵢ₎: the statistic without observation i
     if not np.isfinite(left_out).all():
@@ -44,11 +59,11 @@ def jackknife(data: ArrayLike, statistic: StatisticLike) -> Jackknife:
         raise SimulationError(
             "jackknife_undefined", "The statistic is undefined without observation {position}.", position=position
         )
-    pseudo_values = theta + (n - 1) * (theta - left_out)  # nθ − (n − 1)θ₍ᵢ₎
-    bias = (n - 1) * float(np.mean(left_out - theta))
-    variance = (n - 1) * float(np.mean(centred(left_out) ** 2))
+    pseudo_values, bias, variance = jackknife_estimates(theta, left_out)
 
-    # Multiplying by n − 1 magnifies rounding error, which must not pass for a bias.
-    if abs(bias) < 2e-15 * n * np.abs(left_out).max():
+    # Multiplying by n − 1 magnifies rounding error, which must not pass for a bias or a variance.
+    if abs(bias) < 2e-15 * len(left_out) * np.abs(left_out).max():
         bias = 0.0
-    return Jackknife(theta, left_out, pseudo_values, bias, theta - bias, variance)
+    if not np.ptp(left_out):
+        variance = 0.0
+    return Jackknife(theta, left_out, pseudo_values, float(bias), theta - float(bias), float(variance))

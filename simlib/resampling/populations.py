@@ -3,11 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
+from simlib import checks
+from simlib.distribution import Distribution
 from simlib.errors import SimulationError
 from simlib.resampling._common import centred, check_digits, columns_of
 
@@ -15,19 +18,59 @@ Shape = tuple[int, ...]
 _KERNELS = 2000
 
 
-@dataclass(frozen=True)
-class Population:
-    """A law of one or more variables. `draw(shape, rng=)` gives an array of that shape for each variable.
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Population(Distribution):
+    """A `Distribution` of one or more variables. `draw(shape, rng=)` gives an array of that shape for each variable.
 
-    `quantile` is the first variable's. A finite population has its `members`, a row for each variable.
+    `quantile` and `variance` are the first variable's. A finite population has its `members`, a row for each variable.
+    Wherever a population is taken, so is any `Distribution` or frozen SciPy distribution, through `Population.of`.
     """
 
-    name: str
-    draw: Callable[..., np.ndarray]
-    mean: np.ndarray
+    draw: Callable[..., np.ndarray]  # type: ignore[assignment]
     covariance: np.ndarray
-    quantile: Callable[[np.ndarray], np.ndarray]
-    members: np.ndarray | None = None
+    members: np.ndarray | None
+
+    def __init__(
+        self,
+        name: str,
+        draw: Callable[..., np.ndarray],
+        mean: np.ndarray,
+        covariance: np.ndarray,
+        quantile: Callable[[np.ndarray], np.ndarray],
+        members: np.ndarray | None = None,
+        **known: Any,
+    ) -> None:
+        def seeded(shape: Any, rng: Any) -> np.ndarray:
+            shape = tuple(shape) if np.ndim(shape) else (checks.whole("shape", shape),)
+            return draw(shape, rng=checks.generator(rng))
+
+        known["sampler"] = lambda shape, rng: seeded(shape, rng)[0]
+        known["variance"] = float(np.ravel(covariance)[0])
+        super().__init__(name, mean=mean, quantile=quantile, **known)
+        vars(self).update(draw=seeded, covariance=covariance, members=members)
+
+    @staticmethod
+    @checks.public
+    def of(law: Any, *, tail_index: float | None = None, axis: int = 0) -> "Population":
+        """A `Population` as it is; or the population of one variable that `Distribution.of` finds in `law`."""
+        if isinstance(law, Population):
+            return law
+        one = Distribution.of(law, tail_index=tail_index, axis=axis)
+        known = {name: value for name, value in vars(one).items() if name not in ("name", "mean")}
+        return Population(
+            f"{one.name} law",  # the bare names "normal" and "exponential" mean the laws of this module
+            lambda shape, rng: np.reshape(one.draw(math.prod(shape), rng), (1, *shape)),
+            np.array([one.mean]),
+            np.array([[one.variance]]),
+            **known,
+        )
+
+
+def with_replacement(data: np.ndarray, size: Any, rng: np.random.Generator) -> np.ndarray:
+    """Draws from the data, which have a row for each variable, so that a pair stays together."""
+    n = data.shape[1]
+    chosen = rng.integers(n, size=size)  # each observation has chance 1/n, every time
+    return data.take(chosen, axis=1)
 
 
 def _moments(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -41,7 +84,7 @@ def empirical(data: ArrayLike) -> Population:
     check_digits(x)
 
     def draw(shape: Shape, *, rng: np.random.Generator) -> np.ndarray:
-        return x.take(rng.integers(x.shape[1], size=shape), axis=1)
+        return with_replacement(x, shape, rng)
 
     return Population("empirical", draw, *_moments(x), lambda p: np.quantile(x[0], p, method="inverted_cdf"), x)
 
@@ -76,12 +119,12 @@ def fitted_exponential(data: ArrayLike) -> Population:
 
 def smoothed(data: ArrayLike, *, bandwidth: float = 0.3) -> Population:
     """The data plus normal noise of `bandwidth` standard deviations, shrunk to keep their mean and covariance."""
-    if not 0 < bandwidth < math.inf:
-        raise SimulationError("bandwidth_not_positive", "The bandwidth must be positive and finite.")
+    checks.positive(bandwidth=bandwidth)
     x = columns_of(data)
     mean, covariance = _moments(x)
     shrunk = centred(x) / math.hypot(1, bandwidth)
-    kernels, noise = empirical(mean + shrunk.T), fitted_normal(bandwidth * shrunk.T)
+    kernels = empirical(mean + shrunk.T)
+    noise = fitted_normal(bandwidth * shrunk.T)
 
     def draw(shape: Shape, *, rng: np.random.Generator) -> np.ndarray:
         return kernels.draw(shape, rng=rng) + noise.draw(shape, rng=rng)

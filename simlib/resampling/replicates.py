@@ -1,12 +1,15 @@
 """The bootstrap's replicates, and the bias and standard error that they give."""
 
 import math
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks
 from simlib.errors import SimulationError
 from simlib.estimate import Estimate
 from simlib.progress import watched
@@ -14,7 +17,8 @@ from simlib.resampling._common import batches, centred, columns_of
 from simlib.resampling.populations import Population, empirical
 from simlib.resampling.statistics import Statistic, StatisticLike, as_statistic, observed
 
-_RECORDED_RESAMPLES, _RECORDED_VALUES = 2000, 1_000_000
+_RECORDED_RESAMPLES = 2000
+_RECORDED_VALUES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -84,14 +88,28 @@ class Bootstrap:
             raise SimulationError("not_studentised", "This needs a bootstrap that was run with studentise=True.")
         return t_ratio(self.replicates - self.centre, self.errors)
 
+    def __repr__(self) -> str:
+        return (
+            f"Bootstrap({self.replicates.size} resamples of {self.size}, estimate={self.estimate:.6g}, "
+            f"bias={self.bias.estimate:.4g}, standard_error={self.standard_error.estimate:.4g})"
+        )
 
+
+def bootstrap_replicates(statistic: Callable, draw: Callable, sizes: Iterable[Any]) -> Iterator[tuple]:
+    """The bootstrap: draws a resample of each size, and yields its statistic with it."""
+    for size in sizes:
+        resample = draw(size)  # x*₁, …, x*ₘ, which stands in for a new sample
+        yield statistic(*resample), resample  # θ*
+
+
+@checks.public
 @np.errstate(all="ignore")
 def bootstrap(
     data: ArrayLike,
     statistic: StatisticLike,
     resamples: int = 10_000,
     *,
-    population: Population | None = None,
+    population: Any = None,
     size: int | None = None,
     studentise: bool = False,
     rng: np.random.Generator,
@@ -100,36 +118,42 @@ def bootstrap(
 
     A fitted or `smoothed` population makes it the parametric or smoothed bootstrap, and a `size` below the data's makes
     it m-out-of-n. `studentise` also keeps each resample's own standard error, for the t interval and the p-value.
+    A frozen SciPy distribution also serves as the population.
 
     >>> boot = simlib.resampling.bootstrap([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487], "mean", rng=rng)
     >>> round(boot.estimate), round(boot.standard_error.estimate, -1)
     (108, 40.0)
     """
     x = columns_of(data)
-    statistic, population = as_statistic(statistic, len(x)), population or empirical(data)
+    statistic = as_statistic(statistic, len(x))
+    population = empirical(data) if population is None else Population.of(population)
     m = x.shape[1] if size is None else size
-    check_counts(resamples, m)
-    estimate, centre = observed(statistic, x), statistic.value_in(population)
-    replicates, errors = np.empty(resamples), np.empty(resamples) if studentise else None
-    first, recorded = [], min(_RECORDED_RESAMPLES, max(_RECORDED_VALUES // x.size, 1))
+    checks.at_least(2, resamples=resamples, size=m)
+    if len(population.mean) != len(x):
+        message = "This statistic takes {needed} variables, not {given}."
+        raise SimulationError("statistic_variables", message, needed=len(x), given=len(population.mean))
+    estimate = observed(statistic, x)
+    centre = statistic.value_in(population)
+    replicates = np.empty(resamples)
+    errors = np.empty(resamples) if studentise else None
+    recorded = min(_RECORDED_RESAMPLES, max(_RECORDED_VALUES // x.size, 1))
+    first = []
 
-    for batch in watched(batches(resamples, m)):  # a few resamples at a time, so that memory stays bounded
-        resample = population.draw((len(batch), m), rng=rng)  # x*₁, …, x*ₘ in each row
-        replicates[batch.start : batch.stop] = statistic.of(*resample)  # θ*
+    parts = batches(resamples, m)  # a few resamples at a time, so that memory stays bounded
+    steps = bootstrap_replicates(statistic.of, partial(population.draw, rng=rng), ((len(part), m) for part in parts))
+    for part, (values, resample) in zip(watched(parts), steps):
+        if np.shape(values) != (len(part),):
+            raise SimulationError("statistic_not_by_row", "A Statistic's function must reduce only the last axis.")
+        replicates[part.start : part.stop] = values
         if errors is not None:
-            errors[batch.start : batch.stop] = statistic.standard_error(*resample)  # se*
-        if batch.start < recorded:
-            first.append(resample[:, : recorded - batch.start])
+            errors[part.start : part.stop] = statistic.standard_error(*resample)
+        if part.start < recorded:
+            first.append(resample[:, : recorded - part.start])
 
     replicates = tidied(replicates, centre)
     if np.isfinite(replicates).sum() < 2:
         raise SimulationError("resamples_undefined", "The statistic is undefined on nearly every resample.")
     return Bootstrap(x, statistic, population, m, estimate, centre, replicates, errors, np.concatenate(first, axis=1))
-
-
-def check_counts(resamples: int, size: int) -> None:
-    if min(resamples, size) < 2:
-        raise SimulationError("resample_counts", "Ask for at least 2 resamples, of at least 2 observations each.")
 
 
 def tidied(replicates: np.ndarray, centre: np.ndarray | float) -> np.ndarray:

@@ -54,6 +54,7 @@ class Statistic:
     @np.errstate(all="ignore")
     def value_in(self, population: Population) -> float:
         """What the statistic estimates when samples come from `population`."""
+        population = Population.of(population)
         if population.members is not None:
             return observed(self, population.members)
         value = float(self.parameter(population)) if self.parameter else math.nan
@@ -108,42 +109,51 @@ def _left_out(weights: Callable[[int], np.ndarray], x: np.ndarray) -> np.ndarray
     return values
 
 
-def _between(ordered: np.ndarray, p: float) -> np.ndarray:
+def interpolated(ordered: np.ndarray, p: float) -> np.ndarray:
     """The p quantile of sorted values, interpolated as R and NumPy do by default."""
     last = ordered.shape[-1] - 1
     k, part = divmod(p * last, 1)
     return ordered[..., int(k)] + part * (ordered[..., min(int(k) + 1, last)] - ordered[..., int(k)])
 
 
-def _quantile_error(p: float, x: np.ndarray) -> np.ndarray:
+def quantile_error(p: float, x: np.ndarray) -> np.ndarray:
     """√(p(1 − p)/n) times the slope of the sample's quantile function. The jackknife's error would be inconsistent."""
-    ordered, sd = np.sort(x), math.sqrt(p * (1 - p) / x.shape[-1])
+    ordered = np.sort(x)
+    sd = math.sqrt(p * (1 - p) / x.shape[-1])
     low, high = max(p - 2 * sd, 0), min(p + 2 * sd, 1)
-    return sd * (_between(ordered, high) - _between(ordered, low)) / (high - low)
+    return sd * (interpolated(ordered, high) - interpolated(ordered, low)) / (high - low)
 
 
 def _quantile(name: str, p: float) -> Statistic:
     return Statistic(
-        lambda x: x.max(axis=-1) if p == 1 else _between(np.sort(x), p),
+        lambda x: x.max(axis=-1) if p == 1 else interpolated(np.sort(x), p),
         name,
         1,
         partial(_left_out, partial(_quantile_weights, p)),
-        error=None if p == 1 else partial(_quantile_error, p),
+        error=None if p == 1 else partial(quantile_error, p),
         parameter=lambda law: law.quantile(np.array(p)),
         rate=1 if p == 1 else 0.5,
         probability=p,
     )
 
 
+def _trimmed_mean_of_law(trim: float, law: Population) -> float:
+    """The quantile function's average between the cuts. Gauss's rule is no good where it is a staircase."""
+    if law.whole:
+        return float(law.quantile(np.linspace(trim, 1 - trim, 200_001)[1::2]).mean())
+    nodes, shares = np.polynomial.legendre.leggauss(32)
+    return float(law.quantile(0.5 + (0.5 - trim) * nodes) @ shares / 2)
+
+
 def _trimmed_mean(trim: float) -> Statistic:
-    weights, (nodes, shares) = partial(_trimmed_weights, trim), np.polynomial.legendre.leggauss(32)
+    weights = partial(_trimmed_weights, trim)
     return Statistic(
         lambda x: dot(np.sort(x), weights(x.shape[-1])),
         "trimmed-mean",
         1,
         partial(_left_out, weights),
         error=lambda x: jackknife_error(_sorted_left_out(weights, np.sort(x))),
-        parameter=lambda law: law.quantile(0.5 + (0.5 - trim) * nodes) @ shares / 2,
+        parameter=partial(_trimmed_mean_of_law, trim),
     )
 
 

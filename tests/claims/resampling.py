@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 from simlib import resampling
-from tests.support.claims import computed, exact, given, result
+from tests.support.claims import Edit, computed, exact, given, result
 
 # Annual levels in feet, 1875 to 1972, from Brockwell and Davis (1991); as in R's datasets::LakeHuron.
 LAKE_HURON = """level
@@ -159,4 +159,9 @@ CONTROLS = {
     "resampling/replicates": {
         "column_y": {"file": "x,y,z\n1,2,9\n2,1,4\n3,5,5\n4,3,1\n5,8,2\n6,6,3", "statistic": "ratio", "repeats": "20"},
     },
+}
+
+EDITS = {
+    # Resamples four times as large halve the standard error, √(Σ(x − x̄)²)/n = 37.65.
+    "resampling/bootstrap": [Edit("[m] * B", "[4 * m] * B", "standard_error", 37.65 / 2, 0.6)],
 }

@@ -1,5 +1,6 @@
 """The jackknife and the bootstrap against closed forms, enumeration, SciPy and R's boot."""
 
+import dataclasses
 import itertools
 import math
 import tracemalloc
@@ -10,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from simlib import SimulationError, resampling
+from simlib import Distribution, SimulationError, resampling
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -308,3 +309,43 @@ def test_the_error_of_a_quantile_allows_for_a_jump():
     wrong = [result.errors_off for result in found if result.estimate]
     assert wrong
     assert np.median(wrong) < 3
+
+
+def test_a_scipy_law_is_a_population():
+    boot = resampling.bootstrap(HOURS, "mean", 4e3, population=stats.gamma(4), rng=1)
+    error = boot.standard_error
+    assert boot.centre == 4
+    assert error.estimate == pytest.approx(2 / math.sqrt(len(HOURS)), abs=4.5 * error.std_error)
+    study = resampling.coverage(stats.norm(3, 2), "mean", 10, repeats=400, resamples=199, rng=1)
+    assert study.share("t").estimate == pytest.approx(0.95, abs=4.5 * math.sqrt(0.95 * 0.05 / 400))
+    # The middle 80% of a Bernoulli(0.3) law is 0.6 of zeros and 0.2 of ones.
+    assert resampling.named_statistic("trimmed-mean").value_in(stats.bernoulli(0.3)) == pytest.approx(0.25)
+    assert isinstance(boot.population, Distribution)
+    for result in (boot, study, boot.population, resampling.jackknife(np.arange(500), "mean")):
+        assert len(repr(result)) < 200
+
+
+def test_a_population_keeps_its_constructor():
+    law = resampling.Population(
+        "ones", lambda shape, *, rng: np.ones((1, *shape)), np.ones(1), np.zeros((1, 1)), np.sign
+    )
+    assert dataclasses.replace(law, name="other").draw((2, 3), rng=1).shape == (1, 2, 3)
+
+
+def test_a_function_that_sums_is_applied_to_each_resample():
+    boot = resampling.bootstrap([1, 2], lambda x: np.sum(x**2), 100, rng=1)
+    assert set(boot.replicates) == {2, 5, 8}
+
+
+@pytest.mark.parametrize(
+    ("statistic", "law", "code"),
+    [
+        ("mean", stats.cauchy(), "parameter_undefined"),
+        ("mean", stats.multivariate_normal([0, 0]), "parameter_undefined"),
+        (resampling.Statistic(np.mean), None, "statistic_not_by_row"),
+    ],
+)
+def test_what_cannot_be_resampled_is_refused(statistic, law, code):
+    with pytest.raises(SimulationError) as caught:
+        resampling.bootstrap(HOURS, statistic, 50, population=law, rng=1)
+    assert caught.value.code == code
