@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pages.generators._cube import DOTS, FIRST_ANGLE, UNIT, camera, outline, seen, tuples, turning_scene
+from pages.generators._programs import PLANES_PLOT, congruential_recipe, pcg64_recipe
 from pages.generators._sources import (
     FEW_PLANES,
     PRESETS,
@@ -14,6 +15,7 @@ from pages.generators._sources import (
     random_start,
 )
 from simlib import Estimate, generators
+from simlib.generators.recurrence import lcg, pcg64
 from simulario import (
     Axis,
     Choice,
@@ -23,6 +25,7 @@ from simulario import (
     Lab,
     Panel,
     Plain,
+    Program,
     Scenario,
     Table,
     Text,
@@ -51,7 +54,8 @@ class Run:
 def simulate(rng: np.random.Generator, generator: str, a: int, c: int, m: int, n: int, starts: str, start: int) -> Run:
     constants = constants_of(generator, a, c, m)
     if not constants:
-        return Run(rng.random(n), np.empty(0))
+        seeded = rng.bit_generator.state["state"]
+        return Run(np.array(pcg64(n, seeded["inc"], seeded["state"])), np.empty(0))
     start = start if starts == "typed" else random_start(constants["m"], rng)
     stream = generators.congruential(n, **constants, start=start)
     states = np.insert(stream.states, 0, start)
@@ -113,7 +117,7 @@ def conditions(period: generators.Period) -> Table:
 
 def figure(run: Run) -> Figure:
     u = run.u[:3002]
-    first, second, third = Plain("uᵢ"), Plain("uᵢ₊₁"), Plain("uᵢ₊₂")
+    first, second, third = map(Plain, ("uᵢ", "uᵢ₊₁", "uᵢ₊₂"))
     pairs = Panel("pairs", Axis(first, UNIT), Axis(second, UNIT), equal=True)
     pairs.points(*xy(tuples(u[:2001], 2)), look=DOTS, most=2000)
     eye = camera(run.planes, FIRST_ANGLE)[2]
@@ -133,6 +137,14 @@ def scene(run: Run, generator: str, a: int, c: int, m: int) -> Scene:
     return turning_scene(run.u, run.states[:10].tolist(), constants_of(generator, a, c, m), run.planes)
 
 
+def program(run: Run, generator: str, a: int, c: int, m: int) -> Program:
+    if run.planes is None:
+        normal = generators.planes(**generators.RANDU).normal
+        return Program(pcg64, pcg64_recipe, plot=PLANES_PLOT.format(normal=normal, whose="RANDU's"))
+    plot = PLANES_PLOT.format(normal=run.planes.normal, whose="the")
+    return Program(lcg, congruential_recipe, plot=plot, **constants_of(generator, a, c, m), start=int(run.states[0]))
+
+
 _CONGRUENTIAL = {"generator": (*PRESETS, "typed")}
 
 LAB = Lab(
@@ -149,7 +161,7 @@ LAB = Lab(
     scene=scene,
     formula=generator_formula,
     draws=lambda run: {"z": run.states[1:], "u": run.u} if run.period else {"u": run.u},
-    code=[generators.congruential, generators.period, generators.planes],
+    program=program,
     shows=("few_planes",),
     scenarios={
         "toy": Scenario({"generator": "toy"}, expect="repeats", fails=True),

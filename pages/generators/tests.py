@@ -5,10 +5,27 @@ import math
 import numpy as np
 from scipy import special
 
+from pages.generators._programs import P_VALUES_PLOT, tests_recipe
 from pages.generators._sources import FEW_PLANES, constants_of, generator_formula, generator_params, random_start
 from simlib import Estimate, generators
+from simlib.generators.randomness import default_cells, rejected_share, serial_test
 from simlib.progress import watched
-from simulario import Axis, Budget, Figure, Finding, Integer, Lab, Panel, Scenario, Text, looks, passed, remark, warning
+from simulario import (
+    Axis,
+    Budget,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Panel,
+    Program,
+    Scenario,
+    Text,
+    looks,
+    passed,
+    remark,
+    warning,
+)
 from simulario.scene import Beat, Scene
 
 LEVEL = 0.05
@@ -22,7 +39,8 @@ PValues = dict[str, np.ndarray]
 
 
 def simulate(rng: np.random.Generator, generator: str, a: int, c: int, m: int, n: int, repeats: int) -> PValues:
-    constants, outcomes = constants_of(generator, a, c, m), []
+    constants = constants_of(generator, a, c, m)
+    outcomes = []
     for _ in watched(range(repeats)):
         if constants:
             u = generators.congruential(n, **constants, start=random_start(constants["m"], rng)).uniforms
@@ -32,16 +50,9 @@ def simulate(rng: np.random.Generator, generator: str, a: int, c: int, m: int, n
     return {name: np.array([outcome[name].p_value for outcome in outcomes]) for name in outcomes[0]}
 
 
-def measure(run: PValues, generator: str, repeats: int) -> dict[str, Estimate]:
-    results = {}
-    for name, p in run.items():
-        # Agresti and Coull's two extra successes and failures keep the error from vanishing at 0 and 1.
-        share = (np.sum(p < LEVEL) + 2) / (repeats + 4)
-        error = math.sqrt(share * (1 - share) / (repeats + 4))
-        results[f"rejected_{name}"] = Estimate(
-            float(np.mean(p < LEVEL)), error, LEVEL if generator == "pcg64" else math.nan
-        )
-    return results
+def measure(run: PValues, generator: str) -> dict[str, Estimate]:
+    exact = LEVEL if generator == "pcg64" else math.nan
+    return {f"rejected_{name}": rejected_share(p, LEVEL, exact) for name, p in run.items()}
 
 
 def too_many(extreme: np.ndarray) -> bool:
@@ -99,6 +110,11 @@ def scene(run: PValues, n: int, repeats: int) -> Scene:
     return scene
 
 
+def program(generator: str, a: int, c: int, m: int, n: int) -> Program:
+    cells = {dimension: default_cells(n, dimension) for dimension in (1, 2, 3)}
+    return Program(serial_test, tests_recipe, plot=P_VALUES_PLOT, cells=cells, **constants_of(generator, a, c, m))
+
+
 LAB = Lab(
     params={
         **generator_params("pcg64"),
@@ -114,7 +130,7 @@ LAB = Lab(
     formula=generator_formula,
     headlines=5,
     draws=lambda run: {f"p_{name}": p for name, p in run.items()},
-    code=[generators.serial, generators.kolmogorov_smirnov, generators.runs, generators.battery],
+    program=program,
     scenarios={
         "pcg64": Scenario({"generator": "pcg64", "n": 10_000}, expect="passes"),
         "randu": Scenario({"generator": "randu"}, expect="fails", fails=True),

@@ -1,39 +1,25 @@
-"""How far a grid is from its target, and a grid that is close enough for n draws."""
+"""A grid that is close enough to its target for n draws."""
 
 import math
 from functools import lru_cache
 
 import numpy as np
 
-from pages.inversion._grid_targets import GridTarget, grid_axes
+from pages.inversion._grid_targets import grid_axes
 from pages.shared.draws import chance_limit
-from simlib import Distribution, inversion
+from simlib import inversion
+from simlib.inversion.grid_accuracy import GridTarget, grid_distance
 
 # For each axis, in one dimension and in two.
 MOST_POINTS = {1: 200_000, 2: 1000}
 TAILS = (1e-5, 1e-4, 5e-4, 1e-3, 2e-3)
 
 
-def margin(sample: inversion.GridSample, axis: int = 0) -> np.ndarray:
-    """The probability of each point of an axis."""
-    return np.moveaxis(sample.probabilities, axis, 0).reshape(sample.axes[axis].size, -1).sum(axis=1)
-
-
-def grid_distance(sample: inversion.GridSample, law: Distribution, interpolated: bool = False, axis: int = 0) -> float:
-    """The largest gap between the CDF that is drawn from and the exact one. It has no Monte Carlo error."""
-    x, p = sample.axes[axis], margin(sample, axis)
-    upto, half, exact = np.cumsum(p), (x[1] - x[0]) / 2, law.cdf(x)
-    if interpolated:
-        gaps = [upto - law.cdf(x + half), upto - p / 2 - exact, upto - p - law.cdf(x - half)]
-    else:
-        gaps = [upto - exact, upto - p - (law.cdf(x - 1) if law.whole else exact)]
-    return float(np.abs(gaps).max())
-
-
 @lru_cache(maxsize=32)
 def fine_enough(f: GridTarget, points: int, limits: tuple[float, ...] | None, n: int) -> tuple[int, float]:
     """At least `points` points, and the tail to leave out, for which the grid's faults hide in the noise of n draws."""
-    most, allowed = max(MOST_POINTS[len(f.laws)], points), chance_limit(n) / 2
+    most = max(MOST_POINTS[len(f.laws)], points)
+    allowed = chance_limit(n) / 2
     # The spacing at which no cell holds more than is allowed, and the longest range that it can span.
     spacings = [np.diff(quantile(np.arange(allowed / 2, 1, allowed))).min() for quantile in f.quantiles]
     for tail in TAILS:

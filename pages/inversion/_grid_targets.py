@@ -1,26 +1,15 @@
-"""The targets of the grid lab, the grid that suits each, and what a range alone does to the mean."""
+"""The targets of the grid lab, and the grid that suits each."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import stats
 
 from simlib import Distribution, SimulationError, Target, inversion, transformations
+from simlib.callables import vectorised
+from simlib.inversion.grid_accuracy import Box, GridTarget
 
-Box = tuple[tuple[float, float], ...]
 Matrix = tuple[tuple[float, ...], ...]
-
-
-@dataclass(frozen=True)
-class GridTarget:
-    """`log` is the normalised log density, with an argument for each coordinate; the rest has an entry for each."""
-
-    log: Callable[..., Any]
-    laws: tuple[Distribution, ...]
-    quantiles: tuple[Callable[[Any], Any], ...]
 
 
 @lru_cache(maxsize=32)
@@ -29,6 +18,7 @@ def grid_target(target: str, density: str, covariance: Matrix) -> GridTarget:
         f = Target.from_text(density).check()
         axes = range(f.dimension)
 
+        @vectorised
         def log(*point: np.ndarray) -> np.ndarray:
             return (
                 f.log_densities(np.stack(point, axis=-1).reshape(-1, f.dimension)).reshape(point[0].shape)
@@ -44,6 +34,7 @@ def grid_target(target: str, density: str, covariance: Matrix) -> GridTarget:
         root = transformations.covariance_root(covariance)
         margins = [stats.norm(mean, covariance[i][i] ** 0.5) for i, mean in enumerate((2, 4))]
 
+        @vectorised
         def log_normal(x: np.ndarray, y: np.ndarray) -> np.ndarray:
             z = (x - 2) / root[0, 0]
             w = (y - 4 - root[1, 0] * z) / root[1, 1]
@@ -71,7 +62,9 @@ def grid_axes(
         if limits is not None:
             low, high = (limits * 2)[2 * i : 2 * i + 2]
         else:
-            (left, right), (low, high), width = law.view, quantile([1e-5, 1 - 1e-5]), np.ptp(law.view)
+            left, right = law.view
+            low, high = quantile([1e-5, 1 - 1e-5])
+            width = right - left
             low, high = np.clip(low, left - width, left), np.clip(high, right, right + width)
             if tail:
                 low, high = min(low, quantile(tail)), max(high, quantile(1 - tail))
@@ -89,27 +82,3 @@ def grid_axes(
             axes.append(np.linspace(low, high, points))
         box.append((float(low), float(high)))
     return axes, tuple(box)
-
-
-@lru_cache(maxsize=64)
-def restricted(f: GridTarget, box: Box) -> tuple[float, float]:
-    """The probability outside the box, and the mean of x inside it: what an ever finer grid would tend to."""
-    nodes, weights = [], []
-    z, w = np.polynomial.legendre.leggauss(12 if len(box) == 1 else 4)
-    tail = np.geomspace(1e-12, 0.02, 60 if len(box) == 1 else 8)
-    for (low, high), law, quantile in zip(box, f.laws, f.quantiles, strict=True):
-        if law.whole:
-            nodes.append(np.arange(low, high + 1))
-            weights.append(np.ones(nodes[-1].size))
-            continue
-        cuts = np.r_[np.linspace(low, high, 31), quantile(np.r_[0, tail, np.linspace(0.04, 0.96, 24), 1 - tail, 1])]
-        cuts = np.unique(np.clip(cuts, low, high))
-        nodes.append((cuts[:-1, None] + np.outer(np.diff(cuts), z + 1) / 2).ravel())
-        weights.append(np.outer(np.diff(cuts), w / 2).ravel())
-    mesh = np.meshgrid(*nodes, indexing="ij")
-    logs = f.log(*mesh) + np.log(np.prod(np.meshgrid(*weights, indexing="ij"), axis=0))
-    logs = np.where(logs < np.inf, logs, -np.inf)
-    # The margins give the probability outside exactly in one dimension, and bound it in two.
-    beyond = [law.cdf(low - law.whole) + 1 - law.cdf(high) for (low, high), law in zip(box, f.laws, strict=True)]
-    outside = np.clip(1 - np.exp(special.logsumexp(logs)), max(beyond), min(sum(beyond), 1))
-    return float(outside), float(box[0][0] + np.sum(special.softmax(logs) * (mesh[0] - box[0][0])))

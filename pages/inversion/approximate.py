@@ -8,9 +8,11 @@ import numpy as np
 from scipy import special
 
 from pages.inversion._picture import inversion_scene, smooth_curve
+from pages.inversion._programs import odeh_evans_recipe, roots_recipe
 from pages.inversion._root_scene import root_scene
 from pages.shared.draws import (
     draw_params,
+    draws_plot,
     fit_finding,
     fit_results,
     gap_panel,
@@ -20,6 +22,7 @@ from pages.shared.draws import (
     tail_findings,
 )
 from simlib import Distribution, Estimate, Formula, SimulationError, Target, inversion, targets
+from simlib.inversion.approximate import bisection, newton, odeh_evans_multiplied, odeh_evans_quantile
 from simulario import (
     Axis,
     Choice,
@@ -30,8 +33,10 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Scenario,
     Switch,
+    Written,
     good,
     looks,
     remark,
@@ -73,21 +78,16 @@ def t_and_ratio(u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return t, np.abs(inversion.odeh_evans(u)) - t
 
 
-def multiplied(u: np.ndarray) -> np.ndarray:
-    """Wrong: t × A/B in place of t + A/B."""
-    t, ratio = t_and_ratio(u)
-    return np.where(u <= 0.5, -t * ratio, t * ratio)
-
-
 def simulate(rng: np.random.Generator, method: str, density: str, tolerance: float, multiply: bool, n: int) -> Run:
     if method == "odeh-evans":
-        sample = inversion.draw(multiplied if multiply else inversion.odeh_evans, n, rng=rng)
+        sample = inversion.draw(odeh_evans_multiplied if multiply else inversion.odeh_evans, n, rng=rng)
         return Run(sample.u, sample.draws, special.ndtri(sample.u), Distribution.of(targets.named("normal")))
     target = Target.from_text(density).check()
     if math.isnan(target.marginal(0).quantile(0.5)):
         raise SimulationError("no_accurate_cdf", "This density's CDF can't be computed accurately.")
     exact = inversion.draw(target.marginal(0).quantile, n, rng=rng)
-    law, tolerance = Distribution.of(target), tolerance_in_x(target, tolerance)
+    law = Distribution.of(target)
+    tolerance = tolerance_in_x(target, tolerance)
     roots = solved(exact.u, law, method, tolerance)
     return Run(exact.u, roots.draws, exact.draws, law, roots, tolerance)
 
@@ -98,7 +98,8 @@ def coarse_limit(method: str, density: str, tolerance: float) -> Distribution:
     target = Target.from_text(density)
     u = (np.arange(MIDPOINTS) + 0.5) / MIDPOINTS
     law = Distribution.of(target)
-    x, exact = solved(u, law, method, tolerance).draws, target.marginal(0).quantile(u)
+    x = solved(u, law, method, tolerance).draws
+    exact = target.marginal(0).quantile(u)
     return replace(law, mean=law.mean + np.mean(x - exact), variance=law.variance + x.var() - exact.var())
 
 
@@ -177,7 +178,7 @@ def figure(run: Run, multiply: bool, bins: int) -> Figure:
         u = np.linspace(0.001, 0.999, 500)
         errors = Panel("quantile", Plain("u"), "x").line(u, special.ndtri(u), "exact", looks.EXACT)
         for half in np.split(u, 2):
-            errors.line(half, multiplied(half), Plain("t × A/B"), looks.series(1))
+            errors.line(half, odeh_evans_multiplied(half), Plain("t × A/B"), looks.series(1))
     else:
         u = np.geomspace(1e-20, 0.5, 500)
         errors = Panel("quantile_error", Plain("log₁₀ u"), "error_units")
@@ -190,7 +191,8 @@ def figure(run: Run, multiply: bool, bins: int) -> Figure:
 def scene(run: Run, method: str, multiply: bool, bins: int) -> Scene:
     if run.roots:
         return root_scene(run.u, run.roots, run.law, method == "newton", bins)
-    (t, ratio), name = t_and_ratio(run.u), "multiplied" if multiply else "rational"
+    t, ratio = t_and_ratio(run.u)
+    name = "multiplied" if multiply else "rational"
     picture = run.u, run.x, smooth_curve(run.law), run.law, bins
     return inversion_scene(*picture, across=name, pseudocode=f"pseudocode_{name}", t=t, ratio=ratio)
 
@@ -199,6 +201,28 @@ def formula(method: str, density: str, multiply: bool) -> str:
     if multiply:
         return r"X = \pm\, t \cdot A(t)/B(t)"
     return rf"f(x) \propto {Formula(density).latex}" if method in ROOT_FINDERS else r"|X| = t + A(t)/B(t)"
+
+
+def program(run: Run, method: str, density: str, multiply: bool) -> Program:
+    if method == "odeh-evans":
+        quantile = odeh_evans_multiplied if multiply else odeh_evans_quantile
+        return Program(quantile, odeh_evans_recipe, plot=draws_plot(run.law, "stats.norm"), quantile=quantile)
+    target = Target.from_text(density)
+    assert target.formula
+    # Equal cells serve unless a pole or a heavy tail puts much of the mass in one of them.
+    knots = target.marginal(0).quantile(special.expit(np.linspace(-18, 18, 37)))
+    even = np.diff(run.law.cdf(np.linspace(knots[0], knots[-1], 2001))).max() < 0.01
+    return Program(
+        newton if method == "newton" else bisection,
+        roots_recipe,
+        plot=draws_plot(run.law),
+        log_f=Written(target.formula, "log"),
+        even=bool(even),
+        support=(knots[0], knots[-1]),
+        knots=knots,
+        bracket=run.law.view,
+        tolerance=run.tolerance,
+    )
 
 
 LAB = Lab(
@@ -216,7 +240,7 @@ LAB = Lab(
     scene=scene,
     formula=formula,
     draws=lambda run: {"u": run.u, "x": run.x, "exact_quantile": run.exact},
-    code=lambda run: [inversion.find_roots if run.roots else inversion.odeh_evans],
+    program=program,
     scenarios={
         "newton": Scenario({"method": "newton"}, expect="solved"),
         "odeh-evans": Scenario({"method": "odeh-evans"}, expect="rational"),

@@ -2,18 +2,27 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import interpolate as splines
-from scipy import special, stats
+from scipy import stats
 
 from pages.inversion._grid_charts import GRID, aligned_edges
-from pages.inversion._grid_fineness import grid_distance
 from pages.inversion._picture import inversion_scene, staircase
-from pages.shared.draws import chance_limit, draw_params, fit_finding, fit_results, gap_panel, histogram_panel
+from pages.inversion._programs import characteristic_recipe
+from pages.shared.draws import (
+    chance_limit,
+    draw_params,
+    draws_plot,
+    fit_finding,
+    fit_results,
+    gap_panel,
+    histogram_panel,
+)
 from simlib import Distribution, Estimate, inversion
+from simlib.inversion.exact import stable_law
+from simlib.inversion.grid_accuracy import grid_distance, mean_square
+from simlib.inversion.gridded import fourier_inverse
 from simulario import (
     Axis,
     Choice,
@@ -24,6 +33,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Scenario,
     Switch,
     looks,
@@ -61,51 +71,22 @@ def simulate(
     return Run(inversion.characteristic(phi, n, reach=reach, points=points, interpolate=interpolate, rng=rng), phi)
 
 
-@lru_cache(maxsize=32)
-def stable_spline(alpha: float) -> splines.CubicSpline:
-    """The stable CDF against arsinh(20x), from Zolotarev's integral, which owes nothing to the Fourier transform."""
-    if 0.98 < alpha < 1.02:  # near the Cauchy the integrand is almost a step, so interpolate in α
-        below, beyond, share = stable_spline(0.98), stable_spline(1.02), (alpha - 0.98) / 0.04
-        return splines.CubicSpline(below.x, (1 - share) * below(below.x) + share * beyond(below.x))
-    t = np.linspace(0, 13, 131)
-    steps = np.linspace(-18, 18, 4001)
-    theta, weights = np.pi / 2 * special.expit(steps), special.softmax(-2 * np.logaddexp(steps / 2, -steps / 2))
-    ratio = np.log(np.sinh(t[1:, None]) / 20 * np.cos(theta) / np.sin(alpha * theta))
-    exponent = alpha / (alpha - 1) * ratio + np.log(np.cos((alpha - 1) * theta) / np.cos(theta))
-    average = np.exp(-np.exp(np.minimum(exponent, 50))) @ weights
-    above = np.r_[0, (1 - average if alpha > 1 else average) / 2]
-    return splines.CubicSpline(np.r_[-t[:0:-1], t], 0.5 + np.r_[-above[:0:-1], above])
-
-
 def exact_law(distribution: str, alpha: float, scale: float) -> Distribution:
     if distribution != "stable":
         return Distribution.of((stats.laplace if distribution == "laplace" else stats.norm)(scale=scale))
-    view = (-8 * scale, 8 * scale)
-    if alpha == 2:
-        return Distribution.of(stats.norm(scale=scale * math.sqrt(2)))
-    if alpha == 1:
-        return replace(Distribution.of(stats.cauchy(scale=scale), tail_index=1), view=view)
-    spline, k = stable_spline(alpha), 20 / scale
-    return Distribution(
-        pdf=lambda x: spline(np.arcsinh(k * x), 1) * k / np.hypot(1, k * x),
-        cdf=lambda x: spline(np.arcsinh(k * x)),
-        mean=0 if alpha > 1 else math.nan,
-        variance=math.inf,
-        view=view,
-        tail_index=alpha,
-    )
+    return stable_law(alpha, scale)
 
 
 def measure(
     run: Run, distribution: str, alpha: float, scale: float, reach: float, interpolate: bool
 ) -> dict[str, Estimate]:
-    law, sample, x = exact_law(distribution, alpha, scale), run.sample, run.sample.draws[:, 0]
+    law = exact_law(distribution, alpha, scale)
+    sample = run.sample
+    x = sample.draws[:, 0]
     at = sample.axes[0]
-    # A sample seldom sees the ends of a heavy-tailed grid, so the errors come from the grid's own moments.
-    variance, dx = sample.covariance[0, 0], (at[1] - at[0]) * interpolate
-    fourth = sample.probabilities @ (at**4 + (at * dx) ** 2 / 2 + dx**4 / 80)
+    variance = sample.covariance[0, 0]
     results = {
-        "variance": Estimate(float(np.mean(x**2)), math.sqrt(max(fourth - variance**2, 0) / x.size), variance),
+        "variance": mean_square(sample, interpolate),
         "target_variance": Estimate(law.variance),
         "grid_distance": Estimate(grid_distance(sample, law, interpolate)),
         "mass_outside": Estimate(round(2 * float(law.cdf(-reach)), 12)),
@@ -172,8 +153,11 @@ def verdict(
 
 
 def figure(run: Run, distribution: str, alpha: float, scale: float, reach: float, points: int, bins: int) -> Figure:
-    law, x, at = exact_law(distribution, alpha, scale), run.sample.draws[:, 0], run.sample.axes[0]
-    highest, used = 8 / scale, math.pi / reach * np.arange(points // 2 + 1)
+    law = exact_law(distribution, alpha, scale)
+    x = run.sample.draws[:, 0]
+    at = run.sample.axes[0]
+    highest = 8 / scale
+    used = math.pi / reach * np.arange(points // 2 + 1)
     transform = Panel("transform", Axis(Plain("ω"), (0, highest)), Axis(Plain("ψ(ω)"), (0, 1.05)))
     if used[-1] < highest:
         transform.span("left_out", looks.REJECTED, x=(used[-1], highest))
@@ -188,8 +172,12 @@ def figure(run: Run, distribution: str, alpha: float, scale: float, reach: float
 
 
 def scene(run: Run, distribution: str, alpha: float, scale: float, interpolate: bool, bins: int) -> Scene:
-    law, sample, at = exact_law(distribution, alpha, scale), run.sample, run.sample.axes[0]
-    edges, cdf, half = aligned_edges(at, law, bins), np.cumsum(sample.probabilities), (at[1] - at[0]) / 2
+    law = exact_law(distribution, alpha, scale)
+    sample = run.sample
+    at = sample.axes[0]
+    edges = aligned_edges(at, law, bins)
+    cdf = np.cumsum(sample.probabilities)
+    half = (at[1] - at[0]) / 2
     if interpolate:
         along = np.linspace(edges[0], edges[-1], 601)
         curve = along, np.interp(along, np.r_[at[0] - half, at + half], np.r_[0, cdf])
@@ -199,6 +187,13 @@ def scene(run: Run, distribution: str, alpha: float, scale: float, interpolate: 
     values = {"before": np.r_[0, cdf][j], "upto": cdf[j], "middle": at[j]}
     across = "ramp" if interpolate else "jump"
     return inversion_scene(sample.u, sample.draws[:, 0], curve, law, edges, across=across, label="grid_cdf", **values)
+
+
+def program(distribution: str, alpha: float, scale: float) -> Program:
+    exact = {"laplace": "stats.laplace(0, scale)", "normal": "stats.norm(0, scale)"}
+    in_scipy = exact.get(distribution, "stats.levy_stable(alpha, 0, 0, scale)")
+    plot = draws_plot(exact_law(distribution, alpha, scale), in_scipy)
+    return Program(fourier_inverse, characteristic_recipe, plot=plot)
 
 
 LAB = Lab(
@@ -218,7 +213,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda distribution: r"\psi(\omega) = " + FORMULAS[distribution],
     draws=lambda run: {"u": run.sample.u, "x": run.sample.draws[:, 0]},
-    code=[inversion.fourier_density, inversion.characteristic],
+    program=program,
     scenarios={
         "stable": Scenario({"distribution": "stable", "reach": 100, "points": 2048}, expect="cut_tails"),
         "folded": Scenario({"distribution": "stable", "alpha": 1, "reach": 4}, expect="folded", fails=True),

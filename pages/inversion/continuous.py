@@ -9,8 +9,10 @@ import numpy as np
 from scipy import stats
 
 from pages.inversion._picture import Curve, inversion_scene, routes_panel, smooth_curve
+from pages.inversion._programs import continuous_recipe
 from pages.shared.draws import (
     draw_params,
+    draws_plot,
     exact_method_findings,
     fit_finding,
     fit_results,
@@ -19,7 +21,8 @@ from pages.shared.draws import (
     moment_results,
 )
 from simlib import Distribution, Estimate, inversion
-from simulario import Axis, Choice, Figure, Finding, Lab, Number, Scenario, Switch, remark, warning
+from simlib.inversion import formulas
+from simulario import Axis, Choice, Figure, Finding, Lab, Number, Program, Scenario, Switch, remark, warning
 from simulario.scene import Scene
 
 # Each law's formula, and its simplified form.
@@ -30,6 +33,15 @@ FORMULAS = {
     "pareto": (r"b\,(1 - U)^{-1/\alpha}", r"b\,U^{-1/\alpha}"),
     "weibull": (r"(-\ln(1 - U))^{1/\alpha}/\beta", r"(-\ln U)^{1/\alpha}/\beta"),
     "laplace": (r"-\operatorname{sgn}(U - \tfrac12)\ln(1 - |2U - 1|)/\beta",),
+}
+# Each law as the program's plot writes it.
+IN_SCIPY = {
+    "exponential": "stats.expon(0, 1 / rate)",
+    "cauchy": "stats.cauchy(0, scale)",
+    "triangular": "stats.triang(0, 0, a)",
+    "pareto": "stats.pareto(shape, 0, minimum)",
+    "weibull": "stats.weibull_min(shape, 0, 1 / rate)",
+    "laplace": "stats.laplace(0, 1 / rate)",
 }
 
 
@@ -64,7 +76,8 @@ def simulate(
         "weibull": ({"shape": shape, "rate": rate}, lambda: Distribution.of(stats.weibull_min(shape, scale=1 / rate))),
         "laplace": ({"rate": rate}, lambda: Distribution.of(stats.laplace(scale=1 / rate))),
     }
-    quantile, (parameters, exact_law) = getattr(inversion, distribution), choices[distribution]
+    quantile = getattr(inversion, distribution)
+    parameters, exact_law = choices[distribution]
     if simplified:
         parameters["simplified"] = True
     sample = inversion.draw(quantile, n, bits=int(bits), rng=rng, **parameters)
@@ -77,7 +90,8 @@ def possible_draws(run: Run, bits: str) -> np.ndarray:
 
 
 def measure(run: Run, bits: str) -> dict[str, Estimate]:
-    x, law = run.sample.draws, run.law
+    x = run.sample.draws
+    law = run.law
     results = {**moment_results(x, law), "maximum": Estimate(x.max()), **fit_results(x, law)}
     if bits != "53":
         possible = possible_draws(run, bits)
@@ -124,7 +138,8 @@ def curve(run: Run, distribution: str, simplified: bool) -> tuple[Curve, str]:
 
 
 def figure(run: Run, distribution: str, simplified: bool, bins: int) -> Figure:
-    (line, label), x = curve(run, distribution, simplified), run.sample.draws
+    line, label = curve(run, distribution, simplified)
+    x = run.sample.draws
     routes = routes_panel(run.sample.u, x, line, Axis("x", run.law.view), label)
     return Figure(routes, histogram_panel(x, run.law, bins), gap_panel(x, run.law), featured=True)
 
@@ -133,6 +148,12 @@ def scene(run: Run, distribution: str, simplified: bool, bins: int) -> Scene:
     line, label = curve(run, distribution, simplified)
     options: dict[str, Any] = {"across": "mirrored", "pseudocode": "pseudocode_simplified"} if simplified else {}
     return inversion_scene(run.sample.u, run.sample.draws, line, run.law, bins, label=label, **options)
+
+
+def program(run: Run, distribution: str, simplified: bool, bits: str) -> Program:
+    quantile = getattr(formulas, f"{distribution}_simplified" if simplified else f"{distribution}_quantile")
+    plot = draws_plot(run.law, IN_SCIPY[distribution])
+    return Program(quantile, continuous_recipe, plot=plot, quantile=quantile, bits=int(bits))
 
 
 LAB = Lab(
@@ -154,7 +175,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda distribution, simplified: "X = " + FORMULAS[distribution][simplified],
     draws=lambda run: {"u": run.sample.u, "x": run.sample.draws},
-    code=lambda run: [run.quantile, inversion.draw],
+    program=program,
     scenarios={
         "simplified": Scenario({"simplified": True}, expect="fits"),
         "weibull": Scenario({"distribution": "weibull"}, expect="fits"),

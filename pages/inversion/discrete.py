@@ -1,23 +1,27 @@
 """The generalised inverse, for laws whose distribution function jumps."""
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import stats
 
 from pages.inversion._picture import Curve, inversion_scene, routes_panel, staircase
+from pages.inversion._programs import TABLE_PLOT, discrete_recipe
 from pages.shared.draws import (
     bin_edges,
     draw_params,
+    draws_plot,
     exact_method_findings,
     fit_results,
     histogram_panel,
     moment_results,
 )
 from simlib import Distribution, Estimate, inversion
-from simlib.inversion.discrete import first_to_reach
-from simulario import Choice, Figure, Finding, Lab, Label, Number, Numbers, Plain, Scenario, Switch, warning
+from simlib.inversion.discrete import geometric_quantile, geometric_rounded_down, poisson_quantile, table_quantile
+from simlib.inversion.exact import table_moments
+from simulario import Choice, Figure, Finding, Lab, Label, Number, Numbers, Plain, Program, Scenario, Switch, warning
 from simulario.scene import Scene
 
 LONG_SEARCH = 30
@@ -45,10 +49,9 @@ def simulate(
     n: int,
 ) -> Run:
     if distribution == "geometric":
-        sample = inversion.draw(inversion.geometric, n, p=p, rng=rng)
-        x = sample.draws - 1 if round_down else sample.draws  # the floor is the ceiling less one
+        sample = inversion.draw(geometric_rounded_down if round_down else inversion.geometric, n, p=p, rng=rng)
         law = Distribution.of(stats.geom(p))
-        return Run(sample.u, x, x, replace(law, view=(0, law.view[1])))
+        return Run(sample.u, sample.draws, sample.draws, replace(law, view=(0, law.view[1])))
     if distribution == "poisson":
         sample = inversion.draw(inversion.poisson, n, mean=rate, rng=rng)
         return Run(sample.u, sample.draws, sample.draws, Distribution.of(stats.poisson(rate)))
@@ -65,10 +68,7 @@ def law_of_draws(run: Run) -> Distribution:
     """The run's law, with the moments of a table's values in place of those of their positions."""
     if run.values is None:
         return run.law
-    masses = run.law.pdf(np.arange(run.values.size))
-    mean = float(masses @ run.values)
-    variance = float(masses @ (run.values - mean) ** 2)
-    kurtosis = float(masses @ ((run.values - mean) ** 2 / variance) ** 2 - 3) if variance > 0 else math.nan
+    mean, variance, kurtosis = table_moments(run.values, run.law.pdf(np.arange(run.values.size)))
     return replace(run.law, mean=mean, variance=variance, kurtosis=kurtosis)
 
 
@@ -113,7 +113,8 @@ def scene(run: Run, distribution: str, p: float, round_down: bool) -> Scene:
         return inversion_scene(
             *picture, across=name, pseudocode=f"pseudocode_{name}", ratio=np.log(1 - run.u) / np.log(1 - p)
         )
-    before, upto = run.law.cdf(run.places - 1), run.law.cdf(run.places)
+    before = run.law.cdf(run.places - 1)
+    upto = run.law.cdf(run.places)
     return inversion_scene(*picture, across="jump", ticks=ticks_of(run), value=run.x, before=before, upto=upto)
 
 
@@ -122,6 +123,23 @@ def formula(distribution: str, round_down: bool) -> str:
         return r"X = \inf\{x : F(x) \ge U\}"
     left, right = (r"\lfloor", r"\rfloor") if round_down else (r"\lceil", r"\rceil")
     return rf"X = {left} \ln(1 - U)/\ln(1 - p) {right}"
+
+
+def program(
+    run: Run, distribution: str, round_down: bool, values: tuple[float, ...], weights: tuple[float, ...]
+) -> Program:
+    quantile: Callable[..., Any]
+    if distribution == "geometric":
+        quantile = geometric_rounded_down if round_down else geometric_quantile
+        plot = draws_plot(run.law, "stats.geom(p)")
+    elif distribution == "poisson":
+        quantile = poisson_quantile
+        plot = draws_plot(run.law, "stats.poisson(rate)")
+    else:
+        quantile = table_quantile
+        plot = TABLE_PLOT
+    table = {"values": np.array(values), "weights": np.array(weights)}
+    return Program(quantile, discrete_recipe, plot=plot, quantile=quantile, **table)
 
 
 LAB = Lab(
@@ -141,11 +159,7 @@ LAB = Lab(
     scene=scene,
     formula=formula,
     draws=lambda run: {"u": run.u, "x": run.x},
-    code=lambda distribution: [
-        getattr(inversion, distribution),
-        *([first_to_reach] * (distribution != "geometric")),
-        inversion.draw,
-    ],
+    program=program,
     scenarios={
         "table": Scenario({"distribution": "table"}, expect="fits"),
         "geometric": Scenario({"distribution": "geometric"}, expect="fits"),

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from pages.inversion._grid_charts import GRID, aligned_edges, plane_scene
-from pages.inversion._grid_fineness import MOST_POINTS, fine_enough, grid_distance, margin
-from pages.inversion._grid_targets import Box, GridTarget, grid_axes, grid_target, restricted
+from pages.inversion._grid_fineness import MOST_POINTS, fine_enough
+from pages.inversion._grid_targets import grid_axes, grid_target
 from pages.inversion._picture import inversion_scene, staircase
-from pages.shared.draws import chance_limit, draw_params, gap_panel, histogram_panel, with_law
+from pages.inversion._programs import grid_recipe
+from pages.shared.draws import PLANE_PLOT, chance_limit, draw_params, draws_plot, gap_panel, histogram_panel, with_law
 from simlib import Estimate, Target, inversion
-from simlib.inversion.discrete import first_to_reach
+from simlib.inversion.grid_accuracy import Box, GridTarget, grid_distance, grid_moments, margin, restricted
+from simlib.inversion.gridded import grid_draws
 from simulario import (
     Axis,
     Choice,
@@ -24,9 +26,11 @@ from simulario import (
     Matrix,
     Numbers,
     Panel,
+    Program,
     Scenario,
     Switch,
     Text,
+    Written,
     good,
     looks,
     remark,
@@ -35,11 +39,13 @@ from simulario import (
 )
 from simulario.charts import xy
 from simulario.scene import Scene
-from simulario.translation import ResultName
+from simulario.text.translation import ResultName
 
 MUCH_OUTSIDE = 0.01
 # A grid this far from its target has nearly all its probability on a point or two.
 VERY_LUMPY = 0.25
+# The targets as the program's plot writes them.
+IN_SCIPY = {"exponential": "stats.expon(0, 1 / 5)", "poisson": "stats.poisson(2)", "gamma": "stats.gamma(4, 0, 1 / 2)"}
 
 
 @dataclass(frozen=True)
@@ -60,23 +66,19 @@ def simulate(
     limits: tuple[float, ...],
     n: int,
 ) -> Run:
-    f, given, tail = grid_target(target, density, covariance), limits if ends == "typed" else None, 0.0
+    f = grid_target(target, density, covariance)
+    given = limits if ends == "typed" else None
+    tail = 0.0
     if target == "typed" and refine:
         points, tail = fine_enough(f, points, given, n)
     axes, box = grid_axes(f, points, given, tail)
     return Run(inversion.grid(f.log, axes, n, log=True, rng=rng), f, box)
 
 
-def grid_moments(sample: inversion.GridSample, axis: int) -> tuple[Estimate, Estimate]:
-    """A sample seldom sees the ends of a heavy-tailed grid, so the errors come from the grid's own moments."""
-    x, mean, variance = sample.draws[:, axis], sample.mean[axis], sample.covariance[axis, axis]
-    n, fourth = x.size, margin(sample, axis) @ (sample.axes[axis] - mean) ** 4
-    error = math.sqrt(max(fourth - variance**2 * (n - 3) / (n - 1), 0) / n)
-    return Estimate(x.mean(), math.sqrt(variance / n), mean), Estimate(x.var(ddof=1), error, variance)
-
-
 def measure(run: Run, target: str) -> dict[str, Estimate]:
-    sample, law, x = run.sample, run.target.laws[0], run.sample.draws[:, 0]
+    sample = run.sample
+    law = run.target.laws[0]
+    x = sample.draws[:, 0]
     outside, inside_mean = restricted(run.target, run.box)
     mean, variance = grid_moments(sample, 0)
 
@@ -247,6 +249,22 @@ def formula(target: str, density: str) -> str:
     return rf"f({', '.join(typed.variables)}) \propto {typed.latex}" if typed else r"p_j \propto f(x_j)"
 
 
+def program(run: Run, target: str, density: str, covariance: tuple[tuple[float, ...], ...]) -> Program:
+    axes = run.sample.axes
+    typed = Target.from_text(density).formula if target == "typed" else None
+    return Program(
+        grid_draws,
+        grid_recipe,
+        plot=PLANE_PLOT if len(axes) == 2 else draws_plot(run.target.laws[0], IN_SCIPY.get(target, "")),
+        log_f=Written(typed, "log") if typed else None,
+        dimension=len(axes),
+        covariance=np.array(covariance),
+        x_ends=(axes[0][0], axes[0][-1]),
+        y_ends=(axes[-1][0], axes[-1][-1]),
+        points=axes[0].size,
+    )
+
+
 LAB = Lab(
     params={
         "target": Choice("gamma", ("exponential", "poisson", "gamma", "normal", "typed")),
@@ -265,7 +283,7 @@ LAB = Lab(
     scene=scene,
     formula=formula,
     draws=lambda run: {"u": run.sample.u, **dict(zip("xy", run.sample.draws.T, strict=False))},
-    code=[inversion.grid, first_to_reach],
+    program=program,
     scenarios={
         "spacing": Scenario(
             {"target": "exponential", "points": 401, "limits": (0, 4), "n": 50_000},

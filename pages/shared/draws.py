@@ -7,6 +7,9 @@ import numpy as np
 from scipy import special
 
 from simlib import Distribution, Estimate
+from simlib.inversion.fit import fit_results as fit_results
+from simlib.inversion.fit import moment_results as moment_results
+from simlib.inversion.fit import rests_on_rare_values
 from simulario import Axis, Finding, Integer, Label, Panel, Param, Text, looks, passed, remark, warning
 from simulario.scene import Scene, Stage
 
@@ -20,39 +23,6 @@ def draw_params(n: int = 5000, most: int = 200_000, *, more: bool = False) -> di
     return {"n": Integer(n, 20, most, log=True, more=more), "bins": Integer(40, 5, 200, more=True)}
 
 
-def rests_on_rare_values(law: Distribution, n: int) -> bool:
-    """Whether the variance comes from values that n draws hold fewer than about five times.
-
-    A far value of probability p makes the kurtosis about 1/p.
-    """
-    return law.kurtosis > n / 5
-
-
-def moment_results(x: np.ndarray, law: Distribution) -> dict[str, Estimate]:
-    """`mean` and `variance`, each with an error only if the tails allow one."""
-    mean = Estimate.of_mean(x, law.mean)
-    variance = Estimate.of_variance(x, law.variance)
-    # Var S² = (μ₄ − σ⁴)/n + 2σ⁴/(n(n − 1)); for a fair coin only the second term is left.
-    second = variance.estimate * math.sqrt(2 / max(x.size * (x.size - 1), 1))
-    variance = Estimate(variance.estimate, math.hypot(variance.std_error, second), law.variance)
-    if rests_on_rare_values(law, x.size):  # the sample's own spread would be a matter of luck
-        mean = Estimate(mean.estimate, math.sqrt(law.variance / x.size), law.mean)
-        variance = Estimate(variance.estimate, law.variance * math.sqrt((law.kurtosis + 2) / x.size), law.variance)
-    return {
-        "mean": mean if law.tail_index > 2 else Estimate(mean.estimate, exact=law.mean),
-        "variance": variance if law.tail_index > 4 else Estimate(variance.estimate, exact=law.variance),
-    }
-
-
-def fit_results(x: np.ndarray, law: Distribution) -> dict[str, Estimate]:
-    """The Kolmogorov-Smirnov `distance` from the law, and its `p_value`, which errs upwards for a discrete law."""
-    values, counts = np.unique(x, return_counts=True)
-    upto, exact = np.cumsum(counts) / x.size, law.cdf(values)
-    before = law.cdf(values - 1) if law.whole else exact
-    distance = float(max(np.abs(upto - exact).max(), np.abs(upto - counts / x.size - before).max()))
-    return {"distance": Estimate(distance), "p_value": Estimate(special.kolmogorov(math.sqrt(x.size) * distance))}
-
-
 def chance_limit(n: int) -> float:
     """The distance that n right draws pass with probability FIT_LEVEL."""
     return float(special.kolmogi(FIT_LEVEL)) / math.sqrt(n)
@@ -60,7 +30,8 @@ def chance_limit(n: int) -> float:
 
 def fit_finding(results: dict[str, Estimate], n: int) -> Finding:
     """`fits` or `misfit`, from the results of `fit_results`."""
-    distance, limit = results["distance"].estimate, chance_limit(n)
+    distance = results["distance"].estimate
+    limit = chance_limit(n)
     if distance > limit:
         return warning("misfit", distance=distance, limit=limit)
     if distance <= limit:
@@ -127,7 +98,9 @@ def histogram_panel(
 
 def gap_panel(x: np.ndarray, law: Distribution) -> Panel:
     """The draws' CDF minus the exact one, which shows errors that a histogram hides."""
-    ordered, (low, high), limit = np.sort(x), law.view, chance_limit(x.size)
+    ordered = np.sort(x)
+    low, high = law.view
+    limit = chance_limit(x.size)
     if law.whole:
         low, high = low - 1, high + 1
     at = np.linspace(low, high, 300)
@@ -139,6 +112,29 @@ def gap_panel(x: np.ndarray, law: Distribution) -> Panel:
     panel = Panel("cdf_gap", Axis("x", (low, high), whole=law.whole), Axis("gap_axis", (-reach, reach)))
     panel.span(Text("chance_band", level=1 - FIT_LEVEL), y=(-limit, limit)).rule("exact", y=0)
     return panel.line(at, gap, "draws", buckets=400)
+
+
+def draws_plot(law: Distribution, exact: str = "") -> str:
+    """A program's plot of its draws `x` over the law's view. `exact` is the law as an expression in SciPy's `stats`."""
+    edges = bin_edges(law, 60)
+    width = edges[1] - edges[0]
+    digits = 1 if law.whole else 3 - math.floor(math.log10(width))
+    low, high = (round(float(edge), digits) for edge in edges[[0, -1]])
+    lines = [
+        f"counts, edges = np.histogram(x, bins={edges.size - 1}, range=({low}, {high}))",
+        'plt.stairs(counts / (len(x) * np.diff(edges)), edges, fill=True, label="draws")',
+    ]
+    if exact and law.whole:
+        lines += ["at = np.floor((edges[:-1] + edges[1:]) / 2)", f'plt.plot(at, {exact}.pmf(at), "o", label="exact")']
+    elif exact:
+        lines += ["at = (edges[:-1] + edges[1:]) / 2", f'plt.plot(at, {exact}.pdf(at), label="exact")']
+    if exact:
+        lines = ["from scipy import stats", "", *lines, "plt.legend()"]
+    return "\n".join([*lines, 'plt.xlabel("x")', f'plt.ylabel("{"probability" if law.whole else "density"}")'])
+
+
+# A program's plot of its draws `x` and `y`.
+PLANE_PLOT = 'plt.plot(x, y, ".", markersize=2)\nplt.axis("equal")\nplt.xlabel("x")\nplt.ylabel("y")'
 
 
 def histogram_stage(

@@ -4,9 +4,9 @@ import numpy as np
 
 from pages.inversion._picture import CDF, ROUTE, U_AXIS, staircase
 from pages.shared.draws import gap_panel, histogram_panel, histogram_stage
-from pages.transformations._mixture_laws import Parts
 from simlib import Distribution
 from simlib.transformations import Mixed
+from simlib.transformations.exact import Parts
 from simulario import Axis, Figure, Panel, Plain, Text, looks
 from simulario.scene import Beat, Scene
 

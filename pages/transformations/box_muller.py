@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from pages.shared.draws import FIT_LEVEL, fit_results, histogram_stage, with_law
+from pages.shared.draws import FIT_LEVEL, PLANE_PLOT, fit_results, histogram_stage, with_law
+from pages.transformations._programs import box_muller_recipe
 from simlib import Distribution, Estimate, generators, transformations
+from simlib.transformations.vectors import normal_pair, swapped_pair
 from simulario import (
     Axis,
     Choice,
@@ -17,6 +19,7 @@ from simulario import (
     Lab,
     Panel,
     Plain,
+    Program,
     Scenario,
     Switch,
     Text,
@@ -58,9 +61,7 @@ def simulate(rng: np.random.Generator, generator: str, a: int, swap: bool, n: in
     else:
         stream = 1 - rng.random(2 * n)  # never 0
     u, v = stream[::2], stream[1::2]
-    x, y = transformations.box_muller(u, v).draws.T
-    if swap:
-        y = transformations.box_muller(v, u).draws[:, 1]
+    x, y = swapped_pair(u, v) if swap else transformations.box_muller(u, v).draws.T
     return Run(u, v, x, y)
 
 
@@ -129,7 +130,8 @@ def figure(run: Run, generator: str, swap: bool, bins: int) -> Figure:
 
 def scene(run: Run, swap: bool, bins: int) -> Scene:
     u, v, x, y = (values[:SHOWN] for values in (run.u, run.v, run.x, run.y))
-    polar, quarter = transformations.box_muller(u, v), np.minimum(np.floor(4 * v), 3)
+    polar = transformations.box_muller(u, v)
+    quarter = np.minimum(np.floor(4 * v), 3)
     beats = [Beat("pair", 1), Beat("radius", 2), Beat("angle", 3), Beat("land", 4, caption="swapped" if swap else None)]
     values = {"u": u, "v": v, "x": x, "y": y, "radius": polar.radius, "degrees": 360 * v}
     code = "pseudocode_swapped" if swap else "pseudocode"
@@ -161,6 +163,10 @@ def formula(swap: bool) -> str:
     return r"\sqrt{-2\ln U}\,(\cos 2\pi V,\ \sin 2\pi V)"
 
 
+def program(swap: bool) -> Program:
+    return Program(swapped_pair if swap else normal_pair, box_muller_recipe, plot=PLANE_PLOT, m=MODULUS)
+
+
 LAB = Lab(
     params={
         "generator": Choice("pcg64", ("pcg64", "congruential")),
@@ -176,7 +182,7 @@ LAB = Lab(
     scene=scene,
     formula=formula,
     draws=lambda run: vars(run),
-    code=[transformations.box_muller],
+    program=program,
     scenarios={
         "sound": Scenario({"n": 20_000}, expect="independent"),
         "spiral": Scenario({"generator": "congruential"}, expect="spiral", fails=True),

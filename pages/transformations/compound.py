@@ -10,6 +10,7 @@ from scipy import stats
 
 from pages.shared.draws import (
     draw_params,
+    draws_plot,
     exact_method_findings,
     fit_finding,
     fit_results,
@@ -18,7 +19,9 @@ from pages.shared.draws import (
     moment_results,
     with_law,
 )
+from pages.transformations._programs import compound_recipe
 from simlib import Distribution, Estimate, transformations
+from simlib.transformations.compound import beta_then_binomial, gamma_then_normal, gamma_then_poisson, one_parameter
 from simulario import (
     Axis,
     Choice,
@@ -29,6 +32,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Scenario,
     Switch,
     looks,
@@ -43,6 +47,12 @@ FORMULAS = {
     "gamma-poisson": r"\Lambda \sim \mathrm{Gamma}(\alpha, \beta),\ X \sim \mathrm{Poisson}(\Lambda)",
     "beta-binomial": r"P \sim \mathrm{Beta}(a, b),\ X \sim \mathrm{Bin}(m, P)",
     "student-t": r"W \sim \mathrm{Gamma}(\nu/2, \nu/2),\ X \sim N(0, 1/W)",
+}
+# Each model's algorithm, and its law as the program's plot writes it.
+PROGRAMS: dict[str, tuple[Callable[..., Any], str]] = {
+    "gamma-poisson": (gamma_then_poisson, "stats.nbinom(shape, rate / (1 + rate))"),
+    "beta-binomial": (beta_then_binomial, "stats.betabinom(trials, a, b)"),
+    "student-t": (gamma_then_normal, "stats.t(df)"),
 }
 FIXED = looks.series(1).but(size=8)
 GIVEN = looks.series(2).but(dash="solid")
@@ -71,25 +81,25 @@ def simulate(
     n: int,
 ) -> Run:
     if model == "gamma-poisson":
-        sample, prior = (
-            transformations.gamma_poisson(n, shape=shape, rate=rate, rng=rng),
-            stats.gamma(shape, scale=1 / rate),
-        )
+        sample = transformations.gamma_poisson(n, shape=shape, rate=rate, rng=rng)
+        prior = stats.gamma(shape, scale=1 / rate)
         run = Run(
             sample, Distribution.of(prior), stats.poisson, Distribution.of(stats.nbinom(shape, rate / (1 + rate)))
         )
     elif model == "beta-binomial":
-        sample, k = transformations.beta_binomial(n, trials=trials, a=a, b=b, rng=rng), np.arange(trials + 1)
+        sample = transformations.beta_binomial(n, trials=trials, a=a, b=b, rng=rng)
+        k = np.arange(trials + 1)
         table = stats.rv_discrete(values=(k, stats.betabinom.pmf(k, trials, a, b)))()
         law = replace(Distribution.of(table), view=(0, trials))
         run = Run(sample, Distribution.of(stats.beta(a, b)), lambda p: stats.binom(trials, p), law)
     else:
-        sample, prior = transformations.student_t(n, df=df, rng=rng), stats.gamma(df / 2, scale=2 / df)
+        sample = transformations.student_t(n, df=df, rng=rng)
+        prior = stats.gamma(df / 2, scale=2 / df)
         law = replace(Distribution.of(stats.t(df), tail_index=df), mean=0.0 if df > 1 else math.nan)
         run = Run(sample, Distribution.of(prior), lambda w: stats.norm(scale=w**-0.5), law)
     if once:
-        first = np.full(n, sample.parameter[0])
-        return replace(run, sample=transformations.Compound(run.given(first).rvs(n, rng).astype(float), first))
+        x, parameter = one_parameter(lambda: sample.parameter[0], lambda at, size: run.given(at).rvs(size, rng), n)
+        return replace(run, sample=transformations.Compound(x.astype(float), parameter))
     return run
 
 
@@ -151,6 +161,11 @@ def scene(run: Run, model: str, once: bool, bins: int) -> Scene:
     return scene
 
 
+def program(run: Run, model: str, once: bool) -> Program:
+    algorithm, exact = PROGRAMS[model]
+    return Program(one_parameter if once else algorithm, compound_recipe, plot=draws_plot(run.law, exact))
+
+
 LAB = Lab(
     params={
         "model": Choice("gamma-poisson", tuple(SYMBOLS)),
@@ -170,7 +185,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda model: FORMULAS[model],
     draws=lambda run: {"parameter": run.sample.parameter, "x": run.sample.draws},
-    code=lambda model: [getattr(transformations, model.replace("-", "_"))],
+    program=program,
     scenarios={
         "u-shaped": Scenario({"model": "beta-binomial", "a": 0.5, "b": 0.5}, expect="overdispersed"),
         "student": Scenario({"model": "student-t", "df": 3}, expect="fits"),

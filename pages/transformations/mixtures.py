@@ -1,16 +1,16 @@
 """The composition method: choose a component, then draw from it."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from pages.shared.draws import draw_params, exact_method_findings, fit_finding, fit_results, moment_results
+from pages.shared.draws import draw_params, draws_plot, exact_method_findings, fit_finding, fit_results, moment_results
 from pages.transformations._mixture_charts import mixture_figure, mixture_scene
-from pages.transformations._mixture_laws import Parts, kernel_parts, mixture_law
-from simlib import Distribution, Estimate, transformations
+from pages.transformations._programs import ORDER_PLOT, laplace_recipe, normal_mixture_recipe, smoothed_bootstrap_recipe
+from simlib import Distribution, Estimate, SimulationError, transformations
+from simlib.transformations.exact import Parts, mixture_law, silverman, stratified
+from simlib.transformations.mixtures import composition, datum_plus_noise, mirrored_exponential, weighted_sum
 from simulario import (
     Choice,
     Column,
@@ -20,6 +20,7 @@ from simulario import (
     Lab,
     Number,
     Numbers,
+    Program,
     Sample,
     Scenario,
     Switch,
@@ -28,6 +29,7 @@ from simulario import (
 )
 from simulario.scene import Scene
 
+MOST_DATA = 5000
 FIXED = ("fixed-counts", "unshuffled")
 FORMULAS = {
     "normals": r"f = \textstyle\sum_j p_j\,N(m_j, v_j)",
@@ -40,6 +42,19 @@ FORMULAS = {
 class Run:
     sample: transformations.Mixed
     parts: Parts
+
+
+def kernel_parts(values: np.ndarray, smoothing: float) -> Parts:
+    """A bell on each datum, `smoothing` times as wide as Silverman's rule says."""
+    if values.size > MOST_DATA or not np.ptp(values) > 0:
+        raise SimulationError(
+            "kernel_data",
+            "It takes up to {most} values, not all equal; there are {count}.",
+            most=MOST_DATA,
+            count=values.size,
+        )
+    bandwidth = smoothing * silverman(values)
+    return Parts(np.full(values.size, 1 / values.size), np.sort(values), np.full(values.size, bandwidth))
 
 
 def simulate(
@@ -73,17 +88,8 @@ def simulate(
     )
     parts = Parts(np.divide(weights, sum(weights)), np.array(means), np.sqrt(variances))
     if method == "weighted-sum":
-        sample = replace(sample, draws=rng.normal(parts.shifts, parts.scales, (n, len(means))) @ parts.weights)
+        sample = replace(sample, draws=weighted_sum(n, parts.weights, means, variances, rng))
     return Run(sample, parts)
-
-
-def stratified(values: np.ndarray, component: np.ndarray, exact: float) -> Estimate:
-    """With fixed counts, only the spread within the components makes the mean vary."""
-    counts = np.bincount(component)
-    within = values - (np.bincount(component, values) / np.maximum(counts, 1))[component]
-    return Estimate(
-        values.mean(), math.sqrt(within @ within / (values.size - np.count_nonzero(counts)) / values.size), exact
-    )
 
 
 def rounded_law(run: Run) -> Distribution:
@@ -177,14 +183,18 @@ def scene(run: Run, mixture: str, method: str, recycle: bool, bins: int) -> Scen
     return mixture_scene(run.sample, run.parts, mixture_law(run.parts), kind, bins)
 
 
-def code(mixture: str) -> list[Callable[..., Any]]:
-    if mixture == "normals":
-        return [transformations.mixture, transformations.normal_mixture]
-    return [transformations.laplace if mixture == "laplace" else transformations.smoothed_bootstrap]
-
-
 def draws(run: Run, method: str) -> dict[str, np.ndarray]:
     return {"x": run.sample.draws} | ({} if method == "weighted-sum" else {"component": run.sample.component + 1})
+
+
+def program(run: Run, mixture: str, method: str) -> Program:
+    law = mixture_law(run.parts)
+    if mixture == "laplace":
+        return Program(mirrored_exponential, laplace_recipe, plot=draws_plot(law, "stats.laplace(0, 1 / rate)"))
+    if mixture == "smoothed-bootstrap":
+        return Program(datum_plus_noise, smoothed_bootstrap_recipe, plot=draws_plot(law), data=run.parts.shifts)
+    algorithm = weighted_sum if method == "weighted-sum" else composition
+    return Program(algorithm, normal_mixture_recipe, plot=ORDER_PLOT if method == "unshuffled" else draws_plot(law))
 
 
 _NORMALS, _LAPLACE, _KERNEL = ({"mixture": name} for name in FORMULAS)
@@ -210,7 +220,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda mixture: FORMULAS[mixture],
     draws=draws,
-    code=code,
+    program=program,
     scenarios={
         "recycled": Scenario({"mixture": "laplace", "recycle": True}, expect="fits"),
         "geyser": Scenario({"mixture": "smoothed-bootstrap"}, expect="inflated"),

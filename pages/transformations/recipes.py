@@ -10,15 +10,19 @@ from scipy import special, stats
 
 from pages.shared.draws import (
     draw_params,
+    draws_plot,
     exact_method_findings,
     fit_results,
     gap_panel,
     histogram_panel,
     moment_results,
 )
+from pages.transformations._programs import beta_recipe, named_law_recipe
 from pages.transformations._recipe_charts import making_panel, recipe_scene
 from simlib import Distribution, Estimate, SimulationError, transformations
-from simulario import Choice, Figure, Finding, Integer, Lab, Number, Scenario, remark, warning
+from simlib.inversion.formulas import exponential_simplified
+from simlib.transformations import formulas
+from simulario import Choice, Figure, Finding, Integer, Lab, Number, Program, Scenario, remark, warning
 from simulario.scene import Scene
 
 FORMULAS = {
@@ -29,13 +33,20 @@ FORMULAS = {
     "skew-normal": r"X = (\theta|Y_1| + Y_2)/\sqrt{1 + \theta^2}",
     "beta": "",
 }
+# Each recipe's algorithm, and its law as the program's plot writes it.
+PROGRAMS: dict[str, tuple[Callable[..., Any], str]] = {
+    "uniform": (formulas.uniform_between, "stats.uniform(low, high - low)"),
+    "discrete-uniform": (formulas.whole_between, "stats.randint(low, high + 1)"),
+    "exponential": (exponential_simplified, "stats.expon(0, 1 / rate)"),
+    "gamma": (formulas.sum_of_exponentials, "stats.gamma(shape, 0, 1 / rate)"),
+    "skew-normal": (formulas.skewed, "stats.skewnorm(theta)"),
+}
 BETA_FORMULAS = {"johnk": r"X = U^{1/a}/(U^{1/a} + V^{1/b})", "cheng": r"X = W/(b + W)"}
 
 
 @dataclass(frozen=True)
 class Run:
     sample: transformations.Recipe | transformations.Sifted
-    function: Callable[..., Any]
     law: Distribution
 
 
@@ -64,10 +75,11 @@ def simulate(
         "beta": (getattr(transformations, f"beta_{method}"), {"a": a, "b": b}, lambda: stats.beta(a, b)),
     }
     function, parameters, exact = choices[recipe]
-    sample, law = function(n, **parameters, rng=rng), Distribution.of(exact())
+    sample = function(n, **parameters, rng=rng)
+    law = Distribution.of(exact())
     if recipe == "skew-normal":  # SciPy's CDF integrates its left tail point by point, which is slow
         law = replace(law, cdf=lambda x: special.ndtr(x) - 2 * special.owens_t(x, theta))
-    return Run(sample, function, law)
+    return Run(sample, law)
 
 
 def measure(run: Run, n: int) -> dict[str, Estimate]:
@@ -105,7 +117,16 @@ def scene(run: Run, recipe: str, method: str, theta: float, bins: int) -> Scene:
     return recipe_scene(recipe, method, run.sample, run.law, theta, bins)
 
 
-_UNIFORMS, _BETA = {"recipe": ("uniform", "discrete-uniform")}, {"recipe": "beta"}
+def program(run: Run, recipe: str, method: str) -> Program:
+    if recipe == "beta":
+        attempt = getattr(formulas, method)
+        return Program(attempt, beta_recipe, plot=draws_plot(run.law, "stats.beta(a, b)"), attempt=attempt)
+    algorithm, exact = PROGRAMS[recipe]
+    return Program(algorithm, named_law_recipe, plot=draws_plot(run.law, exact))
+
+
+_UNIFORMS = {"recipe": ("uniform", "discrete-uniform")}
+_BETA = {"recipe": "beta"}
 
 LAB = Lab(
     params={
@@ -127,7 +148,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda recipe, method: FORMULAS[recipe] or BETA_FORMULAS[method],
     draws=lambda run: {"x": run.sample.draws},
-    code=lambda run: [run.function],
+    program=program,
     scenarios={
         "skew-normal": Scenario({"recipe": "skew-normal"}, expect="fits"),
         "johnk": Scenario({"recipe": "beta", "a": 0.5, "b": 0.5}, expect="fits"),

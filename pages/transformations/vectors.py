@@ -1,14 +1,15 @@
 """Random vectors: a direction on the sphere, times a radius, through a matrix."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
-from scipy import stats
 
-from pages.shared.draws import FIT_LEVEL, draw_params, fit_results, tail_findings
+from pages.shared.draws import FIT_LEVEL, PLANE_PLOT, draw_params, fit_results, tail_findings
+from pages.transformations._programs import ANGLE_PLOT, elliptical_recipe, sphere_recipe
 from pages.transformations._vector_charts import elliptical_figure, elliptical_scene, sphere_figure, sphere_scene
-from simlib import Distribution, Estimate, generators, transformations
+from simlib import Estimate, generators, transformations
+from simlib.transformations.exact import coordinate_law, covariance_factor, radius_law
+from simlib.transformations.vectors import cube_directions, normal_directions, stretched
 from simulario import (
     Choice,
     Figure,
@@ -18,6 +19,7 @@ from simulario import (
     Matrix,
     Number,
     Numbers,
+    Program,
     Scenario,
     Switch,
     passed,
@@ -43,24 +45,10 @@ def simulate(
     n: int,
 ) -> Run:
     if cube:
-        points = rng.uniform(-1, 1, (n, dimension))
-        return transformations.Projected(points / np.linalg.norm(points, axis=1, keepdims=True), points)
+        return transformations.Projected(*cube_directions(n, dimension, rng))
     if distribution == "sphere":
         return transformations.sphere(n, dimension=dimension, rng=rng)
     return transformations.elliptical(n, centre=centre, matrix=matrix, law=distribution, df=df, rng=rng)
-
-
-def coordinate_law(dimension: int) -> Distribution:
-    return replace(Distribution.of(stats.beta((dimension - 1) / 2, (dimension - 1) / 2, -1, 2)), view=(-1.0, 1.0))
-
-
-def radius_law(distribution: str, df: float) -> tuple[Distribution, np.ndarray]:
-    """The law of R in two dimensions, and the radii that hold 50% and 95% of it."""
-    if distribution == "t":
-        frozen = stats.burr12(2, df / 2, scale=math.sqrt(df))  # R²/2 has the F law with 2 and ν degrees of freedom
-    else:
-        frozen = stats.rayleigh() if distribution == "normal" else stats.powerlaw(2)
-    return Distribution.of(frozen, tail_index=df if distribution == "t" else math.inf), frozen.ppf([0.5, 0.95])
 
 
 def evenness(points: np.ndarray) -> Estimate:
@@ -82,10 +70,8 @@ def measure(
             "p_coordinate": fit_results(x, coordinate_law(dimension))["p_value"],
         }
     tails = df if distribution == "t" else math.inf
-    factor = {"normal": 1, "uniform": 1 / 4, "t": df / (df - 2) if df > 2 else math.inf if df > 1 else math.nan}[
-        distribution
-    ]
-    mean, covariance = np.where(tails > 1, centre, math.nan), factor * np.array(matrix)
+    mean = np.where(tails > 1, centre, math.nan)
+    covariance = covariance_factor(distribution, df) * np.array(matrix)
     products = (x - x.mean()) * (y - y.mean()) * x.size / (x.size - 1)
     results = {
         "mean_x": Estimate.of_mean(x, mean[0]),
@@ -135,6 +121,13 @@ def scene(run: Run, distribution: str, cube: bool, centre: tuple[float, ...], df
     return elliptical_scene(run, centre, *radius_law(distribution, df), bins)
 
 
+def program(distribution: str, cube: bool, centre: tuple[float, ...], matrix: Rows) -> Program:
+    if distribution == "sphere":
+        directions = cube_directions if cube else normal_directions
+        return Program(directions, sphere_recipe, plot=ANGLE_PLOT, directions=directions)
+    return Program(stretched, elliptical_recipe, plot=PLANE_PLOT, centre=np.array(centre), matrix=np.array(matrix))
+
+
 LAB = Lab(
     params={
         "distribution": Choice("normal", ("sphere", *ELLIPTICAL)),
@@ -152,7 +145,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda distribution: r"X = Z/\lVert Z\rVert" if distribution == "sphere" else r"X = \mu + R\,A\,U",
     draws=lambda run: {f"x{i}": column for i, column in enumerate(run.draws.T, 1)},
-    code=lambda distribution: [*([transformations.elliptical] * (distribution != "sphere")), transformations.sphere],
+    program=program,
     scenarios={
         "sphere": Scenario({"distribution": "sphere"}, expect="even"),
         "cube": Scenario({"distribution": "sphere", "cube": True}, expect="uneven", fails=True),

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
+from simlib import checks
 from simlib.errors import SimulationError
-from simlib.generators.recurrence import checked_constants
+from simlib.generators.recurrence import Exact, checked_constants
 
 Vector = tuple[int, ...]
 
@@ -21,7 +22,8 @@ class Planes:
     spacing: float
 
 
-def planes(*, a: int, c: int, m: int, dimension: int = 3) -> Planes:
+@checks.public
+def planes(*, a: Exact, c: Exact, m: Exact, dimension: int = 3) -> Planes:
     """The most widely spaced lines (dimension 2) or planes (3) that hold every tuple of consecutive uniforms.
 
     Their normal is the shortest whole vector h with h₁ + h₂a + h₃a² ≡ 0 (mod M). This holds for every start; a start
@@ -34,6 +36,10 @@ def planes(*, a: int, c: int, m: int, dimension: int = 3) -> Planes:
     a, c, m, _ = checked_constants(a, c, m)
     if dimension not in (2, 3):
         raise SimulationError("planes_dimension", "Planes are found in 2 or 3 dimensions, not {d}.", d=dimension)
+    return _planes(a, c, m, dimension)
+
+
+def _planes(a: int, c: int, m: int, dimension: int) -> Planes:
     axes = range(dimension)
     basis = [(-pow(a, i, m) if i else m, *(int(i == j) for j in axes[1:])) for i in axes]
     h = _shortest(basis)

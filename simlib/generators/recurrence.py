@@ -5,23 +5,29 @@ from collections import Counter
 from dataclasses import dataclass
 from numbers import Integral
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from simlib import checks
 from simlib.errors import SimulationError
 from simlib.generators.primes import factors
+from simlib.inversion._common import Brief
+
+# A generator's constant is no count: as a float it may have lost digits already, so it is refused.
+Exact = int | np.integer
 
 TOY = MappingProxyType({"a": 21, "c": 1, "m": 256})
 RANDU = MappingProxyType({"a": 65539, "c": 0, "m": 2**31})
 MINIMAL_STANDARD = MappingProxyType({"a": 16807, "c": 0, "m": 2**31 - 1})
 
-_ONE_BY_ONE = 1024
+_BLOCK = 1024
 _BELOW_ONE = 1 - 2.0**-53
 
 
-@dataclass(frozen=True)
-class Stream:
+@dataclass(frozen=True, repr=False)
+class Stream(Brief):
     """The `states` z₁, z₂, … that follow the start, and the `uniforms` z/M in [0, 1)."""
 
     states: NDArray[np.uint64]
@@ -44,7 +50,29 @@ class Period:
     four_divides: bool
 
 
-def congruential(n: int, *, a: int, c: int, m: int, start: int) -> Stream:
+def lcg(n: int, a: int, c: int, m: int, z: Any) -> list[Any]:
+    """The n states of a linear congruential generator that follow z. Each, divided by m, is a uniform."""
+    states = []
+    for _ in range(n):
+        z = (a * z + c) % m  # multiply, add, and keep the remainder
+        states.append(z)
+    return states
+
+
+def pcg64(n: int, c: int, z: int) -> list[float]:
+    """NumPy's own uniforms: a congruential generator of 128 bits, whose states are scrambled on the way out."""
+    a = 47026247687942121848144207491837523525
+    uniforms = []
+    for state in lcg(n, a, c, 2**128, z):
+        folded = (state >> 64) ^ (state % 2**64)  # the upper half, exclusive-or the lower half
+        turn = state >> 122  # the top six bits say how far to rotate it
+        rotated = ((folded >> turn) | (folded << (64 - turn))) % 2**64
+        uniforms.append((rotated >> 11) / 2**53)  # a float holds 53 bits
+    return uniforms
+
+
+@checks.public
+def congruential(n: int, *, a: Exact, c: Exact, m: Exact, start: Exact) -> Stream:
     """n steps of z ← (az + c) mod M from z₀ = `start`, exact for any modulus up to 2⁶⁴.
 
     >>> congruential(4, a=5, c=1, m=16, start=1).states.tolist()
@@ -53,24 +81,22 @@ def congruential(n: int, *, a: int, c: int, m: int, start: int) -> Stream:
     1043618065
     """
     a, c, m, z = checked_constants(a, c, m, start)
-    if not isinstance(n, Integral) or n < 1:
+    if n < 1:
         raise SimulationError("generator_steps", "The number of steps must be a whole number from 1, not {n}.", n=n)
-    first = []
-    for _ in range(min(n, _ONE_BY_ONE)):
-        z = (a * z + c) % m
-        first.append(z)
-    states = _continued(first, n, a, c, m)
+    states = _in_blocks(n, a, c, m, z)
     return Stream(states, np.minimum(states / float(m), _BELOW_ONE))
 
 
-def period(*, a: int, c: int, m: int, start: int) -> Period:
+def period(*, a: Exact, c: Exact, m: Exact, start: Exact) -> Period:
     """The exact period of z ← (az + c) mod M from `start`, found without running through it.
 
     >>> period(**RANDU, start=1).length == 2**29
     True
     """
-    a, c, m, start = checked_constants(a, c, m, start)
+    return _period(*checked_constants(a, c, m, start))
 
+
+def _period(a: int, c: int, m: int, start: int) -> Period:
     def after(steps: int, z: int) -> int:
         a_k, c_k = _leap(steps, a, c, m)
         return (a_k * z + c_k) % m
@@ -95,17 +121,17 @@ def period(*, a: int, c: int, m: int, start: int) -> Period:
     )
 
 
-def checked_constants(a: int, c: int, m: int, start: int = 0) -> tuple[int, int, int, int]:
+def checked_constants(a: Exact, c: Exact, m: Exact, start: Exact = 0) -> tuple[int, int, int, int]:
     """The same numbers as Python integers, which can't overflow."""
-    if not isinstance(m, Integral) or not 2 <= m <= 2**64:
+    if not isinstance(m, Integral) or not 2 <= int(m) <= 2**64:
         raise SimulationError("generator_modulus", "M must be a whole number from 2 to 2⁶⁴, not {m}.", m=str(m))
     for name, value in (("a", a), ("c", c), ("z₀", start)):
-        if not isinstance(value, Integral) or not 0 <= value < m:
+        if not isinstance(value, Integral) or not 0 <= int(value) < int(m):
             raise SimulationError(
                 "generator_constant",
                 "{name} must be a whole number from 0 to M − 1 = {most}, not {value}.",
                 name=name,
-                most=str(m - 1),
+                most=str(int(m) - 1),
                 value=str(value),
             )
     return int(a), int(c), int(m), int(start)
@@ -119,13 +145,10 @@ def _leap(k: int, a: int, c: int, m: int) -> tuple[int, int]:
     return pow(a, k, m), c * total % m
 
 
-def _continued(first: list[int], n: int, a: int, c: int, m: int) -> NDArray[np.uint64]:
-    """Extend a stream to n states, doubling it with each leap."""
-    power_of_two = m & (m - 1) == 0
+def _in_blocks(n: int, a: int, c: int, m: int, z: int) -> NDArray[np.uint64]:
+    """n states: a block of them one by one, and then the generator that leaps a block, fed all of those at once."""
     # 64-bit products are exact up to M = 2³², and what they lose beyond is a multiple of any power-of-two M.
-    z = np.array(first, dtype=np.uint64 if power_of_two or m <= 2**32 else object)
-    while z.size < n:
-        a_k, c_k = _leap(z.size, a, c, m)
-        ahead = a_k * z[: n - z.size] + c_k
-        z = np.concatenate([z, ahead & (m - 1) if power_of_two else ahead % m])
-    return z.astype(np.uint64, copy=False)
+    fits = m <= 2**32 or (m.bit_count() == 1 and m < 2**64)
+    first = np.array(lcg(min(n, _BLOCK), a, c, m, z), dtype=np.uint64 if fits else object)
+    later = lcg((n - 1) // _BLOCK, *_leap(_BLOCK, a, c, m), m, first)
+    return np.concatenate([first, *later])[:n].astype(np.uint64, copy=False)

@@ -6,10 +6,44 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from simlib import checks
 from simlib.errors import SimulationError
-from simlib.inversion.checks import Array, normalised, positive, probabilities, quiet, representable, same_length
+from simlib.inversion._common import Array, normalised, probabilities, quiet, representable
 
 _LARGEST_MEAN = 10**6
+
+
+def first_to_reach(u: Array, p: Array) -> NDArray[np.intp]:
+    """For each u, the first position j at which p[0] + ... + p[j] reaches u."""
+    cdf = np.cumsum(p)
+    cdf = cdf / cdf[-1]  # so that it ends at exactly 1
+    return np.searchsorted(cdf, u)  # the j that a search from 0 would stop at, found faster
+
+
+def table_quantile(u: Array, values: Array, weights: Array) -> Array:
+    """The smallest of the values whose cumulative probability reaches u."""
+    order = np.argsort(values, kind="stable")
+    j = first_to_reach(u, weights[order])
+    return values[order][j]
+
+
+def geometric_quantile(u: Array, p: float) -> Array:
+    """The first whole k with 1 - (1 - p)^k >= u."""
+    ratio = np.log1p(-u) / np.log1p(-p)  # ln(1 - u) / ln(1 - p)
+    return np.ceil(ratio)
+
+
+def geometric_rounded_down(u: Array, p: float) -> Array:
+    """A mistake: this counts the failures, and leaves out the trial that succeeds."""
+    ratio = np.log1p(-u) / np.log1p(-p)  # ln(1 - u) / ln(1 - p)
+    return np.floor(ratio)  # WRONG: it must be rounded up
+
+
+def poisson_quantile(u: Array, mean: float) -> NDArray[np.intp]:
+    """The first k at which the Poisson probabilities, added from 0, reach u."""
+    k = np.arange(int(mean + 10 * math.sqrt(mean)) + 30)  # no uniform reaches further
+    log_p = k * math.log(mean) - mean - special.gammaln(k + 1)  # in logs, as exp(-mean) may round to 0
+    return first_to_reach(u, np.exp(log_p))
 
 
 def table(u: ArrayLike, *, values: ArrayLike, weights: ArrayLike) -> Array:
@@ -18,16 +52,10 @@ def table(u: ArrayLike, *, values: ArrayLike, weights: ArrayLike) -> Array:
     >>> table([0.2, 0.25, 0.26], values=[1, 2, 5], weights=[0.25, 0.25, 0.5]).tolist()
     [1.0, 1.0, 2.0]
     """
-    x, p = representable(np.asarray(values, dtype=float).ravel()), normalised(weights)
-    same_length(x, p)
-    order = np.argsort(x, kind="stable")
-    return x[order][first_to_reach(probabilities(u), p[order])]
-
-
-def first_to_reach(u: Array, p: Array) -> NDArray[np.intp]:
-    """For each u, the first position j with p₀ + … + pⱼ ≥ u."""
-    cdf = np.cumsum(p)
-    return np.searchsorted(cdf / cdf[-1], u, side="left")
+    x = representable(np.asarray(values, dtype=float).ravel())
+    p = normalised(weights)
+    checks.same_length(x, p)
+    return table_quantile(probabilities(u), x, p)
 
 
 @quiet
@@ -39,9 +67,7 @@ def geometric(u: ArrayLike, *, p: float) -> Array:
     """
     if not 0 < p <= 1:
         raise SimulationError("geometric_probability", "p must be above 0 and at most 1, not {p}.", p=p)
-    u = probabilities(u)
-    log_q = np.log(1 - p) if p > 1e-3 else np.log1p(-p)  # 1 − p would round a tiny p away
-    return np.ceil(np.log(1 - u) / log_q).clip(min=1)
+    return geometric_quantile(probabilities(u), p).clip(min=1)  # p = 1 makes the ratio 0
 
 
 def poisson(u: ArrayLike, *, mean: float) -> Array:
@@ -52,7 +78,7 @@ def poisson(u: ArrayLike, *, mean: float) -> Array:
     >>> poisson([0.1, 0.5, 0.99], mean=2).tolist()
     [0.0, 2.0, 6.0]
     """
-    positive(λ=mean)
+    checks.positive(λ=mean)
     if mean > _LARGEST_MEAN:
         raise SimulationError(
             "poisson_table_too_long",
@@ -60,6 +86,4 @@ def poisson(u: ArrayLike, *, mean: float) -> Array:
             mean=mean,
             most=_LARGEST_MEAN,
         )
-    k = np.arange(int(mean + 10 * math.sqrt(mean)) + 30)  # what lies beyond is below the spacing of the uniforms
-    p = np.exp(k * math.log(mean) - mean - special.gammaln(k + 1))
-    return first_to_reach(probabilities(u), p).astype(float)
+    return poisson_quantile(probabilities(u), mean).astype(float)

@@ -2,19 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from simlib import checks
 from simlib.errors import SimulationError
-from simlib.inversion.checks import Array, normalised, positive, quiet, representable, same_length, uniforms, whole
+from simlib.inversion._common import Array, Brief, normalised, part_of, quiet, representable, uniforms
 from simlib.inversion.discrete import first_to_reach
 
 Sampler = Callable[[int, np.random.Generator], ArrayLike]
 
 
-@dataclass(frozen=True)
-class Mixed:
+@dataclass(frozen=True, repr=False)
+class Mixed(Brief):
     """The `draws`, the `component` (from 0) that each came from, and the uniform `u` that chose it, if one did."""
 
     draws: Array
@@ -22,17 +24,66 @@ class Mixed:
     u: Array | None = None
 
 
+def composition(component: NDArray[np.intp], samplers: Sequence[Sampler], rng: np.random.Generator) -> Array:
+    """Draws of a mixture: each comes from the sampler of the component that was chosen for it."""
+    x = np.empty(len(component))
+    for j, sampler in enumerate(samplers):
+        chosen = np.flatnonzero(component == j)
+        if len(chosen):
+            x[chosen] = sampler(len(chosen), rng)
+    return x
+
+
+def normal_sampler(mean: float, variance: float) -> Sampler:
+    """The sampler of one normal component."""
+    return lambda size, rng: mean + variance**0.5 * rng.standard_normal(size)
+
+
+def fixed_components(n: int, p: Array) -> NDArray[np.intp]:
+    """Component j, n p[j] times in a row, rounded so that there are n in all."""
+    counts = np.floor(n * p).astype(int)
+    by_remainder = np.argsort(counts - n * p, kind="stable")  # the largest remainder first
+    counts[by_remainder[: n - counts.sum()]] += 1
+    return np.repeat(np.arange(len(p)), counts)
+
+
+def weighted_sum(n: int, p: Array, means: ArrayLike, variances: ArrayLike, rng: np.random.Generator) -> Array:
+    """A mistake: a mixture averages the densities, and this averages the draws."""
+    from_each = rng.normal(np.array(means), np.sqrt(variances), (n, len(p)))
+    return from_each @ p  # WRONG: each draw must come from just one component
+
+
+def mirrored_exponential(u: Array, v: Array, rate: float) -> tuple[Array, NDArray[np.bool_]]:
+    """Laplace draws, as an even mixture of an exponential and its mirror image, and the side of each."""
+    right = u > 0.5  # choose the component
+    size = -np.log(v) / rate  # then draw from it
+    return np.where(right, size, -size), right
+
+
+def recycled(u: Array) -> Array:
+    """The half of (0, 1) that u fell in, stretched to the whole: a uniform that is independent of the half."""
+    return np.where(u > 0.5, 2 * u - 1, 2 * u)
+
+
+def datum_plus_noise(data: Array, bandwidth: float, u: Array, z: Array) -> tuple[Array, NDArray[np.intp]]:
+    """The smoothed bootstrap: draws from a mixture with a normal on each datum, and the datum of each."""
+    j = (len(data) * u).astype(int)  # choose a datum
+    return data[j] + bandwidth * z, j  # then draw from its normal
+
+
+@checks.public
 def mixture(
     n: int,
     *,
     weights: ArrayLike,
-    samplers: Sequence[Sampler],
+    samplers: Sequence[Any],
     fixed_counts: bool = False,
     shuffle: bool = True,
     rng: np.random.Generator,
 ) -> Mixed:
     """n draws from Σ pⱼ fⱼ, where `samplers[j](size, rng)` draws from fⱼ and the `weights` are proportional to pⱼ.
 
+    A distribution may stand for its sampler.
     With `fixed_counts`, component j gives n·pⱼ draws, rounded, so the draws are stratified and no longer independent.
     They then come component by component unless you `shuffle` them.
 
@@ -40,24 +91,22 @@ def mixture(
     >>> int(np.sum(mixture(100, weights=[0.3, 0.7], samplers=parts, fixed_counts=True, rng=rng).draws > 5))
     70
     """
-    whole(n=n)
+    checks.at_least(1, n=n)
     p = normalised(weights)
-    same_length(p, samplers)
+    checks.same_length(p, samplers)
     if fixed_counts:
-        u, j = None, np.repeat(np.arange(p.size), _rounded_counts(n, p))
+        u = None
+        j = fixed_components(n, p)
         if shuffle:
             rng.shuffle(j)
     else:
         u = uniforms(n, rng)
         j = first_to_reach(u, p)
-    x = np.empty(n)
-    for index, sampler in enumerate(samplers):
-        chosen = np.flatnonzero(j == index)
-        if chosen.size:
-            x[chosen] = sampler(chosen.size, rng)
+    x = composition(j, [part_of(sampler, "draw") for sampler in samplers], rng)
     return Mixed(representable(x), j, u)
 
 
+@checks.public
 def normal_mixture(
     n: int,
     *,
@@ -69,16 +118,13 @@ def normal_mixture(
     rng: np.random.Generator,
 ) -> Mixed:
     """n draws from Σ pⱼ N(mⱼ, vⱼ). The options are those of `mixture`."""
-    same_length(normalised(weights), means, variances)
-
-    def normal(mean: float, variance: float) -> Sampler:
-        positive(v=variance)
-        return lambda size, rng: mean + variance**0.5 * rng.standard_normal(size)
-
-    samplers = [normal(mean, variance) for mean, variance in zip(means, variances, strict=True)]
+    checks.same_length(normalised(weights), means, variances)
+    checks.positive(v=variances)
+    samplers = [normal_sampler(mean, variance) for mean, variance in zip(means, variances, strict=True)]
     return mixture(n, weights=weights, samplers=samplers, fixed_counts=fixed_counts, shuffle=shuffle, rng=rng)
 
 
+@checks.public
 @quiet
 def laplace(n: int, *, rate: float = 1.0, recycle: bool = False, rng: np.random.Generator) -> Mixed:
     """Laplace(β) as an even mixture of two exponentials, one of them mirrored: U picks the side and V the size.
@@ -88,34 +134,26 @@ def laplace(n: int, *, rate: float = 1.0, recycle: bool = False, rng: np.random.
     >>> round(float(laplace(100_000, rate=2, recycle=True, rng=rng).draws.var()), 1)
     0.5
     """
-    whole(n=n)
-    positive(β=rate)
+    checks.at_least(1, n=n)
+    checks.positive(β=rate)
     u = uniforms(n, rng)
-    right = u > 0.5
-    v = 2 * u - right if recycle else uniforms(n, rng)
-    size = -np.log(v) / rate
-    return Mixed(representable(np.where(right, size, -size)), right.astype(np.intp), u)
+    v = recycled(u) if recycle else uniforms(n, rng)
+    x, right = mirrored_exponential(u, v, rate)
+    return Mixed(representable(x), right.astype(np.intp), u)
 
 
+@checks.public
 @quiet
 def smoothed_bootstrap(n: int, *, data: ArrayLike, bandwidth: float, rng: np.random.Generator) -> Mixed:
     """n draws from the normal-kernel density estimate of `data`: a datum at random, plus `bandwidth` times a normal.
 
     Their variance is that of the data (with divisor the number of data) plus the squared bandwidth.
     """
-    whole(n=n)
-    positive(h=bandwidth)
+    checks.at_least(1, n=n)
+    checks.positive(h=bandwidth)
     values = np.asarray(data, dtype=float)
     if values.ndim != 1 or not values.size or not np.isfinite(values).all():
         raise SimulationError("smoothing_data", "The data must be a list of finite numbers, with at least one.")
     u = uniforms(n, rng)
-    j = (values.size * u).astype(np.intp)
-    x = values[j] + bandwidth * rng.standard_normal(n)
+    x, j = datum_plus_noise(values, bandwidth, u, rng.standard_normal(n))
     return Mixed(representable(x), j, u)
-
-
-def _rounded_counts(n: int, p: Array) -> NDArray[np.intp]:
-    """n·p rounded down, and one more for the largest remainders so that the counts add up to n."""
-    counts = np.floor(n * p).astype(np.intp)
-    counts[np.argsort(counts - n * p, kind="stable")[: n - counts.sum()]] += 1
-    return counts

@@ -1,33 +1,37 @@
 """Classical recipes that turn a few uniforms or normals into a named law."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from simlib import checks
 from simlib.errors import SimulationError
-from simlib.inversion.checks import Array, interval, positive, quiet, representable, uniforms, whole
+from simlib.inversion._common import Array, Brief, quiet, representable, uniforms
+from simlib.inversion.formulas import exponential_simplified
 from simlib.progress import watched
+from simlib.transformations import formulas
 
 _TRACED = 5000
 _BATCH = 200_000
 _MOST_UNIFORMS = 100_000_000
 
 
-@dataclass(frozen=True)
-class Recipe:
+@dataclass(frozen=True, repr=False)
+class Recipe(Brief):
     """The `draws`, and for the first few thousand a row of the `ingredients` that each was made from."""
 
     draws: Array
     ingredients: Array
 
 
-@dataclass(frozen=True)
-class Sifted:
+@dataclass(frozen=True, repr=False)
+class Sifted(Brief):
     """The `draws` kept out of `tries` pairs of uniforms, each kept with probability `exact_acceptance`.
 
     For the first few thousand tries: the `pairs`, the `candidates` that they gave and whether they were `accepted`.
@@ -45,18 +49,20 @@ class Sifted:
         return self.draws.size / self.tries
 
 
+@checks.public
 def uniform(n: int, *, low: float, high: float, rng: np.random.Generator) -> Recipe:
     """Uniform on (a, b), from `low` to `high`: a + (b − a)·U."""
-    whole(n=n)
-    interval(low, high)
+    checks.at_least(1, n=n)
+    checks.interval(low, high)
     u = uniforms(n, rng)
-    return Recipe(low + (high - low) * u, u[:_TRACED, None])
+    return Recipe(formulas.uniform_between(u, low, high), u[:_TRACED, None])
 
 
-def discrete_uniform(n: int, *, low: int, high: int, rng: np.random.Generator) -> Recipe:
+@checks.public
+def discrete_uniform(n: int, *, low: int | np.integer, high: int | np.integer, rng: np.random.Generator) -> Recipe:
     """Uniform on the whole numbers a, …, b, from `low` to `high`: a + ⌊(b − a + 1)·U⌋."""
-    whole(n=n)
-    if not (isinstance(low, Integral) and isinstance(high, Integral) and -(2**40) <= low <= high <= 2**40):
+    checks.at_least(1, n=n)
+    if not (isinstance(low, Integral) and isinstance(high, Integral) and -(2**40) <= int(low) <= int(high) <= 2**40):
         raise SimulationError(
             "discrete_uniform_ends",
             "The ends must be whole numbers with a ≤ b, up to 2⁴⁰ in size, not {low} and {high}.",
@@ -64,18 +70,20 @@ def discrete_uniform(n: int, *, low: int, high: int, rng: np.random.Generator) -
             high=high,
         )
     u = uniforms(n, rng)
-    return Recipe(low + np.floor((high - low + 1) * u), u[:_TRACED, None])
+    return Recipe(formulas.whole_between(u, int(low), int(high)), u[:_TRACED, None])
 
 
+@checks.public
 @quiet
 def exponential(n: int, *, rate: float = 1.0, rng: np.random.Generator) -> Recipe:
     """Exponential with `rate` β: −ln U/β."""
-    whole(n=n)
-    positive(β=rate)
+    checks.at_least(1, n=n)
+    checks.positive(β=rate)
     u = uniforms(n, rng)
-    return Recipe(representable(-np.log(u) / rate), u[:_TRACED, None])
+    return Recipe(representable(exponential_simplified(u, rate)), u[:_TRACED, None])
 
 
+@checks.public
 @quiet
 def gamma(n: int, *, shape: int, rate: float = 1.0, rng: np.random.Generator) -> Recipe:
     """Gamma with a whole `shape` k and `rate` β: the sum of k exponentials, which are its ingredients.
@@ -85,26 +93,32 @@ def gamma(n: int, *, shape: int, rate: float = 1.0, rng: np.random.Generator) ->
     >>> round(float(gamma(100_000, shape=4, rate=2, rng=rng).draws.mean()), 1)
     2.0
     """
-    whole(n=n, k=shape)
-    positive(β=rate)
+    checks.at_least(1, n=n, k=shape)
+    checks.positive(β=rate)
     _check_work(n * shape)
-    x, terms = np.zeros(n), []
-    for _ in watched(range(shape)):
-        term = -np.log(uniforms(n, rng)) / rate
-        x += term
-        terms.append(term[:_TRACED].copy())
-    return Recipe(representable(x), np.column_stack(terms))
+    traced = []
+
+    def rows() -> Iterator[Array]:
+        for _ in watched(range(shape)):
+            u = uniforms(n, rng)
+            traced.append(u[:_TRACED].copy())
+            yield u
+
+    x = formulas.sum_of_exponentials(rows(), rate)
+    return Recipe(representable(x), exponential_simplified(np.column_stack(traced), rate))
 
 
+@checks.public
 @quiet
 def skew_normal(n: int, *, theta: float, rng: np.random.Generator) -> Recipe:
     """Skew-normal, with density 2φ(x)Φ(θx): (θ|Y₁| + Y₂)/√(1 + θ²) for independent standard normals."""
-    whole(n=n)
+    checks.at_least(1, n=n)
     y = rng.standard_normal((n, 2))
-    x = (theta * np.abs(y[:, 0]) + y[:, 1]) / math.hypot(1, theta)
+    x = formulas.skewed(y[:, 0], y[:, 1], theta)
     return Recipe(representable(x), y[:_TRACED])
 
 
+@checks.public
 def beta_johnk(n: int, *, a: float, b: float, rng: np.random.Generator) -> Sifted:
     """Beta(a, b) by Jöhnk's method: with Y = U^(1/a) and Z = V^(1/b), keep Y/(Y + Z) if Y + Z ≤ 1.
 
@@ -113,17 +127,12 @@ def beta_johnk(n: int, *, a: float, b: float, rng: np.random.Generator) -> Sifte
     >>> round(beta_johnk(1000, a=2, b=4, rng=rng).exact_acceptance * 15, 6)
     1.0
     """
-    positive(a=a, b=b)
-
-    def attempt(u: Array, v: Array) -> tuple[Array, NDArray[np.bool_]]:
-        log_y, log_z = np.log(u) / a, np.log(v) / b  # in logs, or a small a would make Y = 0
-        log_sum = np.logaddexp(log_y, log_z)
-        return np.exp(log_y - log_sum), log_sum <= 0
-
+    checks.positive(a=a, b=b)
     acceptance = math.exp(math.log(a + b + 1) + special.betaln(a + 1, b + 1))
-    return _until_enough(attempt, n, acceptance, rng)
+    return _until_enough(partial(formulas.johnk, a=a, b=b), n, acceptance, rng)
 
 
+@checks.public
 def beta_cheng(n: int, *, a: float, b: float, rng: np.random.Generator) -> Sifted:
     """Beta(a, b) by Cheng's algorithm BA (1978): a log-logistic candidate W, kept as W/(b + W).
 
@@ -132,20 +141,11 @@ def beta_cheng(n: int, *, a: float, b: float, rng: np.random.Generator) -> Sifte
     >>> round(beta_cheng(1000, a=50, b=50, rng=rng).exact_acceptance, 2)
     0.89
     """
-    positive(a=a, b=b)
+    checks.positive(a=a, b=b)
     alpha = a + b
-    beta = 1 / min(a, b) if min(a, b) <= 1 else math.sqrt((alpha - 2) / (2 * a * b - alpha))
-    gamma = a + 1 / beta
-
-    def attempt(u1: Array, u2: Array) -> tuple[Array, NDArray[np.bool_]]:
-        v = beta * np.log(u1 / (1 - u1))
-        log_w = math.log(a) + v
-        log_sum = np.logaddexp(math.log(b), log_w)  # ln(b + W)
-        keep = alpha * (math.log(alpha) - log_sum) + gamma * v - math.log(4) >= np.log(u1**2 * u2)
-        return np.exp(log_w - log_sum), keep
-
+    beta = formulas.cheng_spread(a, b)
     log_c = math.log(4 * beta) + a * math.log(a / alpha) + b * math.log(b / alpha) - special.betaln(a, b)
-    return _until_enough(attempt, n, math.exp(-log_c), rng)
+    return _until_enough(partial(formulas.cheng, a=a, b=b), n, math.exp(-log_c), rng)
 
 
 @quiet
@@ -156,7 +156,7 @@ def _until_enough(
     rng: np.random.Generator,
 ) -> Sifted:
     """Try pairs of uniforms, a batch at a time, until n are kept."""
-    whole(n=n)
+    checks.at_least(1, n=n)
     acceptance = min(acceptance, 1.0)
     if not acceptance * _MOST_UNIFORMS >= 2 * n:
         raise _hopeless(acceptance, n)

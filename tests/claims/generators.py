@@ -3,7 +3,7 @@
 import numpy as np
 
 from simlib import generators
-from tests.support.claims import computed, given, result
+from tests.support.claims import Edit, computed, given, result
 
 
 def distinct_pairs(outcome):
@@ -55,5 +55,16 @@ MISTAKES = {
     "generators/tests": [
         ({"generator": "toy", "n": 1000, "repeats": 20}, ("fails", "too_even")),
         ({"generator": "typed", "a": 65539, "c": 0, "m": 2**31, "n": 1000, "repeats": 20}, "planes_unseen"),
+    ],
+}
+
+EDITS = {
+    "generators/congruential": [
+        # With a = 3 (mod 4), Hull and Dobell's last condition fails: the period is 2M/8, as 8 is the 2-part of a + 1.
+        Edit("a = 21", "a = 23", "period", 64, 0, {"generator": "toy"}),
+    ],
+    "generators/tests": [
+        # A test at level 1/2 rejects half of the streams of true uniforms.
+        Edit("< 0.05", "< 0.5", "rejected_runs", 0.5, 4 * 0.5 / 100**0.5, {"n": 1000}),
     ],
 }

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from tests.support.claims import computed, exact, given, result
+from tests.support.claims import Edit, computed, exact, given, result
 from tests.support.labs import outcome_of
 
 
@@ -112,5 +112,22 @@ MISTAKES = {
         ({"scale": 10}, "folded"),
         ({"distribution": "stable", "alpha": 0.5}, "folded"),
         ({"reach": 4.7, "points": 4096, "n": 100_000}, "folded"),
+    ],
+}
+
+EDITS = {
+    "inversion/continuous": [
+        # The square root of an exponential is Weibull with shape 2, whose mean is √π/2 and variance 1 − π/4.
+        Edit(
+            "return -np.log(1 - u) / rate",
+            "return np.sqrt(-np.log(1 - u)) / rate",
+            "mean",
+            np.sqrt(np.pi) / 2,
+            4 * np.sqrt((1 - np.pi / 4) / 5000),
+        ),
+    ],
+    "inversion/grid": [
+        # The square of Gamma(4, 2) is Gamma(7, 4).
+        Edit("= log_f(*points.T)", "= 2 * log_f(*points.T)", "mean_x", 7 / 4, 4 * np.sqrt(7 / 16 / 2000)),
     ],
 }

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from simlib import Estimate, SimulationError
-from tests.support.claims import computed, exact, given, result
+from tests.support.claims import Edit, computed, exact, given, result
 
 
 def lines_of_pairs(outcome):
@@ -131,5 +131,16 @@ MISTAKES = {
     "transformations/compound": [
         ({"shape": 0.2, "rate": 100, "n": 500}, "rare_values"),
         ({"model": "beta-binomial", "trials": 1}, "one_trial"),
+    ],
+}
+
+EDITS = {
+    "transformations/box-muller": [
+        # Without its 2, the squared radius is halved, and so is each variance.
+        Edit("-2 * np.log(u)", "-np.log(u)", "variance_x", 0.5, 4 * 0.5 * math.sqrt(2 / 3000)),
+    ],
+    "transformations/vectors": [
+        # Forgetting the transpose gives the covariance AᵀA, whose first entry is 5² + 2².
+        Edit("spherical @ root.T", "spherical @ root", "variance_x", 29, 4 * 29 * math.sqrt(2 / 50_000), {"n": 50_000}),
     ],
 }

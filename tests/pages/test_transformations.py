@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from pages.transformations._mixture_laws import kernel_parts, mixture_law
-from pages.transformations.vectors import radius_law
+from pages.transformations.mixtures import kernel_parts
 from simlib import SimulationError
+from simlib.transformations.exact import mixture_law, radius_law
 from simulario.data import Upload
 from tests.pages.read_back import (
     assert_bars,

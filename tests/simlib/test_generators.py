@@ -10,6 +10,7 @@ from scipy import stats
 from simlib import SimulationError, generators
 from simlib.generators import MINIMAL_STANDARD, RANDU, TOY, congruential, period, planes
 from simlib.generators.primes import factors
+from simlib.generators.recurrence import pcg64
 from tests.support.distribution import assert_continuous, assert_independent
 
 
@@ -167,3 +168,15 @@ def test_bad_input(code, call):
     with pytest.raises(SimulationError) as raised:
         call()
     assert raised.value.code == code and "{" not in str(raised.value)
+
+
+def test_pcg64_gives_numpys_own_uniforms():
+    rng = np.random.default_rng(1)
+    seeded = rng.bit_generator.state["state"]
+    assert pcg64(2000, seeded["inc"], seeded["state"]) == rng.random(2000).tolist()
+
+
+def test_a_count_may_be_a_float_and_a_stream_prints_briefly():
+    stream = congruential(1e3, **RANDU, start=1)
+    assert stream.states.size == 1000
+    assert len(repr(stream)) < 100

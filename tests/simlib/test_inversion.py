@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import special, stats
+from scipy import optimize, special, stats
 
-from simlib import SimulationError, inversion
+from simlib import SimulationError, inversion, targets
+from simlib.callables import vectorised
 from simlib.inversion import characteristic, draw, find_roots, fourier_density, grid, grid_points, odeh_evans
 from tests.support.distribution import assert_continuous, assert_discrete, assert_joint
 
@@ -123,8 +124,8 @@ def test_costs_are_the_evaluations_made(rng):
         sizes.append(x.size)
         return special.ndtr(x)
 
-    bisection = find_roots(u, cdf=cdf, bracket=(-8, 8), tolerance=2**-20)
-    assert set(bisection.evaluations) == {23} and sum(sizes) == 23 * u.size + 2
+    bisection = find_roots(u, cdf=vectorised(cdf), bracket=(-8, 8), tolerance=2**-20)
+    assert set(bisection.evaluations) == {23} and sum(sizes) == 23 * u.size + 4
     newton = find_roots(u, cdf=special.ndtr, density=stats.norm.pdf, bracket=(-8, 8), tolerance=2**-20)
     assert newton.evaluations.mean() < 12
     assert_continuous(newton.draws, stats.norm())
@@ -237,3 +238,34 @@ def test_bad_input(code, call, rng):
     with pytest.raises(SimulationError) as raised:
         call(rng)
     assert raised.value.code == code and "{" not in str(raised.value)
+
+
+def test_a_distribution_stands_for_its_functions():
+    law, normal = stats.gamma(3), targets.named("normal")
+    sample = draw(law, 1e2, rng=1)
+    assert law.cdf(sample.draws) == pytest.approx(sample.u)
+    assert draw(normal, 100, rng=1).draws == pytest.approx(special.ndtri(sample.u))
+    assert find_roots(sample.u, cdf=law, density=law).draws == pytest.approx(sample.draws)
+    axis = grid_points(-8, 8, 0.25)
+    assert grid(normal, [axis], 5, rng=1).covariance[0, 0] == pytest.approx(1)
+    assert grid(stats.poisson(2), [range(30)], 5, rng=1).mean[0] == pytest.approx(2)
+    plane = stats.multivariate_normal([0, 0], [[1, 0.5], [0.5, 1]])
+    assert grid(plane, [axis, axis], 5, rng=1).covariance == pytest.approx(plane.cov)
+    with pytest.raises(SimulationError):
+        draw([0.1, 0.9], 5, rng=1)
+
+
+def test_a_function_that_sums_is_not_taken_for_a_constant():
+    axis = grid_points(-6, 6, 0.5)
+    for axes in ([axis], [axis, axis]):
+        sample = grid(lambda x: -np.sum(x**2) / 2, axes, 5, log=True, rng=1)
+        assert sample.covariance == pytest.approx(np.eye(len(axes)), abs=1e-6)
+    sample = draw(lambda u: np.sum(u**2), 50, rng=1)
+    assert sample.draws == pytest.approx(sample.u**2)
+    valley = grid(lambda point: -optimize.rosen(point), [axis, axis], 5, log=True, rng=1)
+    assert axis[list(np.unravel_index(valley.probabilities.argmax(), (25, 25)))].tolist() == [1, 1]
+
+
+def test_results_print_briefly():
+    results = draw(odeh_evans, 900, rng=1), find_roots(U, cdf=special.ndtr), grid(np.exp, [range(90)], 900, rng=1)
+    assert all(len(repr(result)) < 300 for result in results)

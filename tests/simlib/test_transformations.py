@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
 
-from simlib import SimulationError
+from simlib import SimulationError, targets
 from simlib import transformations as tr
 from simlib.generators import congruential
 from tests.support.distribution import assert_continuous, assert_discrete, assert_independent, assert_joint
@@ -221,3 +221,9 @@ def test_bad_input(code, call, rng):
     with pytest.raises(SimulationError) as raised:
         call(rng)
     assert raised.value.code == code and "{" not in str(raised.value)
+
+
+def test_distributions_serve_as_the_components_of_a_mixture():
+    sample = tr.mixture(2e3, weights=[1, 3], samplers=[stats.expon(), targets.named("normal")], rng=1)
+    assert_continuous(sample.draws, lambda x: (stats.expon.cdf(x) + 3 * stats.norm.cdf(x)) / 4)
+    assert len(repr(sample)) < 300
