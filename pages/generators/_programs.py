@@ -46,6 +46,7 @@ def tests_recipe(
             u = rng.random(n)
         else:
             u = np.array(lcg(n, a, c, m, random_start(m, rng)), dtype=float) / m
+        # Each test gives its statistic and then its p-value; cells[d] cuts each axis in d dimensions.
         p_values["chi_square"].append(serial_test(u, 1, cells[1])[1])
         p_values["kolmogorov_smirnov"].append(kolmogorov_smirnov_test(u)[1])
         p_values["runs"].append(runs_test(u)[1])

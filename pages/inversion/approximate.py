@@ -215,7 +215,7 @@ def program(run: Run, method: str, density: str, multiply: bool) -> Program:
     return Program(
         newton if method == "newton" else bisection,
         roots_recipe,
-        plot=draws_plot(run.law),
+        plot=draws_plot(run.law, heights="np.diff(cdf(breaks)) / np.diff(breaks)"),
         log_f=Written(target.formula, "log"),
         even=bool(even),
         support=(knots[0], knots[-1]),

@@ -114,22 +114,28 @@ def gap_panel(x: np.ndarray, law: Distribution) -> Panel:
     return panel.line(at, gap, "draws", buckets=400)
 
 
-def draws_plot(law: Distribution, exact: str = "") -> str:
-    """A program's plot of its draws `x` over the law's view. `exact` is the law as an expression in SciPy's `stats`."""
+def draws_plot(law: Distribution, exact: str = "", *, heights: str = "") -> str:
+    """A program's plot of its draws `x` over the law's view, against the exact law.
+
+    That is `exact`, a distribution in SciPy's `stats`, or else an expression for its `heights` at the points `at`.
+    """
     edges = bin_edges(law, 60)
     width = edges[1] - edges[0]
     digits = 1 if law.whole else 3 - math.floor(math.log10(width))
     low, high = (round(float(edge), digits) for edge in edges[[0, -1]])
     lines = [
-        f"counts, edges = np.histogram(x, bins={edges.size - 1}, range=({low}, {high}))",
-        'plt.stairs(counts / (len(x) * np.diff(edges)), edges, fill=True, label="draws")',
+        f"counts, breaks = np.histogram(x, bins={edges.size - 1}, range=({low}, {high}))",
+        'plt.stairs(counts / (len(x) * np.diff(breaks)), breaks, fill=True, label="draws")',
     ]
-    if exact and law.whole:
-        lines += ["at = np.floor((edges[:-1] + edges[1:]) / 2)", f'plt.plot(at, {exact}.pmf(at), "o", label="exact")']
-    elif exact:
-        lines += ["at = (edges[:-1] + edges[1:]) / 2", f'plt.plot(at, {exact}.pdf(at), label="exact")']
     if exact:
-        lines = ["from scipy import stats", "", *lines, "plt.legend()"]
+        heights = f"{exact}.pmf(at)" if law.whole else f"{exact}.pdf(at)"
+    if "stats." in heights:
+        lines.insert(0, "from scipy import stats\n")
+    if heights:
+        middles = "(breaks[:-1] + breaks[1:]) / 2"
+        lines.append(f"at = np.floor({middles})" if law.whole else f"at = {middles}")
+        lines.append(f'plt.plot(at, {heights}, "{"o" if law.whole else "-"}", label="exact")')
+        lines.append("plt.legend()")
     return "\n".join([*lines, 'plt.xlabel("x")', f'plt.ylabel("{"probability" if law.whole else "density"}")'])
 
 

@@ -192,9 +192,11 @@ def program(run: Run, mixture: str, method: str) -> Program:
     if mixture == "laplace":
         return Program(mirrored_exponential, laplace_recipe, plot=draws_plot(law, "stats.laplace(0, 1 / rate)"))
     if mixture == "smoothed-bootstrap":
-        return Program(datum_plus_noise, smoothed_bootstrap_recipe, plot=draws_plot(law), data=run.parts.shifts)
+        plot = draws_plot(law, heights="stats.norm.pdf(at[:, None], data, bandwidth).mean(axis=1)")
+        return Program(datum_plus_noise, smoothed_bootstrap_recipe, plot=plot, data=run.parts.shifts)
+    plot = draws_plot(law, heights="stats.norm.pdf(at[:, None], means, np.sqrt(variances)) @ p")
     algorithm = weighted_sum if method == "weighted-sum" else composition
-    return Program(algorithm, normal_mixture_recipe, plot=ORDER_PLOT if method == "unshuffled" else draws_plot(law))
+    return Program(algorithm, normal_mixture_recipe, plot=ORDER_PLOT if method == "unshuffled" else plot)
 
 
 _NORMALS, _LAPLACE, _KERNEL = ({"mixture": name} for name in FORMULAS)

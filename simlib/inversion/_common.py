@@ -30,11 +30,14 @@ def _briefly(value: Any) -> str:
     return repr(value)
 
 
+def is_law(given: Any) -> bool:
+    """Whether this was given as a distribution or a `Target`, and not as a plain function."""
+    return not callable(given) or hasattr(given, "rvs") or hasattr(given, "marginal")
+
+
 def part_of(law: Any, name: str) -> Callable[..., Any]:
     """A distribution's function of that name. A plain function is taken to be it already."""
-    if callable(law) and not hasattr(law, "rvs") and not hasattr(law, "marginal"):
-        return law
-    return getattr(Distribution.of(law), name)
+    return getattr(Distribution.of(law), name) if is_law(law) else law
 
 
 def quiet(function: F) -> F:

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib import checks
-from simlib.callables import as_log_density, on_arrays
+from simlib.callables import as_log_density, on_arrays, vectorised
 from simlib.errors import SimulationError
-from simlib.inversion._common import Array, Brief, quiet, uniforms
+from simlib.inversion._common import Array, Brief, is_law, quiet, uniforms
 from simlib.inversion.discrete import first_to_reach
 
 _MOST_POINTS = 4_000_000
@@ -159,13 +159,15 @@ def _checked_axes(axes: Sequence[ArrayLike]) -> tuple[Array, ...]:
 
 def _checked_log(density: Any, log: bool) -> Callable[..., Array]:
     """The log density on arrays, refusing a grid whose points can't be given probabilities."""
-    is_law = not callable(density) or hasattr(density, "rvs") or hasattr(density, "marginal")
-    function = on_arrays(as_log_density(density) if is_law else density)
+    if hasattr(density, "log_densities"):  # a Target
+        function = vectorised(lambda *coordinates: density.log_densities(np.column_stack(coordinates)))
+    else:
+        function = on_arrays(as_log_density(density) if is_law(density) else density)
 
     @quiet
     def log_f(*coordinates: Array) -> Array:
         values = function(*coordinates)
-        logs = values if log or is_law else np.log(values)
+        logs = values if log or is_law(density) else np.log(values)
         unusable = ~(logs < np.inf)
         if unusable.any():
             point = ", ".join(f"{x[unusable.argmax()]:g}" for x in coordinates)
