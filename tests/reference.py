@@ -1,66 +1,89 @@
-"""Writes docs/simlib.md from simlib's docstrings: `python -m tests.reference`."""
+"""Writes the reference in docs/simlib.md, below its tutorial, from simlib's docstrings: `python -m tests.reference`."""
 
 import importlib
 import inspect
-import pkgutil
 import re
 
 import simlib
 from simulario.labs.catalogue import ROOT
 
 PATH = ROOT / "docs" / "simlib.md"
-HEAD = """# simlib reference
-
-`simlib` is the course's mathematics, usable alone in a notebook. Every random function takes `rng` by keyword, and any
-Python callable serves as a density. Gamma and exponential laws take a rate. Input that can't be used raises
-`simlib.SimulationError`, a `ValueError`. Only the names below are public; `help(name)` gives arguments, result fields
-and more examples.
-
-`python -m tests.reference` writes this page from the docstrings, and the tests run every example.
-
-```pycon
->>> import numpy as np
->>> import simlib
->>> rng = np.random.default_rng(1)
->>> target = simlib.Target.from_formula(simlib.Formula("exp(-(x^2 + y^2)/2)", variables=("x", "y")))
->>> chains = [simlib.mcmc.random_walk(target.log_density, [0, 0], 5000, scale=2.0, rng=rng) for _ in range(4)]
->>> x = np.array([chain.draws[:, 0] for chain in chains])
->>> simlib.diagnostics.rhat(x) < 1.01, simlib.diagnostics.mean_estimate(x, exact=0).errors_off < 4
-(True, True)
-
-```
-"""
-_TOP_LEVEL = ("callables", "checks", "distribution", "errors", "estimate", "formula")
+MARK = "<!-- `python -m tests.reference` writes the rest of this page from the docstrings. -->\n"
+MOST_WANTED = (
+    *("mcmc.random_walk", "mcmc.metropolis_hastings", "mcmc.nuts"),
+    *("diagnostics.summary", "diagnostics.mean_estimate", "diagnostics.acf"),
+    *("inversion.draw", "rejection.accept_reject", "rejection.adaptive"),
+    *("integration.plain", "integration.importance"),
+    *("resampling.bootstrap", "resampling.interval", "em.normal_mixture", "optimisation.anneal"),
+)
+HEAD = ["| Call | What it does |", "|---|---|"]
 
 
 def topics():
-    names = [found.name for found in pkgutil.iter_modules(simlib.__path__) if not found.name.startswith("_")]
-    return [simlib, *(importlib.import_module(f"simlib.{name}") for name in names if name not in _TOP_LEVEL)]
+    names = [name for name in dir(simlib) if inspect.ismodule(getattr(simlib, name))]
+    return [simlib, *(importlib.import_module(f"simlib.{name}") for name in names)]
 
 
 def summary(thing):
     return " ".join(inspect.getdoc(thing).split("\n\n")[0].split()).replace("|", "\\|")
 
 
+def signature(thing):
+    """The arguments without their types, and with … for a default that isn't a plain value."""
+
+    class Shown(str):
+        __repr__ = str.__str__
+
+    def plain(parameter):
+        default = parameter.default
+        if default is not parameter.empty and not isinstance(default, bool | int | float | str | None):
+            default = Shown("…")
+        return parameter.replace(annotation=parameter.empty, default=default)
+
+    try:
+        return str(inspect.Signature([plain(parameter) for parameter in inspect.signature(thing).parameters.values()]))
+    except ValueError:
+        return ""
+
+
+def row(name, thing):
+    return f"| `{name}{signature(thing)}` | {summary(thing)} |"
+
+
+def most_wanted():
+    things = {name: getattr(getattr(simlib, name.split(".")[0]), name.split(".")[1]) for name in MOST_WANTED}
+    return "\n".join(["## The usual calls", "", *HEAD, *(row(name, thing) for name, thing in things.items())]) + "\n"
+
+
+def example_of(module, public, described):
+    docs = [inspect.getdoc(thing) for thing in described.values()]
+    example = next((doc[doc.index(">>>") :] for doc in docs if ">>>" in doc), None)
+    if example is None:
+        return []
+    lines = ["", "```pycon"]
+    if bare := ", ".join(name for name in public if re.search(rf"(?<![\w.]){name}\(", example)):
+        lines.append(f">>> from {module.__name__} import {bare}")
+    if "rng" in example:
+        lines.append(">>> rng = np.random.default_rng(1)")
+    return [*lines, example, "", "```"]
+
+
 def section(module):
     public = {name: getattr(module, name) for name in module.__all__}
     described = {name: thing for name, thing in public.items() if inspect.isroutine(thing) or inspect.isclass(thing)}
-    is_result = {name for name, thing in described.items() if inspect.isclass(thing) and module is not simlib}
-    lines = [f"## {module.__name__}", "", summary(module), "", "| Name | What it does |", "|---|---|"]
-    lines += [f"| `{name}` | {summary(thing)} |" for name, thing in described.items() if name not in is_result]
-    lines = lines if len(lines) > 6 else lines[:3]
-    for title, names in (("Classes", sorted(is_result)), ("Constants", sorted(public.keys() - described.keys()))):
-        lines += ["", f"{title}: {', '.join(f'`{name}`' for name in names)}."] * bool(names)
-    docs = [inspect.getdoc(thing) for thing in described.values()]
-    if example := next((doc[doc.index(">>>") :] for doc in docs if ">>>" in doc), None):
-        bare = ", ".join(name for name in public if re.search(rf"(?<![\w.]){name}\(", example))
-        lines += ["", "```pycon", *[f">>> from {module.__name__} import {bare}"] * bool(bare)]
-        lines += [*[">>> rng = np.random.default_rng(1)"] * ("rng" in example), example, "", "```"]
-    return "\n".join(lines) + "\n"
+    classes = {name for name, thing in described.items() if inspect.isclass(thing) and module is not simlib}
+    lines = [f"## {module.__name__}", "", summary(module)]
+    if rows := [row(name, thing) for name, thing in described.items() if name not in classes]:
+        lines += ["", *HEAD, *rows]
+    for title, names in (("Classes", classes), ("Constants", public.keys() - described.keys())):
+        if names:
+            lines += ["", f"{title}: {', '.join(f'`{name}`' for name in sorted(names))}."]
+    return "\n".join([*lines, *example_of(module, public, described)]) + "\n"
 
 
 def reference():
-    return "\n".join([HEAD, *map(section, topics())])
+    tutorial = PATH.read_text(encoding="utf-8").partition(MARK)[0]
+    return "\n".join([tutorial + MARK, most_wanted(), *map(section, topics())])
 
 
 if __name__ == "__main__":

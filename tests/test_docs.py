@@ -2,8 +2,12 @@
 
 import doctest
 import importlib
+import os
 import pkgutil
 import re
+import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -37,3 +41,21 @@ def test_links_lead_somewhere(page):
     prose = re.sub(r"(?s)```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\((?!https?:)([\w./-]+\.\w+)[^)]*\)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_minimal_lab_runs_in_a_copy_of_the_course(tmp_path):
+    page = (ROOT / "docs" / "adding-a-lab.md").read_text(encoding="utf-8")
+    for folder in ("pages", "simulario"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    for language, file in (("python", "dice.py"), ("toml", "dice.en.toml")):
+        block = re.search(rf"(?s)```{language}\n(.*?)```", page)[1]
+        (tmp_path / "pages" / "convergence" / file).write_text(block, encoding="utf-8")
+    check = (
+        "from tests.support.labs import outcome_of, render\n"
+        "from tests.support.programs import printed\n"
+        "from simulario.export.listing import listing\n"
+        "outcome = outcome_of('convergence/dice')\n"
+        "assert render(outcome, 'en') and outcome.level == 'good'\n"
+        "assert printed(listing(outcome).text) == {'mean': outcome.results['mean'].estimate}\n"
+    )
+    subprocess.run([sys.executable, "-c", check], cwd=tmp_path, env={**os.environ, "PYTHONPATH": str(ROOT)}, check=True)
