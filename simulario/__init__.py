@@ -19,14 +19,15 @@ from simulario.labs.params import (
     Sample,
     Switch,
 )
-from simulario.labs.program import Program, Written, histogram_of
+from simulario.labs.program import Program, Source, Written, histogram_of
+from simulario.labs.typed import NameChoice, ProgramText
 from simulario.text.translation import Label, Plain, ResultName, Text
 
 __all__ = [
     "Axis", "Budget", "Choice", "Choices", "Column", "Data", "Figure", "Finding", "FormulaText", "Integer", "Lab",
-    "Label", "Look", "Matrix", "Number", "Numbers", "Panel", "Param", "Plain", "Program", "ResultName", "Sample",
-    "Scenario", "Switch", "Table", "Text", "Written", "bulk_range", "good", "histogram_of", "looks", "passed",
-    "remark", "warning", "widened",
+    "Label", "Look", "Matrix", "NameChoice", "Number", "Numbers", "Panel", "Param", "Plain", "Program", "ProgramText",
+    "ResultName", "Sample", "Scenario", "Source", "Switch", "Table", "Text", "Written", "bulk_range", "good",
+    "histogram_of", "looks", "passed", "remark", "warning", "widened",
 ]  # fmt: skip
 
 sys.meta_path.append(MovedModules())

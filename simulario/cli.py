@@ -98,8 +98,10 @@ def _parts(result: Estimate) -> dict[str, float | None]:
 def record(outcome: Outcome, words: Words) -> dict[str, Any]:
     """One line of `simulario run`."""
     settings, selection = outcome.settings, outcome.selection
-    values = {**settings.values, **(selection.chosen if selection else {})}
-    warnings = [(problem.error.code, problem.message(words)) for problem in settings.problems]
+    values = outcome.arguments | ({"data": settings.values["data"]} if "data" in settings.values else {})
+    warnings = [
+        (problem.error.code, problem.message(words)) for problem in (*settings.problems, *outcome.unknown_names)
+    ]
     if selection and selection.left_out and settings.values["data"] == OWN:
         lines = [words("data.line", line=line, reason=reason) for line, reason in selection.left_out[:5]]
         summary = words("data.summary", used=selection.rows_used, omitted=selection.omissions)

@@ -2,7 +2,8 @@
 
     python -m tests.screenshot FOLDER "metropolis?lab=random-walk&lang=es" "metropolis/random-walk@timid&view=steps"
 
-`chapter/lab@name` stands for the link of that scenario or question. With no links, every lab's default is taken.
+`chapter/lab@name` stands for the link of that scenario, question or example.
+With no links, every lab's default is taken.
 """
 
 import argparse
@@ -23,7 +24,7 @@ def address(link):
         return link
     chapter, name, scenario, rest = found.groups()
     lab = load_lab(f"{chapter}/{name}") if scenario else None
-    given = scenario_query(lab, {**lab.questions, **lab.scenarios}[scenario]) if lab else {}
+    given = scenario_query(lab, {**lab.examples, **lab.questions, **lab.scenarios}[scenario]) if lab else {}
     query = {"lab": name, "seed": 1, "lang": "en", "view": "results", **given}
     return f"{chapter}?{urlencode(query | dict(parse_qsl(rest or '', keep_blank_values=True)))}"
 

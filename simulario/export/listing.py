@@ -16,7 +16,7 @@ from simulario.export.literals import wrapped
 from simulario.export.rewriting import body_of, settled, without_types
 from simulario.export.source import definitions, free_names, import_lines, source_of
 from simulario.labs.lab import wanted
-from simulario.labs.program import Program, Written
+from simulario.labs.program import Program, Source, Written
 from simulario.runs.running import Outcome
 
 _OURS = ("simlib", "pages")
@@ -65,6 +65,15 @@ class _Parts:
             if name in definitions(module)[1]:
                 self.add(module, name)
 
+    def without_imports(self, source: str) -> str:
+        """The definitions in `source`, whose imports are taken up."""
+        last = 0
+        for node in ast.parse(source).body:
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                self.imports.setdefault(getattr(node, "module", ""), set()).update(map(ast.unparse, node.names))
+                last = node.end_lineno or 0
+        return "\n".join(source.split("\n")[last:]).strip("\n")
+
     def add_function(self, function: Callable[..., Any]) -> None:
         self.add(function.__module__, function.__name__)
 
@@ -98,7 +107,8 @@ def _values(outcome: Outcome, program: Program) -> dict[str, Any]:
 
 
 def _assignment(name: str, value: Any, most_values: float, elided: str) -> str:
-    if isinstance(value, np.ndarray) and value.size > most_values:
+    parts = value.values() if isinstance(value, dict) else [value]
+    if sum(part.size for part in parts if isinstance(part, np.ndarray)) > most_values:
         return f"{name} = ...  # {elided}"
     return f"{name} = {wrapped(value)}"
 
@@ -114,11 +124,14 @@ def listing(outcome: Outcome, most_values: float = np.inf, elided: str = "") -> 
     body = settled(body_of(_plain_source(recipe.__module__, recipe.__name__)[0]), plain).strip("\n")
     body = re.sub(r"\n{3,}", "\n\n", body)
 
-    parts, formulas, assignments = _Parts(), [], []
+    parts = _Parts()
+    formulas, assignments = [], []
+    sources = [parts.without_imports(value.text) for value in values.values() if isinstance(value, Source)]
     parts.add_function(program.algorithm)
     used = _names_used(body)
     for name, value in values.items():
-        if name not in used and not re.search(rf"\b{name}\b", program.plot):
+        is_wanted = name in used or any(re.search(rf"\b{name}\b", text) for text in (program.plot, *sources))
+        if isinstance(value, Source) or not is_wanted:
             continue
         if isinstance(value, Written):
             formulas.append(python_function(value.formula, name, value.kind, of_point=value.of_point))
@@ -139,7 +152,7 @@ def listing(outcome: Outcome, most_values: float = np.inf, elided: str = "") -> 
     if "rng" in used:
         assignments.append(f"rng = np.random.default_rng({outcome.settings.seed})")
     algorithm = [import_lines(parts.imports), "\n".join(parts.constants), *parts.functions.values()]
-    run = [*formulas, "\n".join(assignments), body]
+    run = [*formulas, "\n".join(assignments), *sources, body]
     return Listing(
         "\n\n".join(filter(None, algorithm)), "\n\n".join(filter(None, run)), program.plot, tuple(parts.functions)
     )

@@ -32,7 +32,11 @@ def _dtype(array: np.ndarray) -> str:
 
 
 def wrapped(value: Any, indent: str = "") -> str:
-    """The same, with a long array or list filling as many lines as it needs."""
+    """The same, with a long array or list filling as many lines as it needs, and a dict of arrays an entry to each."""
+    if isinstance(value, dict) and any(isinstance(item, np.ndarray) for item in value.values()):
+        inner = indent + "    "
+        entries = "".join(f"\n{inner}{literal(key)}: {wrapped(item, inner)}," for key, item in value.items())
+        return f"{{{entries}\n{indent}}}"
     if not isinstance(value, np.ndarray | list):
         return literal(value)
     items = [literal(item) for item in (value.tolist() if isinstance(value, np.ndarray) else value)]

@@ -20,13 +20,12 @@ _PRINT = 'for name, result in results.items():\n    print(name, result.estimate,
 def _data(outcome: Outcome) -> list[str]:
     if "data" not in (*wanted(outcome.lab.simulate), *wanted(outcome.lab.measure)):
         return []
-    columns = outcome.arguments["data"].items()
-    return ["data = {" + "".join(f"\n    {name!r}: {wrapped(values, '    ')}," for name, values in columns) + "\n}"]
+    return [f"data = {wrapped(outcome.argument('data'))}"]
 
 
 def _call(result: str, function: Callable[..., Any], outcome: Outcome) -> str:
     given = {"rng": f"np.random.default_rng({outcome.settings.seed})", "run": "run", "data": "data"}
-    arguments = (f"    {name}={given.get(name) or literal(outcome.arguments[name])},\n" for name in wanted(function))
+    arguments = (f"    {name}={given.get(name) or literal(outcome.argument(name))},\n" for name in wanted(function))
     return f"{result} = {function.__name__}(\n{''.join(arguments)})"
 
 

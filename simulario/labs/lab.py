@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any, Literal
 from numpy.typing import ArrayLike
 
 from simlib import Estimate
-from simulario.charts import Figure
+from simulario.charts import Figure, Panel
 from simulario.labs.params import READING_OPTIONS, Param
 from simulario.labs.program import Program
+from simulario.labs.typed import NameChoice, ProgramText
+from simulario.text.translation import Label
 
 if TYPE_CHECKING:
     from simulario.scene import Scene
@@ -103,6 +105,8 @@ class Lab:
     `simulate` also gets `rng` and returns the `run`. `measure` also gets `run` and returns the `results`.
     The others may ask for both. `program` gives the Code view; a lab without one shows the functions in `code`.
     `shows` has the codes that a default run is meant to end in, where that isn't green.
+    A lab with a `ProgramText` may have a gallery of `examples`, and a `diagram` of what was understood.
+    `labels` names the results that the text files can't, since they depend on the run.
     """
 
     params: Mapping[str, Param]
@@ -117,6 +121,9 @@ class Lab:
     questions: Mapping[str, Scenario]
     scene: Callable[..., "Scene"] | None = None
     formula: Callable[..., str] | None = None
+    examples: Mapping[str, Scenario] = field(default_factory=dict)
+    diagram: Callable[..., Panel] | None = None
+    labels: Callable[..., Mapping[str, Label]] | None = None
     headlines: int = 4
     budgets: Sequence[Budget] = ()
     shows: tuple[str, ...] = ()
@@ -128,12 +135,27 @@ class Lab:
         if taken := set(self.params) & {*LINK_FIELDS, *_PROVIDED, "embed", "embed_options"}:
             raise ValueError(f"reserved parameter names: {sorted(taken)}")
         offers = [(self.simulate, {"rng"}), (self.measure, {"run"}), (self.draws, {"run", "results", "rng"})]
-        others = (self.verdict, self.figure, self.program, self.code, self.scene, self.formula)
+        others = (
+            self.verdict,
+            self.figure,
+            self.program,
+            self.code,
+            self.scene,
+            self.formula,
+            self.diagram,
+            self.labels,
+        )
         offers += [(function, {"run", "results"}) for function in others if callable(function)]
+        offers += [(param.among, {"run"}) for param in self.params.values() if isinstance(param, NameChoice)]
         known = {*self.params, *(["data_name"] if "data" in self.params else [])}
         for function, offered in offers:
             if unknown := set(wanted(function)) - known - offered:
                 raise ValueError(f"{function.__name__} asks for {sorted(unknown)}, which the lab doesn't have")
+
+    @property
+    def written(self) -> str | None:
+        """The parameter that is written in the editor, if there is one."""
+        return next((name for name, param in self.params.items() if isinstance(param, ProgramText)), None)
 
     @property
     def views(self) -> tuple[str, ...]:

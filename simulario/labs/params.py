@@ -5,13 +5,11 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import simlib
 from simlib import SimulationError
 from simulario.labs.parsing import parse_integer, parse_number, parse_numbers, shortened
-
-LONGEST_TEXT = 4000
 
 
 @dataclass(frozen=True)
@@ -26,6 +24,7 @@ class Param:
     more: bool = False
     when: Mapping[str, Any] = field(default_factory=dict)
     selects: tuple[str, str] | None = None
+    longest: ClassVar[int] = 4000
 
     @property
     def typed(self) -> bool:
@@ -38,6 +37,13 @@ class Param:
     def show(self, value: Any) -> str:
         """The text that `parse` reads back as `value`."""
         return str(value)
+
+    def to_link(self, text: str) -> str:
+        """The text as a link carries it."""
+        return text
+
+    def from_link(self, text: str) -> str:
+        return text
 
     @cached_property
     def initial(self) -> Any:
@@ -145,11 +151,15 @@ class Switch(Param):
 
 @dataclass(frozen=True)
 class FormulaText(Param):
-    """A typed formula. The lab gets the text, checked to be a formula in `variables`."""
+    """A typed formula. The lab gets the text, checked to be a formula in `variables`; or "" if `optional`."""
 
     variables: tuple[str, ...] = ("x",)
+    _: KW_ONLY
+    optional: bool = False
 
     def parse(self, text: str) -> str:
+        if self.optional and not text.strip():
+            return ""
         simlib.Formula(text, variables=self.variables)
         return text
 

@@ -13,10 +13,10 @@ _POWER = re.compile(r"(\d{1,3})(?:\^|\*\*)(\d{1,3})([+-]\d{1,30})?")
 _SPACED = re.compile(r"[+-]?\d{1,3}(\s\d{3})+")
 
 
-def shortened(text: str) -> str:
+def shortened(text: str, longest: int = _LONGEST) -> str:
     """A user's text, cut to a length and a single line that fit in a message."""
-    line = "".join(c if c.isprintable() else " " for c in text[: _LONGEST + 1])
-    return line if len(line) <= _LONGEST else line[:_LONGEST] + "…"
+    line = "".join(c if c.isprintable() else " " for c in text[: longest + 1])
+    return line if len(line) <= longest else line[:longest] + "…"
 
 
 def _tidied(text: str) -> str:

@@ -16,12 +16,20 @@ class Written:
     of_point: bool = False
 
 
+@dataclass(frozen=True)
+class Source:
+    """Definitions that are Python already, such as `Experiment.python()` writes. Their imports join the others."""
+
+    text: str
+
+
 class Program:
     """The simlib function being taught, and the `recipe` whose body feeds it and prints the estimate.
 
     The recipe's arguments become assignments above that body. Each is taken from `values`, or else is `rng` or one of
-    the lab's parameters. A value is plain data, an array, a `Written` formula or a function. An `if` that depends
-    only on plain values is settled beforehand, so that the student sees just this run's branch.
+    the lab's parameters. A value is plain data, an array, a dict of arrays, a `Written` formula, a `Source` or a
+    function. An `if` that depends only on plain values is settled beforehand, so that the student sees just this
+    run's branch.
     `plot` is the Matplotlib lines that end the exported script.
     """
 

@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import zip_longest
 
 import numpy as np
 
 from simlib import Estimate
 from simulario.charts import Table
+from simulario.labs.parsing import shortened
 from simulario.runs.running import Outcome
 from simulario.runs.settings import Settings
 from simulario.text.formatting import UNDEFINED, estimate_parts, number
 from simulario.text.translation import Label, Words
 
 _ICONS = {"good": "✓", "remark": "i", "warning": "!"}
+_MOST_LINES = 2
+_LINE_WIDTH = 32
 
 
 def _with_error(result: Estimate, words: Words) -> str:
@@ -26,7 +30,7 @@ def headlines_html(outcome: Outcome, words: Words) -> str:
         value, _, error = _with_error(result, words).partition(" ± ")
         exact = estimate_parts(result)[2]
         cards.append(
-            f'<div data-result="{escape(name)}"><dt>{escape(words.result(name))}</dt>'
+            f'<div data-result="{escape(name)}"><dt>{escape(outcome.label(name, words))}</dt>'
             f"<dd><b>{escape(value)}</b>{f' <span>± {error}</span>' if error else ''}"
             f"{f' <small>{escape(words.raw(_EXACT))} {exact}</small>' if exact else ''}</dd></div>"
         )
@@ -71,19 +75,34 @@ def table_html(table: Table, words: Words) -> str:
 def results_html(outcome: Outcome, words: Words) -> str:
     """Every result, with the name that the command line gives it."""
     rows = (
-        [words.result(name), *(part or UNDEFINED for part in estimate_parts(result)), name]
+        [outcome.label(name, words), *(part or UNDEFINED for part in estimate_parts(result)), name]
         for name, result in outcome.results.items()
     )
     columns = [words(f"app.column_{name}") for name in ("result", "estimate", "error", "exact", "name")]
     return grid_html(words("app.all_numbers"), columns, rows)
 
 
+def _differing_lines(texts: Sequence[str]) -> list[str]:
+    """Of each program, the first lines in which it differs from the others, with their numbers."""
+    differing = [(n, row) for n, row in enumerate(zip_longest(*(t.split("\n") for t in texts)), 1) if len(set(row)) > 1]
+    cells = []
+    for side in range(len(texts)):
+        lines = [f"{n}: {shortened(row[side] or UNDEFINED, _LINE_WIDTH)}" for n, row in differing[:_MOST_LINES]]
+        cells.append("\n".join(lines) + (" …" if len(differing) > _MOST_LINES else ""))
+    return cells
+
+
+def _settings_cells(name: str, runs: Sequence[Settings], words: Words) -> list[str]:
+    texts = [words.label(run.shown(name)) for run in runs]
+    return _differing_lines(texts) if name == runs[0].lab.written and len(runs) > 1 else texts
+
+
 def settings_html(title: str, runs: dict[str, Settings], words: Words) -> str:
     """The settings of one run, or those in which several runs differ."""
     names = dict.fromkeys(name for settings in runs.values() for name in (*settings.active, "seed"))
-    rows = [[words(f"param.{name}"), *(words.label(run.shown(name)) for run in runs.values())] for name in names]
-    if len(runs) > 1:
-        rows = [row for row in rows if len(set(row[1:])) > 1]
+    differing = [name for name in names if len({words.label(run.shown(name)) for run in runs.values()}) > 1]
+    listed = differing if len(runs) > 1 else list(names)
+    rows = [[words(f"param.{name}"), *_settings_cells(name, list(runs.values()), words)] for name in listed]
     if not rows:
         return message_html("remark", words("compare.same"))
     return grid_html(title, [words("app.column_setting"), *runs], rows)
@@ -92,14 +111,14 @@ def settings_html(title: str, runs: dict[str, Settings], words: Words) -> str:
 def comparison_html(pinned: Outcome, current: Outcome, words: Words) -> str:
     """Two runs' headline numbers, a row for each run, and the settings that differ."""
     runs = {words("compare.pinned"): pinned, words("compare.current"): current}
-    names = dict.fromkeys(name for run in runs.values() for name in list(run.results)[: run.lab.headlines])
+    names = {name: run.label(name, words) for run in runs.values() for name in list(run.results)[: run.lab.headlines]}
 
     def cell(result: Estimate | None) -> str:
         exact = result and estimate_parts(result)[2]
         return _with_error(result, words) + (f"\n{words(_EXACT)} {exact}" if exact else "") if result else UNDEFINED
 
     rows = ([label, *(cell(run.results.get(name)) for name in names)] for label, run in runs.items())
-    numbers = grid_html(words("compare.numbers"), ["", *(words.result(name) for name in names)], rows)
+    numbers = grid_html(words("compare.numbers"), ["", *names.values()], rows)
     differences = settings_html(words("compare.differences"), {k: run.settings for k, run in runs.items()}, words)
     verdicts = "".join(verdict_html(run, words, f"{label}: ") for label, run in runs.items())
     return (

@@ -7,17 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from simlib import Estimate
+from simlib import Estimate, SimulationError
 from simulario.charts import Figure
 from simulario.charts.wire import Json, figure_json
 from simulario.labs.lab import Finding, Level, call, wanted
+from simulario.labs.parsing import shortened
 from simulario.labs.program import Program
+from simulario.labs.typed import NameChoice
 from simulario.runs.advice import advice_text, within_limits
 from simulario.runs.cache import SharedCache
 from simulario.runs.data import Upload, select
-from simulario.runs.settings import Settings
+from simulario.runs.settings import Problem, Settings
 from simulario.runs.verdicts import level_of, reviewed
-from simulario.text.translation import Words
+from simulario.text.translation import ResultName, Words
 
 # Apart, so that a few large samples can't push out the many small things that a class is looking at.
 SAMPLES = SharedCache(256 * 2**20)
@@ -36,25 +38,60 @@ class Outcome:
     def __init__(self, settings: Settings, upload: Upload | None = None) -> None:
         self.settings, self.lab = settings, settings.lab
         self.selection = select(settings, upload)
-        self.arguments = dict(settings.values)
+        self._values = dict(settings.values)
         self._identities = dict(settings.values)
-        if "data" in self.arguments:
-            self.arguments["data_name"] = self._identities["data_name"] = self.arguments["data"]
-            self.arguments["data"] = self.selection.columns if self.selection else {}
+        if "data" in self._values:
+            self._values["data_name"] = self._identities["data_name"] = self._values["data"]
+            self._values["data"] = self.selection.columns if self.selection else {}
         if self.selection:
-            self.arguments |= self.selection.chosen
+            self._values |= self.selection.chosen
             self._identities |= {**self.selection.chosen, "data": self.selection.key}
+        self._choices = {name: param for name, param in self.lab.params.items() if isinstance(param, NameChoice)}
         self._held: dict[str, Any] = {}
+
+    def names(self, choice: str) -> Sequence[str]:
+        """What a `NameChoice` can be in this run."""
+        if f"names {choice}" not in self._held:
+            self._held[f"names {choice}"] = self._call(self._choices[choice].among)
+        return self._held[f"names {choice}"]
+
+    def argument(self, name: str) -> Any:
+        """What a function gets when it asks for this name."""
+        if name in ("run", "results"):
+            return getattr(self, name)
+        if name in self._choices:
+            return self._choices[name].chosen(self._values[name], self.names(name))
+        return self._values[name]
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {name: self.argument(name) for name in self._values}
+
+    @property
+    def unknown_names(self) -> list[Problem]:
+        """The names that were chosen and that this run doesn't have."""
+        problems = []
+        for name in self._choices:
+            if self._values[name] not in ("", self.argument(name)):
+                error = SimulationError(
+                    "name_unknown",
+                    "The program has no “{text}” to choose. It has: {names}.",
+                    text=shortened(self._values[name]),
+                    names=[shortened(other) for other in self.names(name)[:12]] or "—",
+                )
+                problems.append(Problem(name, error, idle=True))
+        return problems
 
     def _key(self, *functions: Callable[..., Any]) -> tuple[Any, ...]:
         names = {name for function in functions for name in wanted(function)}
+        names |= {other for name in names & self._choices.keys() for other in wanted(self._choices[name].among)}
         return self.lab.id, self.settings.seed, *(item for item in self._identities.items() if item[0] in names)
 
     def _call(self, function: Callable[..., Any], **extra: Any) -> Any:
-        parts: dict[str, Any] = {name: getattr(self, name) for name in ("run", "results") if name in wanted(function)}
+        parts = {name: self.argument(name) for name in wanted(function) if name not in extra}
         # Overflow is part of some lessons; what comes of it is reported as undefined, not as a warning in the log.
         with np.errstate(all="ignore"):
-            return call(function, {**self.arguments, **parts, **extra})
+            return call(function, parts | extra)
 
     def _shared(self, name: str, function: Callable[..., Any], compute: Callable[[], Any]) -> Any:
         if name not in self._held:
@@ -109,6 +146,16 @@ class Outcome:
         """The LaTeX of what is being simulated, or ""."""
         formula = self.lab.formula
         return self._shared("formula", formula, lambda: self._call(formula)) if formula else ""
+
+    def label(self, result: str, words: Words) -> str:
+        """What a result is called."""
+        labels = self.lab.labels
+        own = self._shared("labels", labels, lambda: self._call(labels)) if labels else {}
+        return words.label(own.get(result, ResultName(result)), "result")
+
+    def diagram_json(self, words: Words) -> Json:
+        assert self.lab.diagram is not None
+        return figure_json(Figure(self._call(self.lab.diagram)), words)
 
     def draws(self) -> dict[str, np.ndarray]:
         """A lab whose run keeps only its first draws asks for `rng`, as `simulate` got it, and makes them all again."""

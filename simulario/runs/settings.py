@@ -8,7 +8,7 @@ from typing import Any
 
 from simlib import SimulationError
 from simulario.labs.lab import Lab, Scenario
-from simulario.labs.params import LONGEST_TEXT, SEED, Param
+from simulario.labs.params import SEED, Param
 from simulario.labs.parsing import shortened
 from simulario.text.translation import Plain, Text, Words
 
@@ -43,15 +43,20 @@ class Settings:
     def blocked(self) -> bool:
         return any(problem.blocks for problem in self.problems)
 
+    def is_sound(self, name: str) -> bool:
+        """Whether the parameter's text could be read."""
+        return not any(problem.name == name and not problem.idle for problem in self.problems)
+
     def text(self, name: str) -> str:
-        """A value as its field and the link show it. Text that can't be read stays as it was given."""
-        if any(problem.name == name and not problem.idle for problem in self.problems):
+        """A value as its field shows it. Text that can't be read stays as it was given."""
+        if not self.is_sound(name):
             return self.given[name]
         return SEED.show(self.seed) if name == "seed" else self.lab.params[name].show(self.values[name])
 
     def query(self) -> dict[str, str]:
         """Everything that applies, defaults too, so that a link outlives a change of defaults."""
-        return {name: text for name in ("seed", *self.active) if (text := self.text(name)) or name in self.given}
+        texts = {name: self.lab.params.get(name, SEED).to_link(self.text(name)) for name in ("seed", *self.active)}
+        return {name: text for name, text in texts.items() if text or name in self.given}
 
     def shown(self, name: str) -> Text | Plain:
         """A value as a reader sees it."""
@@ -66,8 +71,8 @@ class Settings:
 
 
 def _parse(param: Param, text: str) -> Any:
-    if len(text) > LONGEST_TEXT:
-        raise SimulationError("value_too_long", "It is longer than {most} characters.", most=LONGEST_TEXT)
+    if len(text) > param.longest:
+        raise SimulationError("value_too_long", "It is longer than {most} characters.", most=param.longest)
     return param.parse(text)
 
 
@@ -95,6 +100,7 @@ def read_settings(lab: Lab, given: Mapping[str, str]) -> Settings:
             continue
         if name in texts:
             try:
+                texts[name] = param.from_link(texts[name])
                 values[name] = _parse(param, texts[name])
             except SimulationError as error:
                 problems.append(Problem(name, error, blocks=param.typed))
@@ -112,7 +118,8 @@ def read_settings(lab: Lab, given: Mapping[str, str]) -> Settings:
                 most=budget.most,
             )
             problems.append(Problem("", over, blocks=True))
-    return Settings(lab, values.pop("seed"), values, tuple(in_force)[1:], given, tuple(problems))
+    as_typed = {name: texts[name] for name in given}
+    return Settings(lab, values.pop("seed"), values, tuple(in_force)[1:], as_typed, tuple(problems))
 
 
 def scenario_query(lab: Lab, scenario: Scenario) -> dict[str, str]:

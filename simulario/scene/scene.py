@@ -73,7 +73,7 @@ class Scene:
         *,
         draws: ArrayLike | None = None,
         total: int | None = None,
-        pseudocode: str = "pseudocode",
+        pseudocode: str | Sequence[Label] = "pseudocode",
         columns: int | None = None,
         featured: bool = False,
     ) -> None:

@@ -123,12 +123,18 @@ def _draws_json(scene: Scene, steps: int) -> list[Json]:
     return sources
 
 
+def _pseudocode(scene: Scene, words: Words) -> list[str]:
+    if not isinstance(scene.pseudocode, str):
+        return [words.label(line, "beat") for line in scene.pseudocode]
+    if scene.pseudocode not in words:
+        raise ValueError(f"the scene needs the text {scene.pseudocode!r}")
+    return words.raw(scene.pseudocode).splitlines()
+
+
 def _first_steps_json(scene: Scene, steps: int, words: Words) -> Json:
     send = _Arrays()
     captions = Captions({"step": np.arange(1, steps + 1), "steps": scene.total, **scene.values}, words)
-    if scene.pseudocode not in words:
-        raise ValueError(f"the scene needs the text {scene.pseudocode!r}")
-    pseudocode = words.raw(scene.pseudocode).splitlines()
+    pseudocode = _pseudocode(scene, words)
     figure = Figure(*scene.panels, columns=scene.columns, featured=scene.featured)
     return {
         "steps": steps,

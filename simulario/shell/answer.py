@@ -23,7 +23,10 @@ _MOST_NOTICES = 6
 
 @dataclass
 class Answer:
-    """`notices` and `numbers` are HTML. With settings that can't be run there is no `outcome`."""
+    """`notices` and `numbers` are HTML. With settings that can't be run there is no `outcome`.
+
+    `fault` is what is wrong at some place of the text in the editor.
+    """
 
     settings: Settings
     view: str
@@ -33,6 +36,7 @@ class Answer:
     pinned: Outcome | None = None
     picture: Json | None = None
     numbers: str = ""
+    fault: SimulationError | None = None
 
     def _repr_html_(self) -> str:
         """The report, for `st.html`: the notices and the numbers, which carry the figure for chart/follow.js."""
@@ -59,8 +63,13 @@ def _link_problems(state: Visit, chapter: Chapter, lab: Lab) -> list[Problem]:
     return problems
 
 
+def _is_in_editor(error: SimulationError, lab: Lab) -> bool:
+    return lab.written is not None and error.code.startswith("language_") and "line" in error.details
+
+
 def _notice(problem: Problem, settings: Settings, words: Words) -> str:
-    text, pointer = problem.message(words), ""
+    text = words.error(problem.error) if _is_in_editor(problem.error, settings.lab) else problem.message(words)
+    pointer = ""
     position = getattr(problem.error, "position", None)
     if position is not None and isinstance(settings.lab.params.get(problem.name), FormulaText):
         typed = settings.given[problem.name][:600] + " "
@@ -79,7 +88,7 @@ def read(state: Visit, chapter: Chapter) -> Answer:
     lab = load_lab(asked if asked in chapter.labs else chapter.labs[0])
     settings = read_settings(lab, state.given or state.remembered.get(lab.id, {}))
     words = words_for(state.language, lab.id)
-    if settings.values.get("data", OWN) != OWN:
+    if settings.values.get("data", OWN) != OWN and not lab.written:  # a program spells a column as its file does
         words = words.for_built_in_data
     problems = [*_link_problems(state, chapter, lab), *settings.problems]
     view = state.query["view"] if state.query.get("view") in lab.views else "results"
@@ -91,7 +100,8 @@ def read(state: Visit, chapter: Chapter) -> Answer:
     notices = [_notice(problem, settings, words) for problem in problems[:_MOST_NOTICES]]
     if others := [problem.name[:30] for problem in problems[_MOST_NOTICES:]]:
         notices.append(report.message_html("warning", words("app.more_problems", names=others)))
-    return Answer(settings, view, words, notices)
+    fault = next((problem.error for problem in problems if _is_in_editor(problem.error, lab)), None)
+    return Answer(settings, view, words, notices, fault=fault)
 
 
 def _pinned(state: Visit, answer: Answer) -> Outcome | None:
@@ -120,11 +130,15 @@ def compute(state: Visit, answer: Answer) -> None:
             text = f"{own_data.summary(outcome.selection, words)} {words('data.see_below')}"
             answer.notices.append(report.message_html("remark", text))
         answer.numbers = report.headlines_html(outcome, words) + report.verdict_html(outcome, words)
+        for problem in outcome.unknown_names:
+            answer.notices.append(report.message_html("remark", problem.message(words), 'data-testid="notice"'))
+            state.query.pop(problem.name, None)
         if "pin" in state.query and (pinned := _pinned(state, answer)):
             answer.pinned, answer.numbers = pinned, report.comparison_html(pinned, outcome, words)
         answer.picture = views.picture(view, outcome, answer.pinned, words)
         answer.outcome = outcome
     except SimulationError as error:
+        answer.fault = error if _is_in_editor(error, settings.lab) else None
         answer.notices.append(report.message_html("warning", words.error(error), 'role="alert" data-testid="notice"'))
     except Exception:
         _LOG.exception("%s failed with %s", settings.lab.id, settings.query())

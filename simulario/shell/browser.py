@@ -1,6 +1,7 @@
 """Puts the JavaScript modules of static/, and the style sheets, on the page."""
 
 import json
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -10,13 +11,17 @@ from simulario.labs.catalogue import words_for
 from simulario.serving import assets
 from simulario.text.translation import LANGUAGES, Words
 
-_SHEETS = ("shell.css", "report.css", "chart/chart.css", "player/player.css")
+_SHEETS = ("shell.css", "report.css", "chart/chart.css", "player/player.css", "editor/editor.css")
 
 
-def mount(module: str, data: Any, key: str) -> None:
-    """Shows a module, which exports `mount(root, data)` and may export `unmount(root)`."""
+def mount(module: str, data: Any, key: str, receive: Callable[[Any], None] | None = None) -> None:
+    """Shows a module, which exports `mount(root, data, send)` and may export `unmount(root)`.
+
+    What the module passes to `send` comes to `receive`, before the next rerun.
+    """
     component = st.components.v2.component("simulario", js=assets.text("loader.js"), isolate_styles=False)
-    component(key=key, data={"module": assets.url(module), "json": data})
+    callbacks: dict[str, Any] = {"on_sent_change": lambda: receive(st.session_state[key]["sent"])} if receive else {}
+    component(key=key, data={"module": assets.url(module), "json": data}, **callbacks)
 
 
 def attribute(name: str, data: Any) -> str:

@@ -14,7 +14,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from simulario.labs.catalogue import Chapter, load_lab, words_for
 from simulario.runs.pacing import paced, pause_if_alone
-from simulario.shell import controls, frame, links, own_data, tools, views
+from simulario.shell import controls, frame, links, own_data, tools, views, workbench
 from simulario.shell.answer import Answer, compute, read
 from simulario.shell.state import OnScreen, Visit, one_of, visit
 
@@ -58,6 +58,10 @@ def _head(state: Visit, chapter: Chapter, answer: Answer) -> None:
         st.html(f'<h1 class="sim-question">{escape(words("question"))}</h1>', width="content")
         if answer.outcome and answer.outcome.formula:
             st.markdown(f"${answer.outcome.formula}$", width="content")
+        if answer.settings.lab.written:
+            workbench.buttons(answer)
+    if name := answer.settings.lab.written:
+        workbench.show(answer, name)
 
 
 def _bar(state: Visit, answer: Answer) -> None:
@@ -88,7 +92,7 @@ def _rest(head: DeltaGenerator, chapter: Chapter, pages: Mapping[str, st.Page], 
     with head:
         _head(state, chapter, answer)
     with st.sidebar:
-        controls.sidebar(settings, words)
+        controls.sidebar(settings, answer.outcome, words)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="bar"):
         _bar(state, answer)
     with st.container(key="view"):

@@ -1,43 +1,29 @@
 """The sidebar: scenarios, a control for each parameter, and the seed."""
 
-import math
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from simulario.labs.lab import Lab
-from simulario.labs.params import OWN, READING_OPTIONS, SEED, Choice, Choices, Column, Integer, Matrix, Number, Switch
+from simulario.labs.lab import Lab, Scenario
+from simulario.labs.params import OWN, READING_OPTIONS, SEED, Choice, Choices, Column, Matrix, Number, Switch
+from simulario.labs.typed import NameChoice, ProgramText
+from simulario.runs.running import Outcome
 from simulario.runs.settings import Settings, read_settings, whole_query
+from simulario.shell import constants
 from simulario.shell.own_data import column_controls, data_controls
+from simulario.shell.sliders import stops
 from simulario.shell.state import bound, lazy, visit
 from simulario.text.formatting import number
 from simulario.text.translation import Words
-
-_ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
-_STOPS = 200
-
-
-def stops(param: Number, value: float) -> list[float]:
-    """The round values at which a slider stops, with its limits, its default and the present value."""
-    if param.log:
-        powers = range(math.floor(math.log10(param.low)), math.ceil(math.log10(param.high)) + 1)
-        factors = _ROUND if len(powers) <= 8 else (1, 2, 5)
-        values = [float(f"{factor}e{power}") for power in powers for factor in factors]
-    else:
-        step = param.step or 10.0 ** math.ceil(math.log10((param.high - param.low or 1) / _STOPS))
-        step = max(step, 1) if isinstance(param, Integer) else step
-        counts = range(math.ceil(param.low / step), math.floor(param.high / step) + 1)
-        values = [float(f"{count * step:.12g}") for count in counts[:: len(counts) // 2000 + 1]]
-    if isinstance(param, Integer):
-        values = [int(stop) for stop in values if stop == int(stop)]
-    return sorted({param.low, param.high, param.default, value, *(v for v in values if param.low < v < param.high)})
 
 
 def set_value(lab: Lab, name: str, text: str) -> None:
     """A control changed. Values that it puts out of use wait, and come back when they apply again."""
     state = visit()
     dormant = state.dormant.setdefault(lab.id, {})
-    given = {**state.given, name: text}
+    given = {**state.given, name: lab.params.get(name, SEED).to_link(text)}
     selects = lab.params[name].selects if name in lab.params else None
     if selects and text.strip():
         given[selects[0]] = selects[1]
@@ -93,8 +79,29 @@ def _control(settings: Settings, name: str, words: Words, exact: bool = False) -
         if isinstance(param, Number):
             limits = words("app.limits", low=param.low, high=param.high)
             common["help"] = f"{common['help'] or ''} {limits}".strip()
-        hint = words("app.for_example", text=param.show(param.default))
+        hint = words("app.for_example", text=words.get(f"hint.{name}") or param.show(param.default))
         st.text_input(placeholder=hint, autocomplete="off", **common, **bound(f"type-{key}", text, apply))
+
+
+def _name_control(settings: Settings, outcome: Outcome | None, name: str, words: Words) -> None:
+    """The list of a `NameChoice`, which is empty while nothing has run."""
+    param = settings.lab.params[name]
+    assert isinstance(param, NameChoice)
+    names = {"": words("app.no_name")} if param.optional else {}
+    names |= {option: option for option in (outcome.names(name) if outcome else ())}
+    value = outcome.argument(name) if outcome else ""
+    apply = partial(set_value, settings.lab, name)
+    st.selectbox(
+        words(f"param.{name}"),
+        list(names),
+        format_func=names.__getitem__,
+        help=words.get(f"help.{name}"),
+        placeholder=words("app.no_name"),
+        disabled=outcome is None,
+        **bound(
+            f"set-{name}-{settings.lab.id}", value if value in names else None, lambda new: apply(new or ""), names
+        ),
+    )
 
 
 def _is_offered(settings: Settings, name: str) -> bool:
@@ -104,15 +111,19 @@ def _is_offered(settings: Settings, name: str) -> bool:
     return name in settings.active or bool(param.selects and param.selects[0] in settings.active)
 
 
-def current_scenario(settings: Settings) -> str | None:
-    lab, query = settings.lab, settings.query()
-    del query["seed"]
-    return next((name for name, scenario in lab.scenarios.items() if whole_query(lab, scenario) == query), None)
+def _matching(settings: Settings, cases: Mapping[str, Scenario]) -> str | None:
+    """The scenario or example that has these very settings."""
+    query = {name: text for name, text in settings.query().items() if text and name != "seed"}
+    for name, case in cases.items():
+        if {other: text for other, text in whole_query(settings.lab, case).items() if text} == query:
+            return name
+    return None
 
 
 def scenarios(settings: Settings, words: Words) -> str | None:
     """The scenario buttons. Returns the one that the settings match."""
-    lab, current = settings.lab, current_scenario(settings)
+    lab = settings.lab
+    current = _matching(settings, lab.scenarios)
     titles = {name: words(f"scenario.{name}.title") for name in lab.scenarios}
 
     def apply(name: str | None) -> None:
@@ -134,7 +145,7 @@ def new_sample(settings: Settings, words: Words) -> None:
     )
 
 
-def sidebar(settings: Settings, words: Words) -> None:
+def sidebar(settings: Settings, outcome: Outcome | None, words: Words) -> None:
     lab, state = settings.lab, visit()
     names = [name for name in lab.params if _is_offered(settings, name)]
     exact = st.session_state.get("exact", False)
@@ -142,10 +153,20 @@ def sidebar(settings: Settings, words: Words) -> None:
         current = None if state.presenting else scenarios(settings, words)
         if current:
             st.caption(words(f"scenario.{current}.note"))
+        elif example := _matching(settings, lab.examples):
+            st.caption(words(f"example.{example}.note"))
 
     def group(more: bool) -> None:
-        for name in (name for name in names if lab.params[name].more == more):
-            _control(settings, name, words, exact)
+        for name in names:
+            param = lab.params[name]
+            if isinstance(param, ProgramText):
+                constants.sliders(settings, name, partial(set_value, lab, name), more=more)
+            elif param.more != more:
+                continue
+            elif isinstance(param, NameChoice):
+                _name_control(settings, outcome, name, words)
+            else:
+                _control(settings, name, words, exact)
             if name == "data":
                 data_controls(settings, words)
 

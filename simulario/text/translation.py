@@ -138,10 +138,17 @@ class Words:
         return self(text.key if "." in text.key else f"{table}.{text.key}", **text.values)
 
     def result(self, name: str) -> str:
-        """The text `result.<name>`; numbered results such as `rate_3` may share `result.rate_N`, with `{n}` in it."""
+        """The text `result.<name>`; numbered results such as `rate_3` may share `result.rate_N`, with `{n}` in it.
+
+        The `mean_q` of a name `q` that a visitor made up is `result_of.mean`, with `{name}` in it.
+        """
         numbered = re.fullmatch(r"(.*_)(\d+)", name)
-        if numbered and f"result.{name}" not in self:
-            return self(f"result.{numbered[1]}N", n=numbered[2])
+        summary, _, quantity = name.partition("_")
+        if f"result.{name}" not in self:
+            if numbered and f"result.{numbered[1]}N" in self:
+                return self(f"result.{numbered[1]}N", n=numbered[2])
+            if f"result_of.{summary}" in self:
+                return self(f"result_of.{summary}", name=quantity)
         return self(f"result.{name}")
 
     def error(self, error: SimulationError) -> str:
@@ -154,6 +161,8 @@ class Words:
             value = value.tolist()
         if isinstance(value, Text | Plain):
             return self.label(value)
+        if isinstance(value, SimulationError):
+            return self.error(value)
         if isinstance(value, list | tuple):
             return ", ".join(self.value(item, spec) for item in value)
         if isinstance(value, int | float):

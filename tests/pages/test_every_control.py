@@ -5,7 +5,20 @@ import math
 import pytest
 
 from simlib import SimulationError
-from simulario import Choice, Choices, Column, Data, FormulaText, Integer, Matrix, Number, Numbers, Switch
+from simulario import (
+    Choice,
+    Choices,
+    Column,
+    Data,
+    FormulaText,
+    Integer,
+    Matrix,
+    NameChoice,
+    Number,
+    Numbers,
+    ProgramText,
+    Switch,
+)
 from simulario.advice import followed
 from simulario.catalogue import lab_ids, load_lab, words_for
 from simulario.data import Upload, source_of, suitable_columns
@@ -42,9 +55,16 @@ def other_values(outcome, name):
         found = nearby(param, value)
     elif isinstance(param, Matrix):
         found = [tuple(row[::-1] for row in value), value[::-1], ((2 * value[0][0], *value[0][1:]), *value[1:])]
+    elif isinstance(param, Numbers) and not value:
+        found = [(1.0, 2.0)]
     elif isinstance(param, Numbers):
         found = [(x, *value[1:]) for x in nearby(param, value[0])] + [value[::-1]]
+    elif isinstance(param, ProgramText):
+        found = [example.settings.get(name, param.default) for example in outcome.lab.examples.values()]
+    elif isinstance(param, NameChoice):
+        found = list(outcome.names(name))
     elif isinstance(param, FormulaText):
+        value = value or "1"
         variable = param.variables[0]
         found = [f"({value}) * exp(-{variable}^2/9)", f"({value}) + {variable}^2/9"]
     else:

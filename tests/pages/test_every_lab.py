@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from simlib import SimulationError
-from simulario import Choice, Column, Data, FormulaText, Matrix, Number, Numbers, Switch
+from simulario import Choice, Column, Data, FormulaText, Matrix, NameChoice, Number, Numbers, ProgramText, Switch
 from simulario.catalogue import lab_ids, load_lab, words_for
 from simulario.cli import record
 from simulario.export.reproduction import reproduction
@@ -41,6 +41,8 @@ def test_is_complete(lab_id):
     keys = ["title", "question", "keywords", "picture", *(f"param.{name}" for name in lab.params)]
     keys += [f"scenario.{name}.{part}" for name in lab.scenarios for part in ("title", "note")]
     keys += [f"quiz.{name}.{part}" for name in lab.questions for part in ("ask", "answer")]
+    keys += [f"example.{name}.{part}" for name in lab.examples for part in ("title", "note")]
+    assert not lab.written or (len(lab.examples) >= 10 and words_for("en", lab_id).under("reference."))
     for name, param in lab.params.items():
         keys += [f"option.{name}.{option}" for option in getattr(param, "options", ())]
         keys += [f"credit.{key}" for key, sample in getattr(param, "samples", {}).items() if sample.file]
@@ -80,6 +82,13 @@ def extremes(param):
         return [((value,) * size,) * size for value, size in ((param.low, param.least), (param.high, param.most))]
     if isinstance(param, Numbers):
         return [(param.low,) * param.least, (param.high,) * param.most]
+    if isinstance(param, ProgramText):
+        draws = ["rnorm(1)", "rcauchy(1)", "rnorm(1, 1e300, 1e300)", "rbinom(1, 1, 0)", "1/rbinom(1, 1, 0.5)"]
+        laws = ["dnorm(0, 1)", "dcauchy(0, 1)", "dflat()"]
+        lines = [f"x ~ {law}" for law in laws] if param.kind == "model" else [f"x = {draw}" for draw in draws]
+        return ["", "x = 1", "x = (", "x = rnorm(1e12)", "#" * 9000, *lines]
+    if isinstance(param, NameChoice):
+        return ["", "no such name"]
     if isinstance(param, FormulaText):
         return (
             [param.default, "0", "-1", "1/x", "ln(x)", "exp(x^2)"] if "x" in param.variables else [param.default, "0"]

@@ -17,6 +17,7 @@ def texts(lab):
     """The key of each text that may quote a run, with that run's settings."""
     found = {f"scenario.{name}.note": case for name, case in lab.scenarios.items()}
     found |= {f"quiz.{name}.answer": case for name, case in lab.questions.items()}
+    found |= {f"example.{name}.note": case for name, case in lab.examples.items()}
     return {key: scenario_query(lab, case) for key, case in found.items()}
 
 

@@ -33,8 +33,9 @@ def codes(outcome):
 
 
 def cases(lab):
-    """The defaults, the scenarios and the questions, each with its link's parameters."""
+    """The defaults, the scenarios, the questions and the examples, each with its link's parameters."""
     found = {"default": Scenario({}, expect=()), **lab.scenarios, **{f"?{k}": v for k, v in lab.questions.items()}}
+    found |= {f"?example {name}": example for name, example in lab.examples.items()}
     return {name: (case, scenario_query(lab, case)) for name, case in found.items()}
 
 

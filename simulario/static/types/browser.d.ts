@@ -83,14 +83,28 @@ interface PageOptions {
   style: string;
 }
 
+/** What shell/workbench.py sends to editor.js. A fault's places count code points, from 0. */
+interface EditorOptions {
+  id: string;
+  text: string;
+  fault: { start: number; end: number; where: string; message: string } | null;
+  mostLines: number;
+  mostCharacters: number;
+  words: Record<"label" | "run" | "changed" | "too_long" | "lines" | "characters", string>;
+}
+
+/** Hands a value to the server. */
+type Send = (value: unknown) => void;
+
 /** What Streamlit hands to loader.js. */
 interface Component {
   parentElement: HTMLElement;
   data: { module: string; json: unknown };
+  setTriggerValue(name: string, value: unknown): void;
 }
 
 interface Mountable {
-  mount(root: Element, json: unknown): void;
+  mount(root: Element, json: unknown, send: Send): void;
   unmount?(root: Element): void;
 }
 

@@ -1,0 +1,1 @@
+"""The workshop: a student's own experiment, model and sampler."""
