@@ -20,11 +20,9 @@ def missed(result: Estimate) -> list[Finding]:
     return [warning("missed", estimate=result.estimate, exact=known_exact(result))] if misses(result) else []
 
 
-def carrying_terms(average: Average) -> float:
-    """In effect, how many terms the standard error rests on. It is rough above a hundred, and 0 if none varied."""
-    squares = (average.errors / (average.errors.max() or 1)) ** 2 * average.counts * (average.counts - 1)
-    added = np.diff(squares, prepend=0)
-    return float(added.sum() ** 2 / (added @ added)) if added.any() else 0.0
+def error_as_result(result: Estimate) -> Estimate:
+    """The standard error on its own, as the Code view prints it."""
+    return Estimate(result.std_error)
 
 
 def _settled_range(means: np.ndarray, errors: np.ndarray, exact: float) -> tuple[float, float]:

@@ -11,6 +11,8 @@ import numpy as np
 from pages.integration._averages import misses
 from pages.integration._cube import VARIABLES, cube_truth, held_against, on_its_variables, unit_cube
 from simlib import Formula, SimulationError, integration
+from simlib.callables import vectorised
+from simlib.integration.quadrature import inherited_error
 from simlib.progress import watched
 
 METHODS = ("plain", "antithetic", "control", "stratified", "sobol")
@@ -37,6 +39,7 @@ def prepared(integrand: str, control: str) -> Problem:
     h = on_its_variables(integrand, 1)
     full = Formula(control, variables=VARIABLES)
 
+    @vectorised
     def c(*x: np.ndarray) -> np.ndarray:
         return full(*x, *[0.5] * (len(VARIABLES) - len(x)))
 
@@ -47,14 +50,6 @@ def prepared(integrand: str, control: str) -> Problem:
         return Problem(h, cube_truth(h), c, known)
     g = integration.on_unit_interval(h, 0, 1)
     return Problem(g, integration.Cubature(g.exact, integration.cubature(g, 0, 1).variance, True, g.error), c, known)
-
-
-def inherited_error(problem: Problem) -> float:
-    """What a control with few exact digits adds to the error. |β| is at most the ratio of the standard deviations."""
-    known = problem.known
-    if not (known.variance > 0 and problem.truth.variance > 0 and known.error > 1e-6 * math.sqrt(known.variance)):
-        return 0.0
-    return known.error * math.sqrt(problem.truth.variance / known.variance)
 
 
 def compared(rng: np.random.Generator, integrand: str, control: str, n: int, whole: str) -> Run:
@@ -74,7 +69,7 @@ def compared(rng: np.random.Generator, integrand: str, control: str, n: int, who
         name: [methods[name](h, *cube, size, keep=n if name == whole else SHOWN, rng=rng) for size in sizes]
         for name in watched(methods)
     }
-    inherited = inherited_error(problem)
+    inherited = inherited_error(truth, problem.known)
     by_size["control"] = [replace(one, std_error=math.hypot(one.std_error, inherited)) for one in by_size["control"]]
 
     # At a jump, all of a method's variance can lie in one cell, whose few points may happen to agree.

@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from pages.integration._averages import add_running_stage, log_axis, running_means, running_panel
-from pages.integration._problems import PlainRun, Solved, quarter_circle
+from pages.integration._problems import PlainRun, Solved
+from simlib.integration.examples import quarter_circle
 from simulario import Axis, Figure, Panel, Plain, Text, looks, widened
 from simulario.scene import Beat, Scene
 

@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from simlib import Formula, integration
+from simlib.integration.interval import substitution
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,8 @@ def typed_integrand(text: str, lower: float, upper: float, tame: bool) -> integr
     return integration.on_unit_interval(Formula(text), lower, upper, tame=tame)
 
 
-def quarter_circle(x: np.ndarray) -> np.ndarray:
-    return 4 * np.sqrt(1 - x**2)
-
-
-def growth(*x: np.ndarray) -> np.ndarray:
-    """Scaled so that its variance is nearly the same in every dimension."""
-    return np.exp(math.sqrt(3 / len(x)) * (np.sum(x, axis=0) - len(x) / 2))
-
-
-def growth_integral(d: int) -> float:
-    half = math.sqrt(3 / d) / 2
-    return (math.sinh(half) / half) ** d
+def substitution_values(g: object) -> dict[str, Any]:
+    """What a recipe needs to know of the change of variable, if there is one."""
+    if isinstance(g, integration.UnitIntegrand) and not g.uniform:
+        return {"substituted": True, **substitution(g)}
+    return {"substituted": False, **dict.fromkeys(("ends", "middle", "scale", "powers", "nearest"))}

@@ -4,9 +4,8 @@ import math
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
 from simlib import Formula, SimulationError, Target, integration
+from simlib.integration.cases import mass_of
 
 
 @lru_cache(maxsize=32)
@@ -37,13 +36,7 @@ def suggested(
 
 def _covering(integrand: str, density: str) -> dict[str, Any]:
     """A Student t over the middle of |h|·f. Advice has two digits, so its scale also covers that rounding."""
-    h, f = Formula(integrand), Target.from_text(density)
-
-    def height(x: np.ndarray) -> np.ndarray:
-        weight = np.exp(f.log_densities(x.ravel()).reshape(x.shape) - f.log_normaliser)
-        return np.where(weight > 0, np.abs(h(x)) * weight, 0)
-
-    mass = integration.on_unit_interval(height, *f.support[0])
+    mass = mass_of(Formula(integrand), Target.from_text(density))
     spread = min(max(mass.scale / 1.5, 0.01), 100)  # the quartiles of t are 1.5 scales apart
     centre = float(f"{round(mass.middle, 1 - math.floor(math.log10(spread))):.2g}")
     spread = min(max(spread, abs(centre - mass.middle)), 100)

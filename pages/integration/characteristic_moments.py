@@ -1,14 +1,15 @@
 """A moment of the Laplace law from its characteristic function, four ways."""
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from pages.integration._averages import MISS, log_axis, running_panel
+from pages.integration._programs import CIRCLE, moments_recipe
 from simlib import Estimate, integration
+from simlib.integration.moments import around_circle, laplace_moment, laplace_psi, laplace_quantile, relative_noise
 from simulario import (
     Axis,
     Figure,
@@ -19,6 +20,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Scenario,
     Table,
     good,
@@ -38,42 +40,32 @@ class Run(NamedTuple):
     by_angles: integration.Average
 
 
-def psi_of(b: float) -> Callable[[np.ndarray], np.ndarray]:
-    return lambda omega: 1 / (1 + b**2 * omega**2)
-
-
-def laplace_quantile(u: np.ndarray, b: float) -> np.ndarray:
-    return -b * np.sign(u - 0.5) * np.log(2 * np.minimum(u, 1 - u))
-
-
-def closed_form(b: float, k: int) -> float:
-    return 0.0 if k % 2 else math.factorial(k) * b**k
-
-
 @lru_cache(maxsize=64)
 def by_quadrature(b: float, k: int) -> float:
     return integration.on_unit_interval(lambda x: x**k * np.exp(-abs(x) / b) / (2 * b), -np.inf, np.inf).exact
 
 
 def by_contour(b: float, k: int, radius: float, nodes: int) -> float:
-    moment = integration.contour_moment(psi_of(b), k, radius=radius / b, n=nodes)
+    moment = integration.contour_moment(laplace_psi(b), k, radius=radius / b, n=nodes)
     return moment if abs(moment) > 1e-12 * math.factorial(k) * b**k else 0.0
 
 
 def by_draws(rng: np.random.Generator, b: float, order: int, n: int, keep: int) -> dict[int, integration.Average]:
     def moment(k: int) -> integration.Average:
-        return integration.plain(lambda u: laplace_quantile(u, b) ** k, 0, 1, n, keep=keep * (k == order), rng=rng)
+        return integration.plain(
+            lambda u: laplace_quantile(u, b) ** k, 0, 1, n, keep=keep if k == order else 0, rng=rng
+        )
 
     return {k: moment(k) for k in sorted({1, 2, 3, 4, order})}
 
 
 def simulate(rng: np.random.Generator, b: float, order: int, radius: float, n: int) -> Run:
-    on_circle = integration.contour_integrand(psi_of(b), order, radius=radius / b)
+    on_circle = integration.contour_integrand(laplace_psi(b), order, radius=radius / b)
     return Run(by_draws(rng, b, order, n, keep=0), integration.plain(on_circle, 0, 2 * np.pi, n, keep=0, rng=rng))
 
 
 def measure(run: Run, b: float, order: int, radius: float, nodes: int) -> dict[str, Estimate]:
-    exact = closed_form(b, order)
+    exact = laplace_moment(b, order)
     return {
         "cauchy": Estimate(by_contour(b, order, radius, nodes), exact=exact if radius < 1 else math.nan),
         "closed_form": Estimate(exact),
@@ -83,11 +75,6 @@ def measure(run: Run, b: float, order: int, radius: float, nodes: int) -> dict[s
         "mean": run.by_draws[1].against(0.0),
         "second_moment": run.by_draws[2].against(2 * b**2),
     }
-
-
-def relative_noise(order: int, n: int) -> float:
-    """Monte Carlo's true standard error over E|X|ᵏ. The draws themselves usually suggest less."""
-    return math.sqrt((closed_form(1, 2 * order) - closed_form(1, order) ** 2) / n) / math.factorial(order)
 
 
 def verdict(results: dict[str, Estimate], b: float, order: int, radius: float, nodes: int, n: int) -> Finding:
@@ -122,20 +109,20 @@ def plane_axes(b: float, radius: float) -> tuple[Axis, Axis]:
 
 
 def figure(run: Run, b: float, order: int, radius: float, nodes: int) -> Figure:
-    theta, exact = 2 * np.pi * (np.arange(nodes) + 0.5) / nodes, closed_form(b, order)
-    on_circle = integration.contour_integrand(psi_of(b), order, radius=radius / b)
+    theta, exact = 2 * np.pi * (np.arange(nodes) + 0.5) / nodes, laplace_moment(b, order)
+    on_circle = integration.contour_integrand(laplace_psi(b), order, radius=radius / b)
     plane = add_plane(Panel("plane", *plane_axes(b, radius), equal=True), b, radius)
     plane.points(radius / b * np.cos(theta), radius / b * np.sin(theta), "nodes", NODE)
     around = Panel("around", ANGLE, "integrand").curve(on_circle, look=looks.INK.but(width=1.5), fit=radius != 1)
     around.points(theta, on_circle(theta), "nodes", NODE)
     counts = 4 * np.unique(np.linspace(1, max(nodes / 4, 16), 16).astype(int))
-    errors = np.abs([integration.contour_moment(psi_of(b), order, radius=radius / b, n=m) - exact for m in counts])
+    errors = np.abs([integration.contour_moment(laplace_psi(b), order, radius=radius / b, n=m) - exact for m in counts])
     errors = np.maximum(errors, 1e-16 * math.factorial(order) * b**order)
     falling = Panel("cauchy_error", "nodes", log_axis("error", errors, 18)).line(
         counts, errors, "nodes", NODE, markers=True
     )
     rows: list[list[float | Estimate]] = [
-        [k, by_contour(b, k, radius, nodes), closed_form(b, k), by_quadrature(b, k), average.against()]
+        [k, by_contour(b, k, radius, nodes), laplace_moment(b, k), by_quadrature(b, k), average.against()]
         for k, average in run.by_draws.items()
     ]
     columns: list[Label] = [
@@ -152,8 +139,11 @@ def figure(run: Run, b: float, order: int, radius: float, nodes: int) -> Figure:
 
 def scene(b: float, order: int, radius: float, nodes: int) -> Scene:
     theta = 2 * np.pi * (np.arange(nodes) + 0.5) / nodes
-    on_circle, z = integration.contour_integrand(psi_of(b), order, radius=radius / b), radius / b * np.exp(1j * theta)
-    heights, psi, half = on_circle(theta), psi_of(b)(z), np.pi / nodes
+    on_circle, z = (
+        integration.contour_integrand(laplace_psi(b), order, radius=radius / b),
+        radius / b * np.exp(1j * theta),
+    )
+    heights, psi, half = on_circle(theta), laplace_psi(b)(z), np.pi / nodes
     sums = np.cumsum(heights * 2 * half)
     values = {"theta": theta, "real": psi.real, "imaginary": psi.imag, "term": heights * 2 * half, "sum": sums}
     show = Scene(nodes, [Beat("node", (1, 2)), Beat("add", (3, 4))], values)
@@ -166,7 +156,7 @@ def scene(b: float, order: int, radius: float, nodes: int) -> Scene:
     around.at("add", keep="all").boxes(theta - half, 0, theta + half, heights, look=NODE.but(width=1), fill=0.4)
     total = show.panel("sum", "nodes", "estimate")
     total.at("add").trace(sums, "estimate")
-    total.rule("exact", y=closed_form(b, order))
+    total.rule("exact", y=laplace_moment(b, order))
     return show
 
 
@@ -177,6 +167,10 @@ def formula(order: int) -> str:
 def draws(rng: np.random.Generator, b: float, order: int, n: int) -> dict[str, np.ndarray]:
     average = by_draws(rng, b, order, n, keep=n)[order]
     return {"x": laplace_quantile(average.points[:, 0], b), "term": average.terms}
+
+
+def program() -> Program:
+    return Program(around_circle, moments_recipe, plot=CIRCLE)
 
 
 LAB = Lab(
@@ -194,7 +188,7 @@ LAB = Lab(
     scene=scene,
     formula=formula,
     draws=draws,
-    code=[integration.contour_integrand, integration.contour_moment, integration.plain],
+    program=program,
     scenarios={
         "mean": Scenario({"order": 1}, expect="agree"),
         "near-poles": Scenario({"radius": 0.95}, expect="few_nodes", fails=True),

@@ -1,13 +1,15 @@
 """Importance sampling: draw where it matters, and pay for it with weights."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pages.integration._averages import MISS, add_running_stage, missed, running_means, running_panel
+from pages.integration._averages import MISS, add_running_stage, error_as_result, missed, running_means, running_panel
+from pages.integration._programs import RUNNING_MEAN, RUNNING_RATIO, importance_recipe
 from pages.integration._proposals import suggested, typed_problem
 from simlib import Estimate, Formula, Target, integration
+from simlib.integration.averages import weighted_terms
 from simlib.integration.cases import distance_density
 from simulario import (
     Axis,
@@ -19,9 +21,11 @@ from simulario import (
     Lab,
     Number,
     Panel,
+    Program,
     Scenario,
     Switch,
     Text,
+    Written,
     bulk_range,
     good,
     looks,
@@ -81,6 +85,7 @@ def measure(run: Run) -> dict[str, Estimate]:
         "effective_size": Estimate(round(result.effective_size)),
         "largest_share": Estimate(float(f"{result.largest_share:.2g}")),
     }
+    results["standard_error"] = error_as_result(results["integral"])
     if math.isnan(gain):
         results["gain"] = results.pop("gain")  # out of the headlines
     return results
@@ -233,6 +238,15 @@ def draws(rng: np.random.Generator, run: Run, normalise: bool, n: int) -> dict[s
     return {**dict(zip(names, result.points.T, strict=True)), "weight": result.weights, "term": result.terms}
 
 
+def program(case: str, integrand: str, density: str, normalise: bool) -> Program:
+    functions: dict[str, Any] = dict.fromkeys(("h", "log_f", "log_g", "log_shape", "log_constant"))
+    if case == "typed":
+        functions["h"] = Written(Formula(integrand))
+        functions["log_shape"] = Written(Formula(density), "log")
+        functions["log_constant"] = Target.from_text(density).log_normaliser
+    return Program(weighted_terms, importance_recipe, plot=RUNNING_RATIO if normalise else RUNNING_MEAN, **functions)
+
+
 LAB = Lab(
     params={
         "case": Choice("tail", ("tail", "gamma", "pairs", "typed")),
@@ -258,7 +272,7 @@ LAB = Lab(
     scene=scene,
     formula=formula,
     draws=draws,
-    code=[integration.importance],
+    program=program,
     scenarios={
         "best": Scenario({"case": "gamma", "shape": 0.3}, expect="perfect"),
         "pairs": Scenario({"case": "pairs"}, expect="better"),

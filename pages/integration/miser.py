@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pages.integration._averages import interval_panel
+from pages.integration._averages import error_as_result, interval_panel
 from pages.integration._cube import (
     UNIT,
     cube_formula,
@@ -17,8 +17,10 @@ from pages.integration._cube import (
     unit_cube,
     with_integrand,
 )  # fmt: skip
+from pages.integration._programs import BOXES, miser_recipe
 from simlib import Estimate, Formula, integration
-from simulario import Axis, Figure, Finding, Integer, Lab, Number, Panel, Plain, Scenario, looks
+from simlib.integration.stratification import bisect
+from simulario import Axis, Figure, Finding, Integer, Lab, Number, Panel, Plain, Program, Scenario, Written, looks
 from simulario.charts import xy
 from simulario.scene import Beat, Pick, Scene
 
@@ -49,10 +51,12 @@ def simulate(
 
 
 def measure(run: Run, n: int) -> dict[str, Estimate]:
+    results = cube_results(run.strata, run.plain, run.h)
     return {
-        **cube_results(run.strata, run.plain, run.h),
+        **results,
         "pilot_points": Estimate(n - int(run.strata.counts.sum())),
         "boxes": Estimate(len(run.strata.counts)),
+        "standard_error": error_as_result(results["integral"]),
     }
 
 
@@ -116,6 +120,10 @@ def draws(
     return {**point_columns(strata.points), "box": box + 1, "term": weights[box] * run.h(*strata.points.T)}
 
 
+def program(run: Run) -> Program:
+    return Program(bisect, miser_recipe, plot=BOXES, h=Written(run.h), d=len(run.h.variables))
+
+
 LAB = Lab(
     params={
         **cube_params(),
@@ -132,7 +140,7 @@ LAB = Lab(
     scene=scene,
     formula=cube_formula,
     draws=draws,
-    code=[integration.miser],
+    program=program,
     scenarios={
         "ring": Scenario({"shape": "ring", "n": 20_000}, expect="gain"),
         "four-dimensions": Scenario({"dimension": 4, "n": 20_000}, expect="gain"),

@@ -9,11 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from pages.integration._averages import MISS, carrying_terms, missed
+from pages.integration._averages import MISS, error_as_result, missed
 from pages.integration._plain_pictures import plain_figure, plain_scene
-from pages.integration._problems import PlainRun, Solved, growth, growth_integral, quarter_circle, typed_integrand
+from pages.integration._problems import PlainRun, Solved, substitution_values, typed_integrand
+from pages.integration._programs import RUNNING_MEAN, plain_recipe
 from simlib import Estimate, Formula, integration
+from simlib.integration.averages import carrying_terms, dart_terms, uniform_terms
 from simlib.integration.box import KEPT
+from simlib.integration.examples import growth, growth_integral, quarter_circle, under_circle
 from simlib.progress import watched
 from simulario import (
     Budget,
@@ -23,8 +26,10 @@ from simulario import (
     Integer,
     Lab,
     Number,
+    Program,
     Scenario,
     Switch,
+    Written,
     good,
     remark,
     warning,
@@ -42,10 +47,6 @@ def simulate(
     n: int,
 ) -> PlainRun:
     return solve(rng, problem, integrand, lower, upper, tame, dimension, n, KEPT)
-
-
-def under_circle(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    return 4.0 * (x**2 + y**2 < 1)
 
 
 def solve(
@@ -84,11 +85,14 @@ def measure(run: PlainRun) -> dict[str, Estimate]:
     grid = float(run.main.grid_values[-1])
     exact_error = run.g.error if run.g else 0.0
     integral = replace(average.against(exact), exact_error=exact_error)
+    if not run.finite_variance:
+        integral = replace(integral, std_error=math.nan)
     return {
-        "integral": integral if run.finite_variance else replace(integral, std_error=math.nan),
+        "integral": integral,
         "actual_error": Estimate(float(f"{abs(average.estimate - exact):.2g}")),
         "grid_error": Estimate(float(f"{abs(grid - exact):.2g}")),
         "grid": Estimate(grid, exact=exact, exact_error=exact_error),
+        "standard_error": error_as_result(integral),
     }
 
 
@@ -151,9 +155,10 @@ def draws(
     return {"x": points[:, 0], "y": points[:, 1], "term": terms}
 
 
-def code(problem: str) -> list[Callable[..., Any]]:
-    taught = integration.hit_or_miss if problem == "pi" else integration.plain
-    return [taught, integration.midpoint_grid]
+def program(run: PlainRun, problem: str, integrand: str) -> Program:
+    algorithm = dart_terms if problem == "pi" else uniform_terms
+    h = Written(Formula(integrand))
+    return Program(algorithm, plain_recipe, plot=RUNNING_MEAN, h=h, **substitution_values(run.g))
 
 
 LAB = Lab(
@@ -174,7 +179,7 @@ LAB = Lab(
     scene=plain_scene,
     formula=formula,
     draws=draws,
-    code=code,
+    program=program,
     headlines=3,
     scenarios={
         "pi": Scenario({"problem": "pi"}, expect="within"),

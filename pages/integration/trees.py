@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pages.integration._averages import interval_panel
+from pages.integration._averages import error_as_result, interval_panel
 from pages.integration._cube import (
     UNIT,
     cube_formula,
@@ -19,8 +19,10 @@ from pages.integration._cube import (
     unit_cube,
     with_integrand,
 )  # fmt: skip
+from pages.integration._programs import BOXES, tree_recipe
 from simlib import Estimate, Formula, integration
-from simulario import Figure, Finding, Integer, Lab, Number, Panel, Plain, Scenario, looks, warning
+from simlib.integration.trees import train
+from simulario import Figure, Finding, Integer, Lab, Number, Panel, Plain, Program, Scenario, Written, looks, warning
 from simulario.charts import xy
 from simulario.scene import Beat, Pick, Scene
 
@@ -52,10 +54,12 @@ def simulate(
 
 
 def measure(run: Run, n: int) -> dict[str, Estimate]:
+    results = cube_results(run.result, run.plain, run.h)
     return {
-        **cube_results(run.result, run.plain, run.h),
+        **results,
         "training_points": Estimate(n - int(run.result.counts[-1])),
         "leaves": Estimate(len(run.result.trees[-1].means)),
+        "standard_error": error_as_result(results["integral"]),
     }
 
 
@@ -135,6 +139,10 @@ def draws(
     return {**point_columns(result.points), "term": result.terms}
 
 
+def program(run: Run) -> Program:
+    return Program(train, tree_recipe, plot=BOXES, h=Written(run.h), d=len(run.h.variables))
+
+
 LAB = Lab(
     params={
         **cube_params(),
@@ -151,7 +159,7 @@ LAB = Lab(
     scene=scene,
     formula=cube_formula,
     draws=draws,
-    code=[integration.tree_importance, integration.best_split, integration.fit_tree, integration.Tree.draw],
+    program=program,
     scenarios={
         "ring": Scenario({"shape": "ring", "n": 20_000, "leaves": 200}, expect="gain"),
         "four-dimensions": Scenario({"dimension": 4, "n": 20_000, "leaves": 200}, expect="gain"),

@@ -19,7 +19,11 @@ from pages.integration._cube import (
     variance_gain,
 )  # fmt: skip
 from pages.integration._methods import METHODS, REPEATS, SHOWN, Run, compared, prepared
+from pages.integration._problems import substitution_values
+from pages.integration._programs import POINTS, TERMS, reduction_recipe
 from simlib import Estimate, integration
+from simlib.integration.averages import uniform_terms
+from simlib.integration.reduction import controlled_mean, mirrored_pairs, scrambled_nets, sum_of_cells
 from simulario import (
     Axis,
     Choice,
@@ -30,8 +34,10 @@ from simulario import (
     Lab,
     Panel,
     Plain,
+    Program,
     Scenario,
     Text,
+    Written,
     good,
     looks,
     remark,
@@ -45,10 +51,11 @@ def simulate(rng: np.random.Generator, integrand: str, control: str, n: int) -> 
     return compared(rng, integrand, control, n, whole="")
 
 
-def measure(run: Run) -> dict[str, Estimate]:
+def measure(run: Run, method: str) -> dict[str, Estimate]:
     final = {name: results[0] for name, results in run.by_size.items()}
     gains = {name: variance_gain(final[name], final["plain"], run.truth) for name in METHODS[1:]}
-    held = {name: held_against(final[name], run.truth) for name in (*METHODS[1:], "plain")}
+    chosen_first = sorted(METHODS[1:], key=lambda name: name != method)
+    held = {name: held_against(final[name], run.truth) for name in (*chosen_first, "plain")}
     for name in METHODS[1:]:
         if misses(held[name]):  # its points missed a spike, so its error and its gain are illusions
             held[name] = replace(held[name], std_error=math.nan)
@@ -183,10 +190,31 @@ def draws(rng: np.random.Generator, integrand: str, control: str, n: int, method
     return {**point_columns(points), "term": result.terms}
 
 
-def code(method: str) -> list[Callable[..., Any]]:
-    chosen = getattr(integration, "control_variate" if method == "control" else method)
-    others = integration.antithetic, integration.control_variate, integration.stratified, integration.sobol
-    return [chosen, *(other for other in others if other is not chosen)]
+def program(run: Run, integrand: str, control: str, method: str) -> Program:
+    algorithms: dict[str, Callable[..., Any]] = {
+        "plain": uniform_terms,
+        "antithetic": mirrored_pairs,
+        "control": controlled_mean,
+        "stratified": sum_of_cells,
+        "sobol": scrambled_nets,
+    }
+    problem = prepared(integrand, control)
+    h = on_its_variables(integrand, 1)
+    d = len(h.variables)
+    c = on_its_variables(control, d)
+    return Program(
+        algorithms[method],
+        reduction_recipe,
+        plot=POINTS if d > 1 else TERMS,
+        h=Written(h),
+        original=Written(h),
+        control=Written(c),
+        known=problem.known.exact,
+        spare=(0.5,) * (len(c.variables) - d),
+        d=d,
+        n=run.by_size["plain"][0].evaluations,
+        **substitution_values(problem.h),
+    )
 
 
 LAB = Lab(
@@ -203,7 +231,7 @@ LAB = Lab(
     scene=scene,
     formula=formula,
     draws=draws,
-    code=code,
+    program=program,
     scenarios={
         "sobol": Scenario(
             {"integrand": "exp(x + y + z + w)", "control": "x + y + z + w", "n": 8192, "method": "sobol"},

@@ -2,12 +2,13 @@
 
 import math
 from functools import lru_cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from simlib import Estimate, optimisation
 from simlib.optimisation import Objective, Search
+from simlib.optimisation.population import chance_of_a_hit
 from simulario import (
     Axis,
     Choice,
@@ -19,6 +20,7 @@ from simulario import (
     Number,
     Panel,
     Param,
+    Written,
     looks,
     passed,
     remark,
@@ -63,6 +65,11 @@ def objective_formula(objective: str, function: str, lower: float, upper: float)
     return f"h = {COMPACT.get(objective) or chosen_objective(objective, function, lower, upper).h.latex}"
 
 
+def objective_values(f: Objective) -> dict[str, Any]:
+    """What a recipe needs to know of the objective."""
+    return {"h": Written(f.h), "a": f.lower, "b": f.upper, "minimum": f.minimum}
+
+
 @lru_cache(maxsize=128)
 def share_within(f: Objective, tolerance: float) -> float:
     return f.share_below(f.minimum + tolerance)
@@ -70,7 +77,7 @@ def share_within(f: Objective, tolerance: float) -> float:
 
 def uniform_success(f: Objective, tolerance: float, n: float | np.ndarray) -> np.ndarray:
     """The chance that the best of n uniform points is within the tolerance: 1 − (1 − F)ⁿ."""
-    return 1 - (1 - share_within(f, tolerance)) ** np.asarray(n)
+    return chance_of_a_hit(share_within(f, tolerance), n)
 
 
 def undercuts(search: Search, f: Objective, tolerance: float) -> bool:
@@ -84,7 +91,8 @@ def minimum_of(f: Objective) -> Estimate:
 
 
 def search_results(search: Search, f: Objective, tolerance: float, *, uniform: bool = False) -> dict[str, Estimate]:
-    level, chance = f.minimum + tolerance, float(uniform_success(f, tolerance, search.evaluations[-1]))
+    level = f.minimum + tolerance
+    chance = float(uniform_success(f, tolerance, search.evaluations[-1]))
     needed = float(np.median(search.evaluations_to(level)))
     results = {
         "success_rate": search.success_rate(level, chance if uniform else math.nan),

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pages.optimisation._chain_scene import TEMPERATURE, annealing_scene
+from pages.optimisation._programs import HEIGHTS, annealing_recipe
 from pages.optimisation._searches import (
     BEST,
     chosen_objective,
     first_run_table,
     objective_formula,
     objective_params,
+    objective_values,
     progress_panel,
     search_results,
     square,
@@ -23,6 +25,7 @@ from pages.optimisation._searches import (
     with_terrain,
 )  # fmt: skip
 from simlib import Estimate, optimisation
+from simlib.optimisation.annealing import SCHEDULES, annealing_steps, metropolis_rule, swapped_rule
 from simulario import (
     Axis,
     Choice,
@@ -32,6 +35,7 @@ from simulario import (
     Lab,
     Number,
     Panel,
+    Program,
     Scenario,
     looks,
     remark,
@@ -169,6 +173,18 @@ def draws(run: Run) -> dict[str, np.ndarray]:
     return {**first_run_table(run.search), "temperature": np.r_[run.temperatures[0], run.temperatures]}
 
 
+def program(run: Run, schedule: str, rule: str, hot: float, cold: float) -> Program:
+    return Program(
+        annealing_steps,
+        annealing_recipe,
+        plot=HEIGHTS,
+        cool=SCHEDULES[schedule],
+        accepts=swapped_rule if rule == "swapped" else metropolis_rule,
+        cold=min(cold, hot),
+        **objective_values(run.f),
+    )
+
+
 LAB = Lab(
     params={
         **objective_params("ackley"),
@@ -188,7 +204,7 @@ LAB = Lab(
     scene=scene,
     formula=objective_formula,
     draws=draws,
-    code=[optimisation.anneal, optimisation.cooling],
+    program=program,
     scenarios={
         "neighbours": Scenario({"neighbours": 5, "scale": 0.3}, expect="reliable"),
         "quench": Scenario({"schedule": "quench"}, expect="frozen", fails=True),

@@ -1,11 +1,11 @@
 """Random search: uniform points and the law of their minimum; points from exp(−h/T)."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pages.optimisation._chain_scene import annealing_scene
+from pages.optimisation._programs import LOWEST, random_search_recipe
 from pages.optimisation._searches import (
     BEST,
     RELIABLE,
@@ -16,6 +16,7 @@ from pages.optimisation._searches import (
     gaps_of,
     objective_formula,
     objective_params,
+    objective_values,
     progress_panel,
     search_results,
     share_within,
@@ -29,6 +30,8 @@ from pages.optimisation._searches import (
     with_terrain,
 )  # fmt: skip
 from simlib import Estimate, optimisation
+from simlib.optimisation.annealing import annealing_steps
+from simlib.optimisation.population import chance_of_a_hit, uniform_search
 from simulario import (
     Axis,
     Budget,
@@ -39,6 +42,7 @@ from simulario import (
     Lab,
     Number,
     Panel,
+    Program,
     Scenario,
     looks,
     remark,
@@ -120,7 +124,9 @@ def law_panel(run: Run, n: int) -> Panel:
     t = np.geomspace(levels[0], levels[-1], 120)
     panel = Panel("law_of_minimum", Axis("gap", (t[0], t[-1]), log=True), Axis("share_of_runs", (-0.03, 1.03)))
     panel.stairs(gaps, np.arange(1, len(gaps) + 1) / len(gaps), "all_runs", looks.series(3).but(dash="solid"))
-    return panel.line(t, 1 - (1 - np.exp(np.interp(np.log(t), np.log(levels), shares))) ** n, "uniform_law", UNIFORM)
+    return panel.line(
+        t, chance_of_a_hit(np.exp(np.interp(np.log(t), np.log(levels), shares)), n), "uniform_law", UNIFORM
+    )
 
 
 def figure(run: Run, n: int, tolerance: float) -> Figure:
@@ -152,8 +158,9 @@ def draws(run: Run) -> dict[str, np.ndarray]:
     return first_run_table(run.search)
 
 
-def code(method: str) -> list[Callable[..., Any]]:
-    return [optimisation.random_search] if method == "uniform" else [optimisation.boltzmann_search, optimisation.anneal]
+def program(run: Run, method: str) -> Program:
+    algorithm = uniform_search if method == "uniform" else annealing_steps
+    return Program(algorithm, random_search_recipe, plot=LOWEST, **objective_values(run.f))
 
 
 LAB = Lab(
@@ -173,7 +180,7 @@ LAB = Lab(
     scene=scene,
     formula=objective_formula,
     draws=draws,
-    code=code,
+    program=program,
     shows=("sometimes",),
     scenarios={
         "boltzmann": Scenario({"method": "boltzmann"}, expect="beats_uniform"),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pages.optimisation._flat_points import gradient_at, kind_of, sharpest_curvature
+from pages.optimisation._programs import ESCAPE, saddle_recipe
 from pages.optimisation._searches import (
     RELIABLE,
     add_success,
@@ -16,6 +16,7 @@ from pages.optimisation._searches import (
     minimum_of,
     objective_formula,
     objective_params,
+    objective_values,
     square,
     success_axes,
     success_params,
@@ -24,6 +25,8 @@ from pages.optimisation._searches import (
     with_terrain,
 )  # fmt: skip
 from simlib import Estimate, optimisation
+from simlib.optimisation.descent import descent_steps
+from simlib.optimisation.flat_points import gradient_at, kind_of, sharpest_curvature
 from simulario import (
     Axis,
     Figure,
@@ -33,7 +36,9 @@ from simulario import (
     Number,
     Numbers,
     Panel,
+    Program,
     Scenario,
+    Written,
     looks,
     passed,
     remark,
@@ -203,6 +208,11 @@ def draws(run: Run) -> dict[str, np.ndarray]:
     return {**first_run_table(run.perturbed), "plain_value": run.plain.steps["value"]}
 
 
+def program(run: Run) -> Program:
+    gradient = Written(run.f.h, "gradient")
+    return Program(descent_steps, saddle_recipe, plot=ESCAPE, gradient=gradient, **objective_values(run.f))
+
+
 LAB = Lab(
     params={
         **objective_params("saddle"),
@@ -222,7 +232,7 @@ LAB = Lab(
     scene=scene,
     formula=objective_formula,
     draws=draws,
-    code=[optimisation.descend],
+    program=program,
     headlines=5,
     scenarios={
         "random-starts": Scenario({"scatter": 0.1}, expect="no_trap"),

@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pages.optimisation._programs import EXCESS, gradient_recipe
 from pages.optimisation._searches import BEST, gap_axis, success_params
 from simlib import Estimate, optimisation
+from simlib.optimisation.least_squares import gradient_steps, mean_gap, stable_step
+from simlib.optimisation.search import share_of_runs
 from simlib.progress import watched
 from simulario import (
     Axis,
@@ -19,6 +22,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Scenario,
     Text,
     looks,
@@ -85,17 +89,13 @@ def measure(run: Run, method: str, block: int, coefficients: int, tolerance: flo
     excess |= {name: Estimate(math.nan) for name in METHODS if has_diverged(run, name)}
     coefficient = bias = Estimate(math.nan)
     if not has_diverged(run, method):
-        # The updates are linear, so their mean is full-gradient descent, slowed by the share of coordinates moved.
-        values, vectors = np.linalg.eigh(problem.hessian * (min(block / coefficients, 1) if method == "blocks" else 1))
-        left = np.prod(1 - run.gammas[method][:, None] * values, axis=0)
-        gap = float((vectors @ (left * (vectors.T @ (search.steps["point"][0] - problem.minimiser))))[0])
+        share = min(block / coefficients, 1) if method == "blocks" else 1
+        gap = float(mean_gap(problem, search.steps["point"][0], run.gammas[method], share)[0])
         coefficient, bias = mean_over_runs(search.last[:, 0], best + gap), Estimate(gap)
-    reached = problem.excess(search.last) <= tolerance
-    smoothed = (reached.sum() + 2) / (len(reached) + 4)
-    error = math.sqrt(smoothed * (1 - smoothed) / (len(reached) + 4)) if method != "full" else math.nan
+    reached = share_of_runs(problem.excess(search.last) <= tolerance)
     return {
         "excess": excess[method],
-        "success_rate": Estimate(float(reached.mean()), error),
+        "success_rate": Estimate(reached.estimate) if method == "full" else reached,
         "coefficient": coefficient,
         "minimiser": Estimate(best),
         "bias": bias,
@@ -104,10 +104,7 @@ def measure(run: Run, method: str, block: int, coefficients: int, tolerance: flo
 
 
 def safe_step(problem: optimisation.LeastSquares, method: str, batch: int) -> float:
-    """About half of the longest stable step. The noise of a small batch acts as extra curvature."""
-    curvatures = np.linalg.eigvalsh(problem.hessian)
-    rows = {"single": 1, "minibatch": batch}.get(method, math.inf)
-    return float(1 / (curvatures[-1] + 3 * curvatures.sum() / rows))
+    return stable_step(problem, {"single": 1, "minibatch": batch}.get(method, math.inf))
 
 
 def shortfall(
@@ -241,6 +238,11 @@ def draws(run: Run, method: str) -> dict[str, np.ndarray]:
     return {"step": search.steps["number"], "passes": search.evaluations, **betas, "excess": search.steps["value"]}
 
 
+def program(method: str, batch: int, block: int, coefficients: int) -> Program:
+    batch = 1 if method == "single" else batch
+    return Program(gradient_steps, gradient_recipe, plot=EXCESS, batch=batch, block=min(block, coefficients))
+
+
 LAB = Lab(
     params={
         "method": Choice("minibatch", METHODS),
@@ -263,7 +265,7 @@ LAB = Lab(
     scene=scene,
     formula=formula,
     draws=draws,
-    code=[optimisation.stochastic_gradient, optimisation.robbins_monro],
+    program=program,
     scenarios={
         "blocks": Scenario({"method": "blocks", "schedule": "constant", "step": 1, "passes": 10}, expect="converged"),
         "constant": Scenario(

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pages.optimisation._programs import LOWEST, swarm_recipe
 from pages.optimisation._searches import (
     BEST,
     add_progress_stage,
@@ -11,6 +12,7 @@ from pages.optimisation._searches import (
     first_run_table,
     objective_formula,
     objective_params,
+    objective_values,
     progress_panel,
     search_results,
     square,
@@ -21,7 +23,22 @@ from pages.optimisation._searches import (
     with_terrain,
 )  # fmt: skip
 from simlib import Estimate, optimisation
-from simulario import Axis, Budget, Figure, Finding, Integer, Lab, Number, Panel, Scenario, looks, remark, warning
+from simlib.optimisation.population import is_unstable, swarm_steps
+from simulario import (
+    Axis,
+    Budget,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Number,
+    Panel,
+    Program,
+    Scenario,
+    looks,
+    remark,
+    warning,
+)
 from simulario.charts import xy
 from simulario.scene import Beat, Scene
 
@@ -79,7 +96,7 @@ def verdict(
     failures = 1 - results["success_rate"].estimate
     if c2 == 0:
         return [found, warning("no_leader").advising(failures, **BALANCED)]
-    if inertia >= 1 or c1 + c2 > 24 * (1 - inertia**2) / (7 - 5 * inertia):
+    if is_unstable(inertia, c1, c2):
         return [found, warning("unstable").advising(failures, **BALANCED)]
     history = run.search.history
     failed = history[-1] > run.f.minimum + tolerance
@@ -139,6 +156,10 @@ def draws(run: Run) -> dict[str, np.ndarray]:
     return first_run_table(run.search)
 
 
+def program(run: Run) -> Program:
+    return Program(swarm_steps, swarm_recipe, plot=LOWEST, **objective_values(run.f))
+
+
 LAB = Lab(
     params={
         **objective_params("rastrigin"),
@@ -157,7 +178,7 @@ LAB = Lab(
     scene=scene,
     formula=objective_formula,
     draws=draws,
-    code=[optimisation.swarm],
+    program=program,
     scenarios={
         "valley": Scenario({"objective": "rosenbrock"}, expect="reliable"),
         "hasty": Scenario({"inertia": 0.1, "c1": 0, "c2": 1.5}, expect="premature", fails=True),

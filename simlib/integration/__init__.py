@@ -1,8 +1,8 @@
 """Monte Carlo integration: plain, by importance, by recursive stratification, by trees, and with less variance.
 
-An integrand takes one argument per coordinate, `h(x)` or `h(x, y)`, and is fastest if it accepts arrays. Every method
-takes a budget of `n` evaluations of h, pilot and training points included, and returns an `Integral`.
-It holds on to `keep` of its points, 4096 by default, which changes nothing else.
+An integrand takes one argument per coordinate, `h(x)` or `h(x, y)`, or one point, and is fastest if it accepts arrays;
+four trial calls find that out. Every method takes a budget of `n` evaluations of h, pilot and training points included,
+and returns an `Integral`. It holds on to `keep` of its points, 4096 by default, which changes nothing else.
 """
 
 from simlib.integration.averages import Average, Weighted, hit_or_miss, importance, midpoint_grid, plain

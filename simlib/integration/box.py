@@ -1,13 +1,15 @@
 """What every integrator shares: the box it works in, checked calls of the integrand, and the form of the answer."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from simlib import checks
+from simlib.callables import on_arrays, vectorised
 from simlib.errors import SimulationError
 from simlib.estimate import Estimate
 
@@ -49,56 +51,40 @@ def require_budget(n: int, least: int) -> None:
         )
 
 
-def require_share(name: str, share: float) -> None:
-    if not 0 < share < 1:
-        raise SimulationError(
-            "share_outside_unit", "{name} must lie strictly between 0 and 1, not {share}.", name=name, share=share
-        )
+def quietly(h: Function) -> Function:
+    """A caller's function as one of an array for each coordinate, giving floats: nan or inf where it has no value."""
+    adapted = on_arrays(h)
+
+    @vectorised
+    @np.errstate(all="ignore")
+    def values(*x: Array) -> Array:
+        y = np.asarray(adapted(*x), dtype=float)
+        return y if y.shape == np.shape(x[0]) else np.full(np.shape(x[0]), y)
+
+    return values
 
 
-def call(h: Function, x: Array) -> Array:
-    """h at the points x, whose last axis holds the coordinates. A function of plain numbers is called on each."""
-    columns = [x[..., j] for j in range(x.shape[-1])]
-    with np.errstate(all="ignore"):
-        try:
-            y = np.asarray(h(*columns), dtype=float)
-        except SimulationError:
-            raise
-        except (TypeError, ValueError):
-            y = np.array([_at_point(h, point) for point in x.reshape(-1, len(columns)).tolist()]).reshape(x.shape[:-1])
-    return y if y.shape == x.shape[:-1] else np.full(x.shape[:-1], y)
+def first_point(x: Sequence[Array] | Array, where: NDArray[np.bool_]) -> str:
+    """The first of the marked points, as a message shows it. x has an array for each coordinate."""
+    return checks.shown([coordinate[where][0] for coordinate in x])
 
 
-def _at_point(h: Function, point: list[float]) -> float:
-    try:
-        return float(h(*point))
-    except (OverflowError, ZeroDivisionError):
-        return math.inf
-    except ValueError:
-        return math.nan
-
-
-def written(point: Array) -> str:
-    """A point as a message shows it."""
-    text = ", ".join(f"{value:.4g}" for value in point)
-    return text if len(point) == 1 else f"({text})"
-
-
-def checked(y: Array, x: Array) -> Array:
-    """The values y, once they are known to be usable numbers at all the points x."""
+def checked(y: Array, x: Sequence[Array] | Array) -> Array:
+    """The values y, once they are known to be usable numbers at all the points with coordinates x."""
     if not y.size or (y.min() > -LARGEST and y.max() < LARGEST):
         return y
     if np.isnan(y).any():
         raise SimulationError(
-            "integrand_undefined", "The integrand is undefined at {point}.", point=written(x[np.isnan(y)][0])
+            "integrand_undefined", "The integrand is undefined at {point}.", point=first_point(x, np.isnan(y))
         )
     raise SimulationError(
         "integrand_overflows",
         "The integrand is infinite, or too large to compute with, at {point}.",
-        point=written(x[np.abs(y) >= LARGEST][0]),
+        point=first_point(x, np.abs(y) >= LARGEST),
     )
 
 
-def evaluate(h: Function, x: Array) -> Array:
-    """h at the points x, or an error that names a point where it has no usable value."""
-    return checked(call(h, x), x)
+def as_integrand(h: Function) -> Function:
+    """A caller's function on arrays, with an error that names a point where it has no usable value."""
+    values = quietly(h)
+    return vectorised(lambda *x: checked(values(*x), x))

@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, log_ndtr, ndtr
 
+from simlib import checks
+from simlib.callables import vectorised
 from simlib.errors import SimulationError
-from simlib.integration.box import Array, Function, call
-from simlib.integration.interval import on_unit_interval
+from simlib.integration.box import Array, Function, quietly
+from simlib.integration.interval import UnitIntegrand, on_unit_interval
 
 if TYPE_CHECKING:
     from simlib.target import Target
@@ -49,14 +51,6 @@ def _exp(x: float) -> float:
     return math.exp(x) if x < 700 else math.inf
 
 
-def _require_positive(**values: float) -> None:
-    for name, value in values.items():
-        if not 0 < value < math.inf:
-            raise SimulationError(
-                "case_not_positive", "{name} must be positive, and it is {value}.", name=name, value=value
-            )
-
-
 def gamma_integral(alpha: float, *, shape: float = 1.0, rate: float = 1.0) -> Case:
     """∫ x^(−α)·exp(−x) dx = Γ(1 − α) over x > 0, as a mean under Exp(1), with a Gamma(shape, rate) proposal.
 
@@ -65,7 +59,7 @@ def gamma_integral(alpha: float, *, shape: float = 1.0, rate: float = 1.0) -> Ca
     >>> simlib.integration.gamma_integral(0.5).variance
     inf
     """
-    _require_positive(**{"1 − α": 1 - alpha}, shape=shape, rate=rate)
+    checks.positive(**{"1 − α": 1 - alpha}, shape=shape, rate=rate)
     log_constant = shape * math.log(rate) - gammaln(shape)
 
     def m(j: int) -> float:
@@ -73,10 +67,10 @@ def gamma_integral(alpha: float, *, shape: float = 1.0, rate: float = 1.0) -> Ca
         return _exp(gammaln(s) - s * math.log(2 - rate) - log_constant) if s > 1e-12 and rate < 2 else math.inf
 
     return Case(
-        lambda x: x**-alpha,
-        lambda x: -x,
+        vectorised(lambda x: x**-alpha),
+        vectorised(lambda x: -x),
         lambda size, rng: np.maximum(rng.gamma(shape, 1 / rate, size), 1e-300),
-        lambda x: log_constant + (shape - 1) * np.log(x) - rate * x,
+        vectorised(lambda x: log_constant + (shape - 1) * np.log(x) - rate * x),
         *_variances(math.gamma(1 - alpha), math.gamma(1 - 2 * alpha) if alpha < 0.5 else math.inf, m(0), m(1), m(2)),
     )
 
@@ -86,7 +80,7 @@ def normal_tail(threshold: float, *, centre: float = 0.0, spread: float = 1.0) -
 
     The variance is infinite if spread² < ½.
     """
-    _require_positive(spread=spread)
+    checks.positive(spread=spread)
     p = float(ndtr(-threshold))
     a = 1 - 1 / (2 * spread**2)  # f²/g is a multiple of exp(−a·(x − peak)²)
     whole = beyond = math.inf
@@ -95,10 +89,10 @@ def normal_tail(threshold: float, *, centre: float = 0.0, spread: float = 1.0) -
         log_whole = math.log(spread / math.sqrt(2 * a)) + centre**2 / (2 * spread**2) + a * peak**2
         whole, beyond = _exp(log_whole), _exp(log_whole + log_ndtr((peak - threshold) * math.sqrt(2 * a)))
     return Case(
-        lambda x: x > threshold,
-        lambda x: -(x**2) / 2 - _LOG_ROOT_2PI,
+        vectorised(lambda x: x > threshold),
+        vectorised(lambda x: -(x**2) / 2 - _LOG_ROOT_2PI),
         lambda size, rng: rng.normal(centre, spread, size),
-        lambda x: -(((x - centre) / spread) ** 2) / 2 - math.log(spread) - _LOG_ROOT_2PI,
+        vectorised(lambda x: -(((x - centre) / spread) ** 2) / 2 - math.log(spread) - _LOG_ROOT_2PI),
         *_variances(p, p, whole, beyond, beyond),
     )
 
@@ -111,7 +105,7 @@ def close_pairs(phi: float, *, spread: float = 0.03) -> Case:
     >>> round(simlib.integration.close_pairs(0.1).exact, 6)
     0.207623
     """
-    _require_positive(phi=phi, spread=spread)
+    checks.positive(phi=phi, spread=spread)
 
     def height(r: Array) -> Array:
         return np.exp(5 * np.exp(-r / 0.05)) * (r <= phi)
@@ -128,16 +122,16 @@ def close_pairs(phi: float, *, spread: float = 0.03) -> Case:
         return np.hstack([first, np.where(rng.random((size, 1)) < _UNIFORM_PAIRS, anywhere, second)])
 
     def mean(g: Callable[[Array], Array]) -> float:
-        return on_unit_interval(lambda r: g(r) * distance_density(r), 0, math.sqrt(2)).exact
+        return on_unit_interval(vectorised(lambda r: g(r) * distance_density(r)), 0, math.sqrt(2)).exact
 
     def m(j: int) -> float:
         return mean(lambda r: height(r) ** j / (near(r) + _UNIFORM_PAIRS))
 
     return Case(
-        lambda x1, y1, x2, y2: height(np.hypot(x2 - x1, y2 - y1)),
-        lambda x1, y1, x2, y2: np.where(inside(x2, y2), 0.0, -np.inf),
+        vectorised(lambda x1, y1, x2, y2: height(np.hypot(x2 - x1, y2 - y1))),
+        vectorised(lambda x1, y1, x2, y2: np.where(inside(x2, y2), 0.0, -np.inf)),
         draw,
-        lambda x1, y1, x2, y2: np.log(near(np.hypot(x2 - x1, y2 - y1)) + _UNIFORM_PAIRS * inside(x2, y2)),
+        vectorised(lambda x1, y1, x2, y2: np.log(near(np.hypot(x2 - x1, y2 - y1)) + _UNIFORM_PAIRS * inside(x2, y2))),
         *_variances(mean(height), mean(lambda r: height(r) ** 2), m(0), m(1), m(2)),
     )
 
@@ -164,7 +158,7 @@ def _peak_near(g: Callable[[Array], Array], x: float) -> float:
     """The highest point of |g| to the last digit, from its first six."""
     for reach in max(abs(x), 1) * np.logspace(-5, -16, 12):
         around = x + reach * np.arange(-10, 11) / 10
-        x = float(around[np.abs(call(g, around[:, None])).argmax()])
+        x = float(around[np.abs(quietly(g)(around)).argmax()])
     return x
 
 
@@ -172,15 +166,18 @@ def typed_case(
     h: Function, target: "Target", *, centre: float = 0.0, spread: float = 1.0, df: float = math.inf
 ) -> Case:
     """The mean of any h under a one-dimensional target, with a Student t proposal (normal if df is infinite)."""
-    _require_positive(spread=spread, df=min(df, 1))
+    checks.positive(spread=spread, df=min(df, 1))
     low, high = target.support[0]
+    values = quietly(h)
 
+    @vectorised
     def log_f(x: Array) -> Array:
         return target.log_densities(x.ravel()).reshape(x.shape) - target.log_normaliser
 
     def draw(size: int, rng: np.random.Generator) -> Array:
         return centre + spread * (rng.standard_normal(size) if math.isinf(df) else rng.standard_t(df, size))
 
+    @vectorised
     def log_g(x: Array) -> Array:
         z2 = ((x - centre) / spread) ** 2
         if math.isinf(df):
@@ -189,8 +186,10 @@ def typed_case(
         return constant - (df + 1) / 2 * np.log1p(z2 / df)
 
     def integral(factor: Callable[[Array], Array], log_weight: Callable[[Array], Array]) -> float:
+        @vectorised
         def integrand(x: Array) -> Array:
-            weight, y = np.exp(log_weight(x)), factor(call(h, x[..., None]))
+            weight = np.exp(log_weight(x))
+            y = factor(values(x))
             return np.where((weight == 0) | (y == 0), 0, y * weight)
 
         return _across_poles(integrand, low, high)
@@ -217,3 +216,14 @@ def typed_case(
         0.0 if normalised < 1e-20 * mean**2 else normalised,
         0.0 if plain < 1e-20 * mean**2 else plain,
     )
+
+
+def mass_of(h: Function, target: "Target") -> UnitIntegrand:
+    """|h|·f, which the best proposal is proportional to, with its `middle` and its `scale`."""
+
+    @vectorised
+    def height(x: Array) -> Array:
+        weight = np.exp(target.log_densities(x.ravel()).reshape(x.shape) - target.log_normaliser)
+        return np.where(weight > 0, np.abs(h(x)) * weight, 0)
+
+    return on_unit_interval(height, *target.support[0])

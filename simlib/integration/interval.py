@@ -5,15 +5,17 @@ Reversed bounds, infinite bounds and integrable singularities at the ends all be
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import NoReturn
+from functools import cached_property, lru_cache
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib.errors import SimulationError
-from simlib.integration.box import LARGEST, Array, Function, call, checked
+from simlib.integration.box import LARGEST, Array, Function, checked, quietly
 from simlib.integration.quadrature import Cells, refine, rule
+
+Pair = tuple[float, ...]  # a number for each end of the range
 
 _FAR = 1e12
 _MILD = 0.2  # a singularity t^(−p) up to this p has four moments, and is left alone
@@ -30,6 +32,25 @@ class End:
     power: float = 0.0
     tail: float = 0.0
     doubt: float = 0.0
+
+
+def change_of_variable(
+    u: Array, ends: Pair, middle: float, scale: float, powers: Pair, nearest: Pair
+) -> tuple[Array, Array]:
+    """x(u) and its slope. Each half of (0, 1) covers the range from one of its ends to the middle."""
+    x = np.empty(u.shape)
+    slope = np.empty(u.shape)
+    for half, end, k, least in zip((u < 0.5, u >= 0.5), ends, powers, nearest):
+        t = (2 * np.minimum(u[half], 1 - u[half])) ** k  # 0 at the end; a power k > 1 crowds the points there
+        t = np.maximum(t, least)  # any nearer, rounding would spoil h
+        if math.isfinite(end):
+            x[half] = end + (middle - end) * t
+            dx_dt = abs(middle - end)
+        else:
+            x[half] = middle + math.copysign(scale, end) * (1 / t - 1)
+            dx_dt = scale / t**2
+        slope[half] = dx_dt * 2 * k * t ** (1 - 1 / k)
+    return x, slope
 
 
 @dataclass(frozen=True)
@@ -50,6 +71,8 @@ class UnitIntegrand:
     bulk: tuple[float, float]
     error: float = 0.0
 
+    vectorised = True  # for `simlib.callables`
+
     @property
     def uniform(self) -> bool:
         """Whether x(u) is a straight line, so that uniform u are uniform x."""
@@ -67,21 +90,32 @@ class UnitIntegrand:
             left, right = self.ends
             width = right.at - left.at
             return np.clip(left.at + width * u, left.cut, right.cut), np.full(u.shape, width)
-        x, slope = np.empty(u.shape), np.empty(u.shape)
-        for half, end, k in zip((u < 0.5, u >= 0.5), self.ends, self.crowding, strict=True):
-            t = (2 * np.minimum(u[half], 1 - u[half])) ** k
-            if math.isfinite(end.at):
-                t = np.maximum(t, (end.cut - end.at) / (self.middle - end.at))
-                x[half], dx_dt = end.at + (self.middle - end.at) * t, abs(self.middle - end.at) * np.ones_like(t)
-            else:
-                t = np.maximum(t, self.scale / (self.scale + abs(end.cut - self.middle)))
-                x[half], dx_dt = self.middle + math.copysign(self.scale, end.at) * (1 / t - 1), self.scale / t**2
-            slope[half] = dx_dt * 2 * k * t ** (1 - 1 / k)
-        return x, slope
+        return change_of_variable(u, **substitution(self))
+
+    @cached_property
+    def _on_arrays(self) -> Function:
+        return quietly(self.h)
 
     def __call__(self, u: ArrayLike) -> Array:
         x, slope = self.position(u)
-        return self.sign * slope * _values(self.h, x, 1e-14)
+        return self.sign * slope * _values(self._on_arrays, x, 1e-14)
+
+
+def substitution(g: UnitIntegrand) -> dict[str, Any]:
+    """The arguments with which `change_of_variable` gives g's x(u)."""
+
+    def nearest(end: End) -> float:
+        if math.isfinite(end.at):
+            return (end.cut - end.at) / (g.middle - end.at)
+        return g.scale / (g.scale + abs(end.cut - g.middle))
+
+    return {
+        "ends": tuple(end.at for end in g.ends),
+        "middle": g.middle,
+        "scale": g.scale,
+        "powers": g.crowding,
+        "nearest": tuple(map(nearest, g.ends)),
+    }
 
 
 def on_unit_interval(h: Function, lower: float, upper: float, *, tame: bool = True) -> UnitIntegrand:
@@ -102,6 +136,8 @@ def on_unit_interval(h: Function, lower: float, upper: float, *, tame: bool = Tr
         raise SimulationError(
             "range_has_no_length", "The bounds {lower} and {upper} leave no range to work in.", lower=lower, upper=upper
         )
+    given = h
+    h = quietly(given)
     unit = min(b - a, 1.0)
     cuts = _cut(h, a, 1, b - a, size), _cut(h, b, -1, b - a, size)
     edges = _mesh(a, b, *cuts)
@@ -129,17 +165,17 @@ def on_unit_interval(h: Function, lower: float, upper: float, *, tame: bool = Tr
         b if math.isfinite(b) else min(high + scale, q3 + 6 * scale),
     )
     k_left, k_right = (1 / (1 - end.power) if tame and end.power > _MILD else 1.0 for end in (left, right))
-    return UnitIntegrand(h, exact, sign, (left, right), middle, scale, (k_left, k_right), bulk, error)
+    return UnitIntegrand(given, exact, sign, (left, right), middle, scale, (k_left, k_right), bulk, error)
 
 
 def _values(h: Function, x: Array, nudge: float) -> Array:
     """h at x. A single point without a value, such as 0 for sin(x)/x, takes that of a neighbour."""
-    y = call(h, x[..., None])
+    y = h(x)
     gaps = ~np.isfinite(y)
     if gaps.any():
         y = y.copy()
-        y[gaps] = call(h, (x[gaps] + np.maximum(nudge, 1e-14 * np.abs(x[gaps])))[:, None])
-    return checked(y, x[..., None])
+        y[gaps] = h(x[gaps] + np.maximum(nudge, 1e-14 * np.abs(x[gaps])))
+    return checked(y, [x])
 
 
 def _cut(h: Function, end: float, inward: int, width: float, size: float) -> float:
@@ -147,7 +183,7 @@ def _cut(h: Function, end: float, inward: int, width: float, size: float) -> flo
     if math.isfinite(end):
         cut = end + inward * min(max(1e-10 * abs(end), 1e-12 * min(width, 1)), 1e-4 * width)
         x = end + (cut - end) * np.array([1, 1e3, min(width, 1) / 2 / abs(cut - end)])
-        y = np.abs(call(h, x[:, None]))
+        y = np.abs(h(x))
         if y[0] >= LARGEST and y[2] < LARGEST and width <= 10:
             _diverges(end)
         if _roughness(h, end, cut) > 1e-2:  # a formula such as 1/(eˣ − 1) − 1/x is all rounding error this close
@@ -155,7 +191,7 @@ def _cut(h: Function, end: float, inward: int, width: float, size: float) -> flo
             return float(next((x for x in further if _roughness(h, end, x) < 1e-4), cut))
         return cut
     x = -inward * (size + np.geomspace(1e-3, _FAR * max(size, 1), 1002))
-    y = np.abs(call(h, x[:, None]))
+    y = np.abs(h(x))
     usable = y < LARGEST
     first = int(usable.argmin())
     if usable.all() or first == 0:
@@ -170,7 +206,7 @@ def _cut(h: Function, end: float, inward: int, width: float, size: float) -> flo
 def _roughness(h: Function, end: float, x: float) -> float:
     """How far h is from a smooth curve, as a share of its size, over a short stretch at x."""
     t = np.sqrt(np.arange(16) / 15)  # uneven, or rounding errors could pass for a slope
-    y = call(h, (end + (x - end) * (1 + t / 10))[:, None])
+    y = h(end + (x - end) * (1 + t / 10))
     if not 0 < np.abs(y).max() < LARGEST:
         return math.nan
     return float(np.abs(y - np.polyval(np.polyfit(t, y, 3), t)).max() / np.abs(y).max())

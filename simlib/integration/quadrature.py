@@ -10,8 +10,9 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
+from simlib.callables import vectorised
 from simlib.errors import SimulationError
-from simlib.integration.box import Array, Function, call, corners, evaluate
+from simlib.integration.box import Array, Function, as_integrand, corners, quietly
 from simlib.integration.reduction import sobol
 from simlib.progress import watched
 
@@ -113,19 +114,25 @@ def cubature(h: Function, lower: ArrayLike, upper: ArrayLike) -> Cubature:
     1.0
     """
     a, b = corners(lower, upper)
-    d, volume = len(a), float(np.prod(b - a))
+    d = len(a)
+    volume = float(np.prod(b - a))
+    h = quietly(h)
+    usable = as_integrand(h)
     if d not in _MESH:
         raise SimulationError("cubature_dimension", "Quadrature reaches four dimensions, not {d}.", d=d)
     m, order = _MESH[d]
     low = np.indices((m,) * d).reshape(d, -1).T / m
     width = np.full(low.shape, 1 / m)
 
+    def coordinates(u: Array) -> Array:
+        return np.moveaxis(a + (b - a) * u, -1, 0)
+
     def g(u: Array) -> Array:
-        return evaluate(h, a + (b - a) * np.clip(u, 1e-300, 1 - 1e-15))
+        return usable(*coordinates(np.clip(u, 1e-300, 1 - 1e-15)))
 
     rough = refine(g, low, width, *rule(d, order, closed=False), budget=40_000 * d, tolerance=1e-8)
     top = np.argmax(np.abs(rough.value) / rough.width.prod(axis=1))
-    bounded = _bounded(lambda u: call(h, a + (b - a) * u), rough.low[top] + rough.width[top] / 2)
+    bounded = _bounded(lambda u: h(*coordinates(u)), rough.low[top] + rough.width[top] / 2)
 
     def settled(integrand: Callable[[Array], Array], enough: float) -> tuple[float, float]:
         cells = refine(integrand, low, width, *rule(d, order, closed=bounded), budget=400_000 * d, tolerance=1e-8)
@@ -147,9 +154,17 @@ def cubature(h: Function, lower: ArrayLike, upper: ArrayLike) -> Cubature:
     return Cubature(volume * found.exact, volume**2 * found.variance, bounded, abs(volume) * found.error)
 
 
+def inherited_error(truth: Cubature, known: Cubature) -> float:
+    """What a control with few `known` digits adds to an error. |β| is at most the ratio of the standard deviations."""
+    if not (known.variance > 0 and truth.variance > 0 and known.error > 1e-6 * math.sqrt(known.variance)):
+        return 0.0
+    return known.error * math.sqrt(truth.variance / known.variance)
+
+
 def _checked_by_net(found: Cubature, g: Callable[[Array], Array], d: int) -> Cubature:
     """What the cells found on the unit cube if Sobol points bear it out, and otherwise what those points find."""
-    net = sobol(lambda *u: g(np.stack(u, axis=-1)), [0] * d, [1] * d, _NET, keep=_NET, rng=np.random.default_rng(0))
+    by_coordinate = vectorised(lambda *u: g(np.stack(u, axis=-1)))
+    net = sobol(by_coordinate, [0] * d, [1] * d, _NET, keep=_NET, rng=np.random.default_rng(0))
     reach = 4 * net.std_error
     if reach == 0 and math.isfinite(found.exact):
         return found

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlib.estimate import Estimate
-from simlib.integration.averages import side
-from simlib.integration.box import KEPT, Array, Function, Integral, corners, evaluate, require_budget, require_share
+from simlib import checks
+from simlib.integration.averages import side, uniform_terms
+from simlib.integration.box import KEPT, Array, Function, Integral, as_integrand, corners, require_budget
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Reduced(Integral):
     """An estimate with the first of its `points`, and their `terms`: the estimate is the mean of all the terms.
 
@@ -23,6 +23,66 @@ class Reduced(Integral):
     correlation: float = math.nan
 
 
+def mirrored_pairs(
+    h: Function, a: Array, b: Array, n: int, rng: np.random.Generator
+) -> tuple[float, float, Array, Array]:
+    """The estimate and its error from n/2 points and their mirror images; then the points and their terms."""
+    u = rng.random((n // 2, len(a)))
+    x = a + (b - a) * np.stack([u, 1 - u], axis=1)
+    terms = np.prod(b - a) * h(*x.T).T  # a row for each pair
+    pairs = terms.mean(axis=1)  # the pairs are independent; the points are not
+    return pairs.mean(), pairs.std(ddof=1) / np.sqrt(len(pairs)), x, terms
+
+
+def controlled_mean(y: Array, c: Array, known: float, pilot: int) -> tuple[float, float, Array]:
+    """The mean of y and its error, helped by a control c whose mean is known; then the terms."""
+    covariance = np.cov(y[:pilot], c[:pilot])  # β comes from the first points alone, so that it adds no bias
+    varies = np.ptp(c[:pilot]) > 0 and covariance[1, 1] > 0
+    beta = covariance[0, 1] / covariance[1, 1] if varies else 0.0
+    terms = y[pilot:] - beta * (c[pilot:] - known)
+    return terms.mean(), terms.std(ddof=1) / np.sqrt(len(terms)), terms
+
+
+def sum_of_cells(
+    h: Function, a: Array, b: Array, m: int, n: int, rng: np.random.Generator
+) -> tuple[float, float, Array, Array]:
+    """The estimate and its error from n points in a grid of m cells a side; then the points and their terms."""
+    d = len(a)
+    cell = rng.permutation(m**d)[np.arange(n) % m**d]  # the points are dealt out to the cells like cards
+    corner = cell[:, None] // m ** np.arange(d) % m  # the digits of a cell's number, in base m
+    x = a + (b - a) * (corner + rng.random((n, d))) / m
+    y = np.prod(b - a) / m**d * h(*x.T)
+    counts = np.bincount(cell)
+    parts = np.bincount(cell, y) / counts  # each cell's own estimate
+    variances = np.bincount(cell, (y - parts[cell]) ** 2) / (counts - 1) / counts
+    return parts.sum(), np.sqrt(variances.sum()), x, n * y / counts[cell]
+
+
+def scrambled_nets(
+    h: Function, a: Array, b: Array, m: int, scrambles: int, rng: np.random.Generator
+) -> tuple[float, float, Array, Array]:
+    """The estimate and its error from several scrambles of 2ᵐ Sobol points; then the points and their terms."""
+    from scipy.stats import qmc
+
+    net = qmc.Sobol(len(a), scramble=False).random_base2(m)
+    x = a + (b - a) * np.array([owen_scramble(net, m, rng) for _ in range(scrambles)])
+    terms = np.prod(b - a) * h(*x.T).T  # a row for each scramble
+    means = terms.mean(axis=1)  # the scrambles are independent; the points are not
+    return means.mean(), means.std(ddof=1) / np.sqrt(scrambles), x, terms
+
+
+def owen_scramble(net: Array, m: int, rng: np.random.Generator) -> Array:
+    """Flips each of a coordinate's m binary digits by a coin that depends on all the digits before it."""
+    digits = np.rint(net * 2**m).astype(int)
+    flips = np.zeros((1, net.shape[1]), dtype=int)  # a row for each way in which a coordinate can begin
+    for _ in range(m):
+        coins = rng.integers(2, size=flips.shape)
+        flips = (2 * flips + coins).repeat(2, axis=0)
+    flipped = digits ^ np.take_along_axis(flips, digits, axis=0)
+    return (flipped + rng.random(net.shape)) / 2**m  # the later digits are all random
+
+
+@checks.public
 def antithetic(
     h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, keep: int = KEPT, rng: np.random.Generator
 ) -> Reduced:
@@ -35,13 +95,11 @@ def antithetic(
     """
     require_budget(n, 4)
     a, b = corners(lower, upper)
-    u = rng.random((n // 2, len(a)))
-    x = a + (b - a) * np.stack([u, 1 - u], axis=1)
-    y = np.prod(b - a) * evaluate(h, x)
-    pairs = Estimate.of_mean(y.mean(axis=1))  # the pairs are independent; the points are not
-    return Reduced(pairs.estimate, pairs.std_error, y.size, *_first(x, y, keep), _correlation(y[:, 0], y[:, 1]))
+    estimate, error, x, terms = mirrored_pairs(as_integrand(h), a, b, n, rng)
+    return Reduced(float(estimate), float(error), terms.size, *_first(x, terms, keep), _correlation(*terms.T))
 
 
+@checks.public
 def control_variate(
     h: Function,
     lower: ArrayLike,
@@ -62,19 +120,18 @@ def control_variate(
     >>> result.std_error < 0.003
     True
     """
-    require_share("pilot", pilot)
+    checks.proportion(pilot=pilot)
     m = max(round(pilot * n), 8)
     require_budget(n, m + 2)
     a, b = corners(lower, upper)
-    x = a + (b - a) * rng.random((n, len(a)))
-    y, c = np.prod(b - a) * evaluate(h, x), np.prod(b - a) * evaluate(control, x)
-    covariance = np.cov(y[:m], c[:m])
-    beta = covariance[0, 1] / covariance[1, 1] if np.ptp(c[:m]) > 0 and covariance[1, 1] > 0 else 0.0
-    terms = np.where(np.arange(n) < m, np.nan, y - beta * (c - known))
-    mean = Estimate.of_mean(terms[m:])
-    return Reduced(mean.estimate, mean.std_error, n, *_first(x, terms, keep), _correlation(y, c))
+    x, y = uniform_terms(as_integrand(h), a, b, n, rng)
+    c = np.prod(b - a) * as_integrand(control)(*x.T)
+    estimate, error, terms = controlled_mean(y, c, known, m)
+    terms = np.concatenate([np.full(m, np.nan), terms])
+    return Reduced(float(estimate), float(error), n, *_first(x, terms, keep), _correlation(y, c))
 
 
+@checks.public
 def stratified(
     h: Function, lower: ArrayLike, upper: ArrayLike, n: int, *, keep: int = KEPT, rng: np.random.Generator
 ) -> Reduced:
@@ -85,18 +142,11 @@ def stratified(
     """
     require_budget(n, 2)
     a, b = corners(lower, upper)
-    d = len(a)
-    m = side(n // 2, d)
-    cell = rng.permutation(m**d)[np.arange(n) % m**d]
-    corner = cell[:, None] // m ** np.arange(d) % m
-    x = a + (b - a) * (corner + rng.random((n, d))) / m
-    y = np.prod(b - a) / m**d * evaluate(h, x)
-    counts = np.bincount(cell)
-    parts = np.bincount(cell, y) / counts
-    variances = np.bincount(cell, (y - parts[cell]) ** 2) / (counts - 1) / counts
-    return Reduced(float(parts.sum()), math.sqrt(variances.sum()), n, *_first(x, n * y / counts[cell], keep))
+    estimate, error, x, terms = sum_of_cells(as_integrand(h), a, b, side(n // 2, len(a)), n, rng)
+    return Reduced(float(estimate), float(error), n, *_first(x, terms, keep))
 
 
+@checks.public
 def sobol(
     h: Function,
     lower: ArrayLike,
@@ -114,23 +164,12 @@ def sobol(
     >>> simlib.integration.sobol(lambda x, y: x * y, [0, 0], [1, 1], 4096, rng=rng).std_error < 2e-4
     True
     """
-    from scipy.stats import qmc
-
     require_budget(scrambles, 2)
     require_budget(n, scrambles)
     a, b = corners(lower, upper)
     m = int(n // scrambles).bit_length() - 1
-    digits = np.rint(qmc.Sobol(len(a), scramble=False).random_base2(m) * 2**m).astype(int)
-    noise = [(rng.integers(2, size=(2**m - 1, len(a))), rng.random(digits.shape)) for _ in range(scrambles)]
-    coins, rest = map(np.array, zip(*noise, strict=True))
-    # Owen's scramble: each binary digit is flipped by a coin that depends on all the digits before it.
-    flips = np.zeros((scrambles, 1, len(a)), dtype=int)  # a row for each way in which a coordinate can begin
-    for place in range(m):
-        flips = (2 * flips + coins[:, 2**place - 1 : 2 ** (place + 1) - 1]).repeat(2, axis=1)
-    points = a + (b - a) * ((digits ^ flips[:, digits, np.arange(len(a))]) + rest) / 2**m
-    terms = np.prod(b - a) * evaluate(h, points.reshape(-1, len(a))).reshape(scrambles, -1)
-    mean = Estimate.of_mean(np.mean(terms, axis=1))
-    return Reduced(mean.estimate, mean.std_error, scrambles * 2**m, *_first(points, terms, keep))
+    estimate, error, x, terms = scrambled_nets(as_integrand(h), a, b, m, scrambles, rng)
+    return Reduced(float(estimate), float(error), terms.size, *_first(x, terms, keep))
 
 
 def _first(x: Array, terms: Array, keep: int) -> tuple[Array, Array]:

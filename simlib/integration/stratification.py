@@ -2,16 +2,19 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from simlib import checks
 from simlib.errors import SimulationError
-from simlib.integration.box import KEPT, Array, Function, Integral, corners, evaluate, require_budget, require_share
+from simlib.integration.box import KEPT, Array, Function, Integral, as_integrand, corners, require_budget
 from simlib.progress import watched
 
-_LEAST = 16  # points that a half gets however flat it looks, and that a pilot has for each dimension
+LEAST = 16  # points that a half gets however flat it looks, and that a pilot has for each dimension
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,10 @@ class Bisection:
     at: float
     deviations: tuple[float, float]
     shares: tuple[int, int]
-    pilot: Array
+    pilot: Array = field(repr=False)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Strata(Integral):
     """A sum over the boxes from `lows` to `highs`, which had `counts` points and gave `parts` with `variances`.
 
@@ -46,6 +49,70 @@ class Strata(Integral):
     points: Array
 
 
+def bisect(
+    h: Function,
+    a: Array,
+    b: Array,
+    n: int,
+    pilot: float,
+    alpha: float,
+    smallest: int,
+    dither: float,
+    rng: np.random.Generator,
+) -> Iterator[tuple[Array, Array, int, Any]]:
+    """MISER. Yields each box with its budget of points, and with how it was cut: None if it stays whole."""
+    d = len(a)
+    waiting = deque([(a, b, n, np.empty((0, d)), np.empty(0))])
+    while waiting:
+        low, high, budget, x, y = waiting.popleft()  # x and y are the pilot points that it inherits, and h there
+        fresh = max(round(pilot * budget) - len(x), LEAST * d - len(x), 0)
+        if budget < smallest or budget - fresh < 2 * LEAST:
+            yield low, high, budget, None
+            continue
+        if fresh:
+            new = low + (high - low) * rng.random((fresh, d))
+            x = np.concatenate([x, new])
+            y = np.concatenate([y, h(*new.T)])
+
+        cut = 0.5 + dither * np.sign(rng.random(d) - 0.5)  # try a cut across each axis, a little off centre
+        middle = low + cut * (high - low)
+        variances = np.array([cut, 1 - cut]) ** 2 * half_variances(y, x < middle)
+        need = variances ** (1 / (1 + alpha))
+        both = need[0] + need[1]
+        axis = int(both.argmin() if both.any() else (high - low).argmax())  # the cut that leaves the least need
+
+        share = float(need[0, axis] / both[axis]) if both[axis] else 0.5  # the wilder half gets more points
+        first = LEAST + round((budget - fresh - 2 * LEAST) * min(max(share, 0.1), 0.9))
+        second = budget - fresh - first
+        across = np.arange(d) == axis
+        below = x[:, axis] < middle[axis]
+        waiting.append((low, np.where(across, middle, high), first, x[below], y[below]))
+        waiting.append((np.where(across, middle, low), high, second, x[~below], y[~below]))
+        yield low, high, budget, (axis, middle[axis], variances[:, axis], (first, second), x)
+
+
+def half_variances(y: Array, below: NDArray[np.bool_]) -> Array:
+    """The variance of y in each half (rows) along each axis (columns); that of all y where a half has under two."""
+    z = y - y.mean()
+    inside = np.concatenate([below, ~below], axis=1, dtype=float)
+    count, total, squares = np.array([np.ones(len(z)), z, z * z]).dot(inside)
+    variances = np.maximum(squares - total * total / np.maximum(count, 1), 0) / np.maximum(count - 1, 1)
+    return np.where(count > 1, variances, z.dot(z) / len(z)).reshape(2, -1)
+
+
+def box_estimates(
+    h: Function, lows: Array, highs: Array, counts: NDArray[np.int64], rng: np.random.Generator
+) -> tuple[Array, Array, Array]:
+    """Plain Monte Carlo on fresh points in each box: the boxes' estimates, their variances, and the points."""
+    box = np.repeat(np.arange(len(counts)), counts)  # the box of each point
+    x = lows[box] + (highs - lows)[box] * rng.random((len(box), lows.shape[1]))
+    terms = (highs - lows).prod(axis=1)[box] * h(*x.T)
+    parts = np.bincount(box, terms) / counts
+    variances = np.bincount(box, (terms - parts[box]) ** 2) / (counts - 1) / counts
+    return parts, variances, x
+
+
+@checks.public
 def miser(
     h: Function,
     lower: ArrayLike,
@@ -70,70 +137,28 @@ def miser(
     3.1
     """
     a, b = corners(lower, upper)
-    d = len(a)
     _check(n, pilot, alpha, dither)
-    waiting = deque([(np.minimum(a, b), np.maximum(a, b), n, np.empty((0, d)), np.empty(0))])
-    boxes, bisections = [], []
-    for _ in watched(range(n), total=4 * n // max(smallest, _LEAST)):  # each box takes points, so there are under n
-        if not waiting:
-            break
-        low, high, budget, x, y = waiting.popleft()
-        fresh = max(round(pilot * budget) - len(x), _LEAST * d - len(x), 0)
-        if budget < smallest or budget - fresh < 2 * _LEAST:
+    h = as_integrand(h)
+    boxes = []
+    bisections = []
+    steps = bisect(h, np.minimum(a, b), np.maximum(a, b), n, pilot, alpha, smallest, dither, rng)
+    for low, high, budget, cut in watched(steps, total=4 * n // max(smallest, LEAST)):
+        if cut is None:
             boxes.append((low, high, budget))
-            continue
-        new = low + (high - low) * rng.random((fresh, d))
-        x, y = np.concatenate([x, new]), np.concatenate([y, evaluate(h, new)]) if fresh else y
-        cut = 0.5 + dither * np.sign(rng.random(d) - 0.5)
-        middle = low + cut * (high - low)
-        below = x < middle
-        variances = np.array([cut, 1 - cut]) ** 2 * _variances(y, below)  # (half, axis)
-        need = variances ** (1 / (1 + alpha))
-        both = need[0] + need[1]
-        axis = int(both.argmin() if np.count_nonzero(both) else (high - low).argmax())
-        share = float(need[0, axis] / both[axis]) if both[axis] else 0.5
-        first = _LEAST + round((budget - fresh - 2 * _LEAST) * min(max(share, 0.1), 0.9))
-        second = budget - fresh - first
-        across, side = np.arange(d) == axis, below[:, axis]
-        waiting.append((low, np.where(across, middle, high), first, x.compress(side, axis=0), y[side]))
-        waiting.append((np.where(across, middle, low), high, second, x.compress(~side, axis=0), y[~side]))
-        left, right = np.sqrt(variances[:, axis]).tolist()
-        bisections.append(Bisection(low, high, axis, middle[axis], (left, right), (first, second), x[:200].copy()))
-    return _sum_over(h, boxes, float(np.prod(np.sign(b - a))), n, tuple(bisections), keep, rng)
+        else:
+            axis, at, spreads, shares, looked_at = cut
+            left, right = np.sqrt(spreads).tolist()
+            bisections.append(Bisection(low, high, axis, at, (left, right), shares, looked_at[:200].copy()))
+    lows, highs, counts = map(np.array, zip(*boxes, strict=True))
+    parts, variances, x = box_estimates(h, lows, highs, counts, rng)
+    parts *= np.prod(np.sign(b - a))
+    shown = x[:: math.ceil(len(x) / max(keep, 1))].copy()
+    error = math.sqrt(variances.sum())
+    return Strata(float(parts.sum()), error, n, lows, highs, counts, parts, variances, tuple(bisections), shown)
 
 
 def _check(n: int, pilot: float, alpha: float, dither: float) -> None:
     require_budget(n, 2)
-    require_share("pilot", pilot)
+    checks.proportion(pilot=pilot)
     if not (alpha >= 0 and 0 <= dither < 0.5):
         raise SimulationError("miser_settings", "MISER needs alpha ≥ 0 and 0 ≤ dither < 0.5.")
-
-
-def _variances(y: Array, below: NDArray[np.bool_]) -> Array:
-    """The variance of the y in each half along each axis; that of them all where a half has fewer than two."""
-    z, inside = y - y.sum() / len(y), np.concatenate([below, ~below], axis=1, dtype=float)
-    count, total, squares = np.array([np.ones(len(z)), z, z * z]).dot(inside)
-    variances = np.maximum(squares - total * total / np.maximum(count, 1), 0) / np.maximum(count - 1, 1)
-    return np.where(count > 1, variances, z.dot(z) / len(z)).reshape(2, -1)
-
-
-def _sum_over(
-    h: Function,
-    boxes: list[tuple[Array, Array, int]],
-    sign: float,
-    n: int,
-    bisections: tuple[Bisection, ...],
-    keep: int,
-    rng: np.random.Generator,
-) -> Strata:
-    """Plain Monte Carlo on fresh points in each box. The estimates add, and so do their variances."""
-    lows, highs, counts = (np.array(column) for column in zip(*boxes, strict=True))
-    box = np.repeat(np.arange(len(boxes)), counts)
-    x = lows.take(box, axis=0) + (highs - lows).take(box, axis=0) * rng.random((len(box), lows.shape[1]))
-    y = sign * (highs - lows).prod(axis=1)[box] * evaluate(h, x)
-    parts = np.bincount(box, y) / counts
-    variances = np.bincount(box, (y - parts[box]) ** 2) / (counts - 1) / counts
-    shown = x[:: math.ceil(len(x) / max(keep, 1))].copy()
-    return Strata(
-        float(parts.sum()), math.sqrt(variances.sum()), n, lows, highs, counts, parts, variances, bisections, shown
-    )

@@ -21,7 +21,8 @@ class First:
     """The first `count` rows of the batches that it is given."""
 
     def __init__(self, count: int) -> None:
-        self.rows, self.filled = np.empty(max(count, 0)), 0
+        self.rows = np.empty(max(count, 0))
+        self.filled = 0
 
     def add(self, batch: Array) -> None:
         if self.filled == 0:
@@ -89,8 +90,11 @@ class WeightTally:
     """How unevenly importance weights w, and the terms y = h·w, are spread."""
 
     def __init__(self, keep: int) -> None:
-        self.sums, self.weights = np.zeros(4), First(keep)
-        self.done, self.largest, self.largest_at = 0, 0.0, 0
+        self.sums = np.zeros(4)
+        self.weights = First(keep)
+        self.done = 0
+        self.largest = 0.0
+        self.largest_at = 0
 
     def add(self, y: Array, w: Array) -> None:
         self.weights.add(w)

@@ -1,7 +1,8 @@
 """Stochastic optimisation: random search, swarms, annealing, perturbed descent and stochastic gradients.
 
-An objective takes one argument per coordinate, `h(x, y)`, and is minimised. Every method makes `runs` independent runs
-at once, as arrays, and returns a `Search`: an optimiser is judged by its success rate, never by one run.
+An objective takes one argument per coordinate, `h(x, y)`, or one point, as SciPy's do, and is minimised. Every method
+makes `runs` independent runs at once, as arrays, and returns a `Search`: an optimiser is judged by its success rate,
+never by one run.
 """
 
 from simlib.optimisation.annealing import anneal, boltzmann_search, cooling

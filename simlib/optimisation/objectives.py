@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import simlib
+from simlib import checks
 from simlib.errors import SimulationError
-from simlib.integration.box import Array, call, written
-from simlib.optimisation.search import bounds, evaluate
+from simlib.integration.box import Array, quietly
+from simlib.optimisation.search import as_objective, bounds
 
 if TYPE_CHECKING:
     from simlib.formula import Formula
@@ -54,7 +55,7 @@ class Objective:
 
     @cached_property
     def _corners(self) -> Array:
-        return evaluate(self.h, _grid(self.lower, self.upper))
+        return as_objective(self.h)(*_grid(self.lower, self.upper).T).T
 
     def share_below(self, level: float) -> float:
         """The share F of the box where h ≤ level, from a grid that is finer along that contour."""
@@ -67,7 +68,8 @@ class Objective:
         cells = np.argwhere(crossed)
         m = int(np.clip(math.sqrt(150_000 / len(cells)), 3, 8 * _FINER))
         inside = (np.indices((m, m)).reshape(2, -1).T + 0.5) / m
-        partial = np.sum(call(self.h, self.lower + cell * (cells[:, None] + inside)) <= level) / m**2
+        points = self.lower + cell * (cells[:, None] + inside)
+        partial = np.sum(quietly(self.h)(*points.T) <= level) / m**2
         return float(np.sum(~crossed & (high <= level)) + partial) / _GRID**2
 
 
@@ -96,7 +98,7 @@ def _valleys(h: "Formula", a: Array, b: Array, most: int) -> tuple[Array, Array]
     from scipy.ndimage import minimum_filter
 
     points = _grid(a, b)
-    z = evaluate(h, points)
+    z = as_objective(h)(*points.T).T
     valleys = z == minimum_filter(z, size=3, mode="nearest")
     return z, points[valleys][np.argsort(z[valleys])[:most]]
 
@@ -104,6 +106,7 @@ def _valleys(h: "Formula", a: Array, b: Array, most: int) -> tuple[Array, Array]
 def _minima(h: "Formula", a: Array, b: Array) -> tuple[float, Array]:
     from scipy.optimize import minimize
 
+    height = as_objective(h)
     cell = (b - a) / _GRID
     z, coarse = _valleys(h, a, b, 12)
     # Pits narrower than a cell show on a second grid, around the lowest point of the first.
@@ -113,7 +116,7 @@ def _minima(h: "Formula", a: Array, b: Array) -> tuple[float, Array]:
         inward = np.diag(np.where(start < (a + b) / 2, size, -size))
         options = {"initial_simplex": [start, *(start + inward)], "xatol": 1e-10 * cell[0], "fatol": np.inf}
         fit = minimize(
-            lambda x: float(evaluate(h, x[None])[0]),
+            lambda x: float(height(*x[:, None])[0]),
             start,
             method="Nelder-Mead",
             bounds=list(zip(a, b, strict=True)),
@@ -122,10 +125,10 @@ def _minima(h: "Formula", a: Array, b: Array) -> tuple[float, Array]:
         found.append((float(fit.fun), fit.x))
     minimum, lowest = min(found, key=lambda pair: pair[0])
     spread = float(np.subtract(*np.quantile(z, [0.9, 0.1])))
-    nearby = evaluate(h, np.clip(lowest + 1e-7 * cell * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]), a, b))
+    nearby = height(*np.clip(lowest + 1e-7 * cell * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]), a, b).T)
     if np.sort(nearby)[1] - minimum > 0.1 * spread > 0 and minimum < z.min() - spread:
         raise SimulationError(
-            "objective_unbounded", "The objective falls without limit near {point}.", point=written(lowest)
+            "objective_unbounded", "The objective falls without limit near {point}.", point=checks.shown(lowest)
         )
     minimisers: list[Array] = []
     for value, x in found:

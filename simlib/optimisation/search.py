@@ -2,17 +2,20 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from simlib import checks
+from simlib.callables import vectorised
 from simlib.errors import SimulationError
 from simlib.estimate import Estimate
-from simlib.integration.box import Array, Function, call, written
+from simlib.integration.box import LARGEST, Array, Function, first_point, quietly
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Search:
     """Independent runs of an optimiser.
 
@@ -35,21 +38,34 @@ class Search:
 
     def success_rate(self, level: float, exact: float = math.nan) -> Estimate:
         """The share of runs that got down to `level`, with its binomial error (by Agresti and Coull, so never 0)."""
-        runs, successes = len(self.values), int(np.sum(self.values <= level))
-        p = (successes + 2) / (runs + 4)
-        return Estimate(successes / runs, math.sqrt(p * (1 - p) / (runs + 4)), exact)
+        return share_of_runs(self.values <= level, exact)
 
     def evaluations_to(self, level: float) -> Array:
         """The evaluations that each run needed to get down to `level`; inf if it never did."""
         reached = self.history <= level
         return np.where(reached[-1], self.evaluations[reached.argmax(axis=0)], np.inf)
 
+    def __repr__(self) -> str:
+        lowest = self.values.argmin()
+        return (
+            f"Search(runs: {len(self.values)}; evaluations in each: {self.evaluations[-1]:g}; "
+            f"lowest value {self.values[lowest]:.6g} at {checks.shown(self.best[lowest])})"
+        )
+
+
+def share_of_runs(succeeded: NDArray[np.bool_], exact: float = math.nan) -> Estimate:
+    """The share that succeeded, with Agresti and Coull's error."""
+    runs = len(succeeded)
+    p = (succeeded.sum() + 2) / (runs + 4)
+    return Estimate(float(succeeded.mean()), math.sqrt(p * (1 - p) / (runs + 4)), exact)
+
 
 class Record:
     """Keeps each run's best point apart from its current one, and the first run's steps."""
 
     def __init__(self, runs: int, d: int) -> None:
-        self.best, self.value = np.zeros((runs, d)), np.full(runs, np.inf)
+        self.best = np.zeros((runs, d))
+        self.value = np.full(runs, np.inf)
         self.history: list[Array] = []
         self.costs: list[float] = []
         self.steps: dict[str, list[ArrayLike]] = defaultdict(list)
@@ -77,24 +93,17 @@ def bounds(lower: ArrayLike, upper: ArrayLike) -> tuple[Array, Array]:
     return np.minimum(a, b), np.maximum(a, b)
 
 
-def require_at_least(least: float, **values: float) -> None:
-    for name, value in values.items():
-        if not least <= value < math.inf:
-            raise SimulationError(
-                "search_setting_too_small",
-                "{name} must be at least {least}, and it is {value}.",
-                name=name,
-                least=least,
-                value=value,
-            )
-
-
-def evaluate(h: Function, x: Array) -> Array:
-    """h at the points x, or an error that names a point where it has no usable value."""
-    y = call(h, x)
-    usable = np.abs(y) < 1e140
+def comparable(y: Array, x: Sequence[Array] | Array) -> Array:
+    """The values y, or an error that names a point without a usable one. x has an array for each coordinate."""
+    usable = np.abs(y) < LARGEST
     if np.count_nonzero(usable) == y.size:
         return y
     raise SimulationError(
-        "objective_undefined", "The objective is undefined or infinite at {point}.", point=written(x[~usable][0])
+        "objective_undefined", "The objective is undefined or infinite at {point}.", point=first_point(x, ~usable)
     )
+
+
+def as_objective(h: Function) -> Function:
+    """A caller's function on arrays, whose values are all `comparable`."""
+    values = quietly(h)
+    return vectorised(lambda *x: comparable(values(*x), x))

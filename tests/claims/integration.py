@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tests.support.claims import computed, exact, given, result
+from tests.support.claims import Edit, computed, exact, given, result
 
 
 def error_of(name):
@@ -143,5 +143,18 @@ MISTAKES = {
         ({"radius": 0.99}, "few_nodes"),
         ({"radius": 1}, "poles_inside"),
         ({"n": 100}, "noisy"),
+    ],
+}
+
+EDITS = {
+    # With points from the triangular density 2x, and no weights, the mean of x is 2/3. Its deviation is 1/√18.
+    "integration/plain": [
+        Edit("rng.random((n, len(a)))", "np.sqrt(rng.random((n, len(a))))", "integral", 2 / 3, 0.01, {"integrand": "x"})
+    ],
+    # Without the weights it estimates the proposal's own tail, and N(3, 1) has half of its mass beyond 3.
+    "integration/importance": [Edit("h(*x.T) * w", "h(*x.T)", "integral", 0.5, 4.5 * 0.5 / math.sqrt(4000))],
+    # The standard normal's fourth moment is 3.
+    "integration/characteristic-moments": [
+        Edit("1 / (1 + b**2 * omega**2)", "np.exp(-omega**2 / 2)", "cauchy", 3, 1e-9, {"order": 4})
     ],
 }

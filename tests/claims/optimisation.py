@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.support.claims import computed, exact, given, result
+from tests.support.claims import Edit, computed, exact, given, result
 
 
 def chance_of_failure(outcome):
@@ -130,5 +130,21 @@ MISTAKES = {
         ({"method": "single", "step": 0.1, "delay": 1000, "passes": 3}, "still_noisy"),
         ({"method": "full", "step": 2, "passes": 12}, ("overshoots", "diverged")),
         ({"method": "full", "step": 1.5, "schedule": "constant", "passes": 2}, "overshoots"),
+    ],
+}
+
+EDITS = {
+    # On the line y = 0 the gradient has no y part, so jumps along x alone never leave the saddle.
+    "optimisation/saddle": [Edit("x + jump", "x + jump * [1, 0]", "success_rate", 0, 0)],
+    # Particles that never move leave the best of 20 uniform points, in a disc that is π/100 of the box.
+    "optimisation/swarm": [
+        Edit(
+            "free = x + v",
+            "free = x",
+            "success_rate",
+            1 - (1 - np.pi / 100) ** 20,
+            4.5 * 0.5 / np.sqrt(400),
+            {"function": "x^2 + y^2", "tolerance": 1, "runs": 400, "n": 400},
+        )
     ],
 }

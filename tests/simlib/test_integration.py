@@ -1,3 +1,4 @@
+import cmath
 import math
 import tracemalloc
 from dataclasses import replace
@@ -7,11 +8,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 from scipy.special import erf
 from sklearn.tree import DecisionTreeRegressor
 
 import simlib
 from simlib import integration as mc
+from simlib.callables import vectorised
 
 
 def generator(seed=1):
@@ -61,6 +64,7 @@ def test_no_bias_and_a_true_error(name):
 def test_the_budget_is_spent_exactly(name):
     seen = []
 
+    @vectorised
     def h(x, y):
         seen.append(x.size)
         return np.exp(x * y)
@@ -206,3 +210,34 @@ def test_moments_of_the_laplace_law(b):
 
 def test_odd_moments_keep_their_sign():
     assert [mc.contour_moment(lambda w: 1 / (1 - 1j * w), k, radius=0.5) for k in (1, 3)] == pytest.approx([1, 6])
+
+
+@pytest.mark.parametrize("name", [name for name in METHODS if name != "control"])
+@pytest.mark.parametrize("d", [1, 2])
+def test_a_function_that_sums_over_its_point_is_no_constant(name, d):
+    result = METHODS[name](lambda x: np.sum(x**2), [0] * d, [1] * d, 1e3, rng=1)
+    assert 0 < result.std_error < 0.03
+    assert result.against(d / 3).errors_off < 4.5
+    assert len(repr(result)) < 120
+
+
+def test_quadrature_and_contours_take_functions_of_single_numbers():
+    assert mc.on_unit_interval(lambda x: np.sum(x**2), 0, 1).exact == pytest.approx(1 / 3)
+    assert mc.cubature(lambda x: np.sum(x**2), 0, 1).exact == pytest.approx(1 / 3)
+    assert mc.contour_moment(lambda w: cmath.exp(-(w**2) / 2), 4, radius=1) == pytest.approx(3)
+
+
+@pytest.mark.parametrize("normalise", [False, True])
+def test_importance_takes_scipy_distributions_and_targets(normalise):
+    bell = simlib.Target.from_text("exp(-x^2/2)")  # its constant is not 1
+    wide = simlib.Target.from_text("exp(-x^2/8)")
+    for f, g in (stats.norm(), stats.cauchy()), (bell, stats.t(3)), (stats.norm(), wide):
+        result = mc.importance(lambda x: x**2, f, g, g, 4e3, normalise=normalise, rng=1)
+        assert result.std_error < 0.03
+        assert result.against(1).errors_off < 4.5
+
+
+def test_importance_takes_distributions_of_the_plane():
+    f = stats.multivariate_normal([0, 0])
+    g = stats.multivariate_normal([0, 0], 2)
+    assert mc.importance(lambda p: np.sum(p**2), f, g, g, 2000, rng=1).against(2).errors_off < 4.5

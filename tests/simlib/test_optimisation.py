@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import optimize, stats
 
 import simlib
 from simlib import optimisation as opt
+from simlib.callables import vectorised
 
 
 def generator(seed=1):
@@ -42,6 +43,7 @@ SEARCHES = {
 def test_searches_count_their_cost_stay_inside_and_keep_the_best(name):
     rastrigin, seen = opt.named("rastrigin").h, []
 
+    @vectorised
     def h(x, y):
         seen.append(np.column_stack([x.ravel(), y.ravel()]))
         return rastrigin(x, y)
@@ -201,3 +203,43 @@ def test_the_swarms_two_pulls_have_independent_uniform_weights():
     assert z.size > 300
     assert abs(z.mean()) < 4.5 / math.sqrt(z.size)
     assert abs(np.mean(z**2) - 1) < 4.5 * np.std(z**2) / math.sqrt(z.size)
+
+
+@pytest.mark.parametrize("name", SEARCHES)
+@pytest.mark.parametrize("runs", [1, 2, 5])
+def test_an_objective_may_take_one_point(name, runs):
+    search = partial(SEARCHES[name], lower=[-2, -2], upper=[2, 2], runs=runs, rng=1)
+    assert search(optimize.rosen).history == pytest.approx(search(opt.named("rosenbrock").h).history)
+    found = search(lambda x: np.sum(x**2))
+    assert found.values == pytest.approx(np.sum(found.best**2, axis=1))
+    assert len(repr(found)) < 120
+
+
+def test_a_swarm_finds_the_minimum_of_a_sum_of_squares():
+    assert opt.swarm(lambda x: np.sum((x - 1) ** 2), [-5] * 3, [5] * 3, 4e3, rng=1).best[0] == pytest.approx(
+        1, abs=1e-3
+    )
+
+
+@pytest.mark.parametrize("runs", [1, 3, 8])
+@pytest.mark.parametrize(
+    ("h", "gradient", "start"),
+    [
+        (optimize.rosen, optimize.rosen_der, [-1.0, 1.5]),
+        (optimize.rosen, optimize.rosen_der, [-1.0, 1.5, 0.5]),
+        (lambda x: np.sum(x**2), lambda x: 2 * x, [2.0]),
+        (lambda x: np.sum(x**2), lambda x: 2 * x, [2.0, -1.0]),
+    ],
+)
+def test_a_gradient_may_take_one_point(h, gradient, start, runs):
+    starts = start + np.arange(runs)[:, None] / 100
+    search = opt.descend(h, gradient, starts, 20, step=5e-4, runs=runs, rng=1)
+    for x, last in zip(starts, search.last):
+        for _ in range(19):
+            x = x - 5e-4 * gradient(x)
+        assert last == pytest.approx(x)
+
+
+def test_a_gradient_of_the_wrong_size_is_refused():
+    rosen = optimize.rosen
+    assert code_of(opt.descend, rosen, rosen, [0, 0], 5, step=0.1, rng=1) == "objective_gradient_size"

@@ -4,9 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from pages.optimisation._searches import width_of
-from simlib.integration.box import call
-from simlib.optimisation import Objective
+from simlib.integration.box import quietly
+from simlib.optimisation.objectives import Objective
 
 Kind = Literal["minimum", "summit", "saddle", "flat_saddle", "undecided"]
 
@@ -30,7 +29,8 @@ def kind_of(f: Objective, near: np.ndarray) -> Kind:
 
     Descent only creeps up to a point with a zero eigenvalue, so Newton's method first finds the point itself.
     """
-    x, radius = near, width_of(f) / 100
+    x = near
+    radius = float(f.upper[0] - f.lower[0]) / 100
     for _ in range(40):
         x = x - np.linalg.pinv(hessian_at(f, x)) @ gradient_at(f, x)
         if not np.linalg.norm(x - near) < 10 * radius:
@@ -43,7 +43,8 @@ def kind_of(f: Objective, near: np.ndarray) -> Kind:
         return "summit" if most < 0 else "saddle"
     angles = np.linspace(0, 2 * np.pi, 72, endpoint=False)
     ring = x + radius * np.column_stack([np.cos(angles), np.sin(angles)]) @ directions.T
-    height = float(call(f.h, x[None])[0])
-    rises = call(f.h, ring) - height
+    h = quietly(f.h)
+    height = float(h(*x))
+    rises = h(*ring.T) - height
     rounding = 1e-12 * max(abs(height), np.abs(rises).max())
     return "flat_saddle" if rises.min() < -rounding and rises.max() > rounding else "undecided"
