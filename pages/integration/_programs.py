@@ -74,9 +74,7 @@ def plain_recipe(
 def importance_recipe(
     rng: np.random.Generator,
     case: str,
-    h: Callable,
-    log_f: Callable,
-    log_g: Callable,
+    integrand: Callable,
     log_shape: Callable,
     log_constant: float,
     threshold: float,
@@ -95,7 +93,7 @@ def importance_recipe(
     if case == "tail":
         from scipy import stats
 
-        def h(x: np.ndarray) -> np.ndarray:  # type: ignore[no-redef]
+        def h(x: np.ndarray) -> np.ndarray:
             return x > threshold
 
         f = stats.norm(0, 1)
@@ -105,7 +103,7 @@ def importance_recipe(
     elif case == "gamma":
         from scipy import stats
 
-        def h(x: np.ndarray) -> np.ndarray:  # type: ignore[no-redef]
+        def h(x: np.ndarray) -> np.ndarray:
             return x**-alpha
 
         f = stats.expon()
@@ -114,15 +112,15 @@ def importance_recipe(
         w, terms = weighted_terms(h, f.logpdf, g.logpdf, x)
     elif case == "pairs":
 
-        def h(x1: np.ndarray, y1: np.ndarray, x2: np.ndarray, y2: np.ndarray) -> np.ndarray:  # type: ignore[no-redef]
+        def closeness(x1: np.ndarray, y1: np.ndarray, x2: np.ndarray, y2: np.ndarray) -> np.ndarray:
             r = np.hypot(x2 - x1, y2 - y1)
             return np.exp(5 * np.exp(-r / 0.05)) * (r <= phi)
 
-        def log_f(x1: np.ndarray, y1: np.ndarray, x2: np.ndarray, y2: np.ndarray) -> np.ndarray:  # type: ignore[no-redef]
+        def log_uniform(x1: np.ndarray, y1: np.ndarray, x2: np.ndarray, y2: np.ndarray) -> np.ndarray:
             inside = (np.minimum(x2, y2) >= 0) & (np.maximum(x2, y2) <= 1)
             return np.where(inside, 0, -np.inf)
 
-        def log_g(x1: np.ndarray, y1: np.ndarray, x2: np.ndarray, y2: np.ndarray) -> np.ndarray:  # type: ignore[no-redef]
+        def log_mixture(x1: np.ndarray, y1: np.ndarray, x2: np.ndarray, y2: np.ndarray) -> np.ndarray:
             r = np.hypot(x2 - x1, y2 - y1)
             near = np.exp(-((r / reach) ** 2) / 2) / (2 * np.pi * reach**2)
             return np.log(0.8 * near + 0.2)  # inside the square; outside it the weight is 0 in any case
@@ -130,11 +128,11 @@ def importance_recipe(
         first, anywhere = rng.random((2, n, 2))
         nearby = first + reach * rng.standard_normal((n, 2))
         second = np.where(rng.random((n, 1)) < 0.2, anywhere, nearby)  # one time in five, anywhere
-        w, terms = weighted_terms(h, log_f, log_g, np.hstack([first, second]))
+        w, terms = weighted_terms(closeness, log_uniform, log_mixture, np.hstack([first, second]))
     else:
         from scipy import stats
 
-        def log_f(x: np.ndarray) -> np.ndarray:  # type: ignore[no-redef]
+        def log_f(x: np.ndarray) -> np.ndarray:
             return np.fmax(log_shape(x), -np.inf) - log_constant  # fmax turns nan into -inf, a density of 0
 
         if tails == "t":
@@ -142,7 +140,7 @@ def importance_recipe(
         else:
             g = stats.norm(centre, spread)  # the proposal
         x = g.rvs((n, 1), random_state=rng)
-        w, terms = weighted_terms(h, log_f, g.logpdf, x)
+        w, terms = weighted_terms(integrand, log_f, g.logpdf, x)
 
     if normalise:
         estimate = terms.sum() / w.sum()
@@ -158,8 +156,7 @@ def importance_recipe(
 def reduction_recipe(
     rng: np.random.Generator,
     method: str,
-    h: Callable,
-    original: Callable,
+    integrand: Callable,
     substituted: bool,
     ends: Pair,
     middle: float,
@@ -174,10 +171,12 @@ def reduction_recipe(
 ) -> None:
     if substituted:
 
-        def h(u: np.ndarray) -> np.ndarray:  # type: ignore[no-redef]
+        def h(u: np.ndarray) -> np.ndarray:
             """The same integral, without the singularity at an end."""
             x, slope = change_of_variable(u, ends, middle, scale, powers, nearest)
-            return original(x) * slope
+            return integrand(x) * slope
+    else:
+        h = integrand
 
     a, b = np.zeros(d), np.ones(d)
     x, terms = uniform_terms(h, a, b, n, rng)

@@ -1,7 +1,7 @@
 """Importance sampling: draw where it matters, and pay for it with weights."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -239,12 +239,14 @@ def draws(rng: np.random.Generator, run: Run, normalise: bool, n: int) -> dict[s
 
 
 def program(case: str, integrand: str, density: str, normalise: bool) -> Program:
-    functions: dict[str, Any] = dict.fromkeys(("h", "log_f", "log_g", "log_shape", "log_constant"))
-    if case == "typed":
-        functions["h"] = Written(Formula(integrand))
-        functions["log_shape"] = Written(Formula(density), "log")
-        functions["log_constant"] = Target.from_text(density).log_normaliser
-    return Program(weighted_terms, importance_recipe, plot=RUNNING_RATIO if normalise else RUNNING_MEAN, **functions)
+    return Program(
+        weighted_terms,
+        importance_recipe,
+        plot=RUNNING_RATIO if normalise else RUNNING_MEAN,
+        integrand=Written(Formula(integrand)),
+        log_shape=Written(Formula(density), "log"),
+        log_constant=Target.from_text(density).log_normaliser if case == "typed" else 0.0,
+    )
 
 
 LAB = Lab(

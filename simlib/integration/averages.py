@@ -125,7 +125,7 @@ def hit_or_miss(
     True
     """
     a, b = corners(lower, upper)
-    corners(0, height)
+    corners(0, height)  # the height must be finite too
     h = as_integrand(h)
 
     def curve(*x: Array) -> Array:

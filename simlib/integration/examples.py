@@ -12,7 +12,7 @@ def quarter_circle(x: Array) -> Array:
 
 
 def under_circle(x: Array, y: Array) -> Array:
-    return 4.0 * (x**2 + y**2 < 1)
+    return np.where(x**2 + y**2 < 1, 4.0, 0.0)
 
 
 def growth(*x: Array) -> Array:

@@ -45,7 +45,7 @@ def change_of_variable(
         t = np.maximum(t, least)  # any nearer, rounding would spoil h
         if math.isfinite(end):
             x[half] = end + (middle - end) * t
-            dx_dt = abs(middle - end)
+            dx_dt: float | Array = abs(middle - end)
         else:
             x[half] = middle + math.copysign(scale, end) * (1 / t - 1)
             dx_dt = scale / t**2

@@ -30,16 +30,17 @@ def descent_steps(
     rng: np.random.Generator,
 ) -> Iterator[tuple[NDArray, ...]]:
     """Gradient descent that jumps where the ground is flat, unless the radius is 0. Each row of x is a separate run."""
+    runs, d = x.shape
     hx = h(*x.T)
-    last_jump = np.full(len(x), -np.inf)
-    lost = np.zeros(len(x), dtype=bool)
+    last_jump = np.full(runs, -np.inf)
+    lost = np.zeros(runs, dtype=bool)
     for t in range(n):
         g = np.column_stack(gradient(*x.T))
         slope = np.linalg.norm(g, axis=1)
         flat = (slope <= threshold) & (t - last_jump > wait) & (radius > 0)
         jump = np.zeros_like(x)
         if flat.any():
-            jump[flat] = radius * in_ball(*x.shape, rng)[flat]
+            jump[flat] = radius * in_ball(runs, d, rng)[flat]
             last_jump[flat] = t
         yield x, hx, slope, jump, lost
 
@@ -103,7 +104,7 @@ def _on_arrays(gradient: Function, point: Array) -> Function:
     def then(pick: Function) -> Function:
         return on_arrays(functools.wraps(gradient)(lambda *x: pick(gradient(*x))))
 
-    given = then(lambda slopes: len(slopes) if np.iterable(slopes) else 1)(*point)
+    given = then(lambda slopes: len(slopes) if hasattr(slopes, "__len__") else 1)(*point)
     if np.isfinite(given) and given != len(point):
         message = "The gradient must give {size} numbers, one for each coordinate, not {given}."
         raise SimulationError("objective_gradient_size", message, size=len(point), given=int(given))
