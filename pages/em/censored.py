@@ -9,7 +9,10 @@ import numpy as np
 
 from pages.em._censored_charts import censored_figure, censored_scene
 from pages.em._common import check_rows, ending, path_table
+from pages.em._programs import CENSORED_PLOT, censored_recipe, tidy
 from simlib import Estimate, SimulationError, em
+from simlib.em.censored import wrong_em
+from simlib.em.censored_steps import tail_chain, tail_draws, tail_means, wrong_tail_means
 from simulario import (
     Choice,
     Choices,
@@ -21,6 +24,7 @@ from simulario import (
     Lab,
     Number,
     Numbers,
+    Program,
     Sample,
     Scenario,
     good,
@@ -53,19 +57,6 @@ def own_sample(
     c = cutoff[0] if cutoff else x.max() if flags is None and (x == x.max()).sum() > 1 else math.inf
     censored = np.where(x > c if flags is not None else x >= c, 1, 0 if flags is None else flags)
     return em.Censored.of(np.minimum(x, c), censored, sigma[0] if sigma else None)
-
-
-def wrong_em(sample: em.Censored, iterations: int) -> em.CensoredFit:
-    """A mistake to avoid: the tail's term σφ/(1 − Φ) is added once, and not once for each censored value."""
-
-    def e_step(mu: float, t: int) -> tuple[np.ndarray, float]:
-        return mu + (sample.tail_means(mu) - mu) / max(sample.limits.size, 1), sample.log_likelihood(mu)
-
-    def record(z: np.ndarray) -> tuple[float, np.ndarray]:
-        return sample.completed_mean(z), z[:40]
-
-    fit = em.iterate(e_step, lambda z, mu, t: record(z)[0], sample.naive_mean, iterations=iterations, record=record)
-    return em.CensoredFit(**vars(fit))
 
 
 def fit_by(
@@ -198,12 +189,27 @@ def draws(run: Run, method: str) -> dict[str, np.ndarray]:
     return path_table(run.fits[method], [{"mean": mu} for mu in run.fits[method].path])
 
 
-def code(method: str) -> list[Callable[..., Any]]:
-    if method == "wrong":
-        return [em.iterate, em.Censored.tail_means]
-    if method in ("em", "gem", "mh-rm"):
-        return [em.censored_mhrm if method == "mh-rm" else em.censored_em, em.Censored.tail_means, em.iterate]
-    return [em.censored_saem if method == "saem" else em.censored_mcem, em.Censored.tail_draws, em.iterate]
+def program(run: Run, method: str) -> Program:
+    e_steps: dict[str, Callable[..., Any]] = {
+        "em": tail_means,
+        "gem": tail_means,
+        "wrong": wrong_tail_means,
+        "mh-rm": tail_chain,
+    }
+    limits = run.sample.limits
+    one_limit = np.unique(limits).size == 1
+    return Program(
+        e_steps.get(method, tail_draws),
+        censored_recipe,
+        plot=CENSORED_PLOT,
+        seen=tidy(run.sample.seen),
+        sigma=run.sample.sigma,
+        each_limit=limits,
+        one_limit=one_limit,
+        limit=float(limits[0]) if one_limit else None,
+        censored=limits.size,
+        stream=METHODS.index(method),
+    )
 
 
 OWN = {"data": "own"}
@@ -230,7 +236,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=code,
+    program=program,
     scenarios={
         "exact": Scenario({"method": "em", "compare": ("gem",), "minutes": 75.5}, expect="converged"),
         "newton": Scenario(

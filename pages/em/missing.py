@@ -7,8 +7,24 @@ import numpy as np
 
 from pages.em._common import beside_exact, check_rows, ending, path_table, rows_of
 from pages.em._missing_charts import missing_figure, missing_scene
+from pages.em._programs import MISSING_PLOT, columns_of, missing_recipe, safe_iterations
 from simlib import Estimate, em
-from simulario import Choice, Column, Data, Figure, Finding, Integer, Lab, Number, Sample, Scenario, remark, warning
+from simlib.em.missing import missing_e_step, with_gaps
+from simulario import (
+    Choice,
+    Column,
+    Data,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Number,
+    Program,
+    Sample,
+    Scenario,
+    remark,
+    warning,
+)
 from simulario.scene import Scene
 
 MURRAY_X = (1, 1, -1, -1, 2, 2, -2, -2, math.nan, math.nan, math.nan, math.nan)
@@ -25,17 +41,6 @@ class Run:
     fit: em.Fit[em.Elliptical]
     others: dict[str, em.Elliptical]
     fixed_means: bool
-
-
-def with_gaps(x: np.ndarray, gaps: float, mechanism: str, rng: np.random.Generator) -> np.ndarray:
-    """One value of each row is at risk. It is lost by chance, when its partner is large, or when it is large itself."""
-    rows, at_risk = np.arange(len(x)), rng.integers(2, size=len(x))
-    z = (x - x.mean(axis=0)) / x.std(axis=0)
-    cause = {"by-chance": 0, "by-partner": z[rows, 1 - at_risk], "by-itself": z[rows, at_risk]}[mechanism]
-    lost = np.argsort(-(cause + rng.normal(0, 0.4, len(x))))[: round(gaps * len(x))]
-    holed = x.copy()
-    holed[lost, at_risk[lost]] = math.nan
-    return holed
 
 
 def simulate(
@@ -136,6 +141,17 @@ def draws(run: Run) -> dict[str, np.ndarray]:
     return path_table(run.fit, [parameters(theta) for theta in run.fit.path])
 
 
+def program(run: Run, iterations: int) -> Program:
+    return Program(
+        missing_e_step,
+        missing_recipe,
+        plot=MISSING_PLOT,
+        fixed_means=run.fixed_means,
+        iterations=safe_iterations(run.fit, iterations),
+        **columns_of(run.pairs.rows),
+    )
+
+
 FAITHFUL = Sample("faithful.csv", {"column": "eruptions", "column_y": "waiting"})
 IN_A_FILE, COMPLETE = {"data": ("faithful", "own")}, {"data": ("faithful", "simulated")}
 
@@ -155,7 +171,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[em.missing_normal, em.Incomplete.moments, em.Incomplete.expected, em.iterate],
+    program=program,
     scenarios={
         "by-partner": Scenario({"data": "simulated", "mechanism": "by-partner"}, expect="dropping_biased"),
         "by-itself": Scenario({"data": "simulated", "mechanism": "by-itself"}, expect="not_ignorable", fails=True),

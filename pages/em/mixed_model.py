@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import expit
 
 from pages.em._common import check_rows, path_table
 from pages.em._mixed_charts import mixed_figure, mixed_scene
+from pages.em._programs import MIXED_PLOT, mixed_recipe, tidy
 from simlib import Estimate, SimulationError, em
+from simlib.em.mixed import intercept_rate, mixed_e_step
 from simulario import (
     Choice,
     Column,
@@ -19,6 +20,7 @@ from simulario import (
     Integer,
     Lab,
     Number,
+    Program,
     Sample,
     Scenario,
     good,
@@ -105,17 +107,6 @@ def measure(run: Run) -> dict[str, Estimate]:
     }
 
 
-def intercept_rate(run: Run, sigma: float) -> float:
-    """The share of the intercept's error that an EM step leaves: its missing over its complete information.
-
-    A group whose counts hold the information w keeps only w/(1 + σ²w) of it when its effect is unknown.
-    """
-    counts, fit = run.counts, run.fit
-    p = expit(counts.design @ fit.estimate[:-1] + fit.effects[1][counts.group])
-    w = counts.by_group(counts.trials * p * (1 - p))
-    return float(1 - np.sum(w / (1 + sigma**2 * w)) / w.sum())
-
-
 def progress_finding(run: Run, results: dict[str, Estimate], rate: float, m: int, iterations: int) -> Finding:
     fit = run.fit
     gap = max(results["log_likelihood"].exact - fit.log_likelihoods[-1 - min(fit.iterations // 8, 4) :].mean(), 0)
@@ -141,7 +132,7 @@ def run_findings(run: Run, results: dict[str, Estimate], m: int, iterations: int
     findings = []
     if math.isnan(sigma.std_error):
         findings.append(warning("sticky", rate=float(fit.acceptance.min())))
-    rate = intercept_rate(run, sigma.exact)
+    rate = intercept_rate(run.counts, fit, sigma.exact)
     if rate > 0.95 and rate**iterations > 0.05:
         needed = round(float(f"{math.log(0.05) / math.log(rate):.2g}"))
         slow = warning("slow", removed=float(f"{100 * (1 - rate):.1g}"), needed=needed)
@@ -174,6 +165,20 @@ def draws(run: Run) -> dict[str, np.ndarray]:
     return path_table(run.fit, [dict(zip(run.names, theta, strict=True)) for theta in run.fit.path])
 
 
+def program(run: Run) -> Program:
+    counts = run.counts
+    return Program(
+        mixed_e_step,
+        mixed_recipe,
+        plot=MIXED_PLOT,
+        y=tidy(counts.successes),
+        trials=tidy(counts.trials),
+        X=tidy(counts.design),
+        group=counts.group,
+        iterations=run.fit.iterations,
+    )
+
+
 CBPP = Sample("cbpp.csv", {"successes": "incidence", "trials": "size", "group": "herd", "covariate": "period"})
 
 LAB = Lab(
@@ -198,7 +203,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[em.mixed_logistic, em.random_effects, em.Grouped.regression, em.iterate],
+    program=program,
     scenarios={
         "many-draws": Scenario({"schedule": "fixed", "m": 400, "iterations": 25}, expect="arrived"),
         "few-draws": Scenario(

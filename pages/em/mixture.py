@@ -7,7 +7,9 @@ import numpy as np
 
 from pages.em._common import SAME_HEIGHT, beside_exact, check_rows, ending, path_table, rows_of
 from pages.em._mixture_charts import mixture_figure, mixture_scene
+from pages.em._programs import columns_of, mixture_plot, mixture_recipe
 from simlib import Estimate, em
+from simlib.em.mixture import mixture_e_step
 from simulario import (
     Budget,
     Choice,
@@ -17,6 +19,7 @@ from simulario import (
     Finding,
     Integer,
     Lab,
+    Program,
     Sample,
     Scenario,
     Switch,
@@ -181,6 +184,31 @@ def draws(run: Run, show: str) -> dict[str, np.ndarray]:
     return path_table(fit, [parameters(theta) for theta in fit.path])
 
 
+def program(run: Run, show: str, iterations: int) -> Program:
+    """EM from the start that is shown. Where the app finished with a quasi-Newton jump, the program is patient."""
+    index = shown_start(run.search, show)
+    fit = run.search.fits[index]
+    jump = run.search.jumps[index]
+    collapsed = fit.stopped == "degenerate"
+    if collapsed:
+        iterations = jump - 1 if jump else fit.iterations
+    elif jump:
+        iterations = 10_000
+    first = fit.path[0]
+    decimals = 7 - math.floor(math.log10(first.roots.diagonal(0, 1, 2).min()))
+    return Program(
+        mixture_e_step,
+        mixture_recipe,
+        plot=mixture_plot(run.x.shape[1]),
+        weights=first.weights.round(8),
+        means=first.means.round(decimals),
+        roots=first.roots.round(decimals),
+        iterations=iterations,
+        collapsed=collapsed,
+        **columns_of(run.x),
+    )
+
+
 LAB = Lab(
     params={
         "data": Data({"faithful": Sample("faithful.csv", {"column": "waiting", "column_y": "eruptions"})}),
@@ -202,7 +230,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[em.normal_mixture, em.responsibilities, em.iterate, em.mixture_search],
+    program=program,
     scenarios={
         "plane": Scenario({"dimensions": 2}, expect="converged"),
         "local-maximum": Scenario({"components": 3, "show": "worst", "starts": 12}, expect="lower_maximum", fails=True),

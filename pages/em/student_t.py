@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eigvalsh
 
 from pages.em._common import (
     add_climb,
@@ -19,7 +18,10 @@ from pages.em._common import (
     rows_of,
     stages,
 )
+from pages.em._programs import columns_of, safe_iterations, student_plot, student_recipe
 from simlib import Estimate, em
+from simlib.em.elliptical import stretched
+from simlib.em.student import t_e_step
 from simulario import (
     Axis,
     Column,
@@ -31,6 +33,7 @@ from simulario import (
     Look,
     Number,
     Panel,
+    Program,
     Sample,
     Scenario,
     good,
@@ -104,13 +107,7 @@ def measure(run: Run, nu: float) -> dict[str, Estimate]:
 
 
 def weights(theta: em.Elliptical, x: np.ndarray, nu: float) -> np.ndarray:
-    return (nu + x.shape[1]) / (nu + theta.distances(x))
-
-
-def stretched(after: em.Elliptical, before: em.Elliptical) -> float:
-    """How many times wider the fit has become, in the direction where it grew most."""
-    unit = np.outer(before.deviations, before.deviations)
-    return math.sqrt(eigvalsh(after.scatter / unit, before.scatter / unit)[-1])
+    return t_e_step(x, theta.centre, theta.scatter, nu)[0]
 
 
 def outlier_finding(run: Run, nu: float) -> Finding:
@@ -230,6 +227,11 @@ def draws(run: Run) -> dict[str, np.ndarray]:
     return path_table(run.fit, [parameters(theta) for theta in run.fit.path])
 
 
+def program(run: Run, iterations: int) -> Program:
+    steps = safe_iterations(run.fit, iterations)
+    return Program(t_e_step, student_recipe, plot=student_plot(run.x.shape[1]), iterations=steps, **columns_of(run.x))
+
+
 LAB = Lab(
     params={
         "data": Data({"faithful": Sample("faithful.csv", {"column": "eruptions", "column_y": "waiting"})}),
@@ -247,7 +249,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[em.student_t, em.iterate],
+    program=program,
     scenarios={
         "outliers": Scenario({"outliers": 12}, expect="resists"),
         "nearly-normal": Scenario({"outliers": 12, "nu": 100}, expect="dragged", fails=True),

@@ -1,24 +1,15 @@
 """The share of time that a walk spends in each state."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
 from simlib import Estimate, markov
+from simlib.markov.finite import structure_of
 from simlib.mcmc import Chain
 from simulario import Finding, warning
 
 MOST_STEPS = 1_000_000
-
-
-@lru_cache(maxsize=32)
-def _structure(rows: tuple[tuple[float, ...], ...]) -> markov.Structure:
-    return markov.structure(rows)
-
-
-def structure_of(P: np.ndarray) -> markov.Structure:
-    return _structure(tuple(map(tuple, P.tolist())))
 
 
 def long_run_law(P: np.ndarray, run: Chain) -> np.ndarray:
@@ -28,7 +19,9 @@ def long_run_law(P: np.ndarray, run: Chain) -> np.ndarray:
 
 def state_shares(P: np.ndarray, run: Chain) -> dict[str, Estimate]:
     """The errors come from the matrix, so they hold even for states that the walk has yet to find."""
-    k, n, law = len(P), len(run.draws), long_run_law(P, run)
+    k = len(P)
+    n = len(run.draws)
+    law = long_run_law(P, run)
     shares = np.bincount(run.draws[:, 0], minlength=k) / n
     errors = [markov.average_error(P, run.start[0], n, indicator) for indicator in np.eye(k)]
     return {f"share_{i + 1}": Estimate(shares[i], errors[i], law[i]) for i in range(k)}

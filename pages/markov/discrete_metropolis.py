@@ -3,8 +3,10 @@
 import numpy as np
 
 from pages.markov._pictures import WALKER, add_graph, edge, graph_axes, matrix_panel, places, state_axis
+from pages.markov._programs import METROPOLIS_PLOT, metropolis_recipe
 from pages.markov._shares import MOST_STEPS, long_run_law, state_shares, state_table, too_short
 from simlib import Estimate, diagnostics, markov
+from simlib.markov.metropolis import hastings_ratio, metropolis_steps, uncorrected_ratio
 from simlib.mcmc import Chain
 from simulario import (
     Axis,
@@ -18,6 +20,7 @@ from simulario import (
     Numbers,
     Panel,
     Plain,
+    Program,
     Scenario,
     Switch,
     good,
@@ -139,6 +142,18 @@ def scene(run: Chain, weights: Weights, proposal: str, matrix: Rows, corrected: 
     return scene
 
 
+def program(weights: Weights, proposal: str, matrix: Rows, corrected: bool, start: int) -> Program:
+    return Program(
+        metropolis_steps,
+        metropolis_recipe,
+        plot=METROPOLIS_PLOT,
+        ratio_of=hastings_ratio if corrected else uncorrected_ratio,
+        b=np.array(weights),
+        Q=proposal_matrix(weights, proposal, matrix),
+        start=start - 1,
+    )
+
+
 LAB = Lab(
     params={
         "weights": Numbers((1, 4, 2, 3), 0, 1e9, least=2, most=6),
@@ -161,7 +176,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=state_table,
-    code=[markov.discrete_metropolis, markov.metropolis_matrices],
+    program=program,
     scenarios={
         "symmetric": Scenario({"proposal": "uniform"}, expect="balanced"),
         "uncorrected": Scenario({"corrected": False}, expect="unbalanced", fails=True),

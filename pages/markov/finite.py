@@ -5,16 +5,17 @@ import math
 import numpy as np
 
 from pages.markov._pictures import WALKER, add_graph, edge, graph_axes, matrix_panel, matrix_table, places, state_axis
+from pages.markov._programs import FINITE_PLOT, finite_recipe
 from pages.markov._shares import (
     MOST_STEPS,
     long_run_law,
     running_shares,
     state_shares,
     state_table,
-    structure_of,
     too_short,
 )
 from simlib import Estimate, markov
+from simlib.markov.finite import structure_of, walk_steps
 from simlib.mcmc import Chain
 from simulario import (
     Axis,
@@ -27,6 +28,7 @@ from simulario import (
     Matrix,
     Panel,
     Plain,
+    Program,
     Scenario,
     Table,
     Text,
@@ -160,6 +162,10 @@ def scene(run: Chain, matrix: Rows, start: int) -> Scene:
     return scene
 
 
+def program(matrix: Rows, start: int) -> Program:
+    return Program(walk_steps, finite_recipe, plot=FINITE_PLOT, P=np.array(matrix), start=start - 1)
+
+
 LAB = Lab(
     params={
         "matrix": Matrix(LADDER, 0, 1, least=2, most=8),
@@ -173,7 +179,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=state_table,
-    code=[markov.walk, markov.laws, markov.structure, markov.flows],
+    program=program,
     scenarios={
         "reversible": Scenario({"matrix": QUEUE}, expect="reversible"),
         "periodic": Scenario({"matrix": URN, "power": 20}, expect="periodic", fails=True),

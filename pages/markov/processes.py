@@ -1,14 +1,14 @@
 """The simple random walk and AR(1): many paths, against the exact law after n steps."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
+from pages.markov._programs import PROCESSES_PLOT, processes_recipe
 from simlib import Estimate, markov
+from simlib.markov.processes import autoregression_steps, simple_walk_moments, simple_walk_steps
 from simulario import (
     Axis,
     Budget,
@@ -19,6 +19,7 @@ from simulario import (
     Lab,
     Number,
     Panel,
+    Program,
     Scenario,
     Text,
     good,
@@ -48,7 +49,7 @@ def exact_moments(
     process: str, p: float, phi: float, sigma: float, start: int, n: int
 ) -> tuple[np.ndarray, np.ndarray]:
     if process == "random-walk":
-        return start + (2 * p - 1) * np.arange(n + 1), 4 * p * (1 - p) * np.arange(n + 1)
+        return simple_walk_moments(n, p=p, start=start)
     return markov.autoregression_moments(n, phi=phi, sigma=sigma, start=start)
 
 
@@ -170,8 +171,9 @@ def draws(run: np.ndarray) -> dict[str, np.ndarray]:
     return {"path": np.arange(1, len(run) + 1), "x": run[:, -1]}
 
 
-def code(process: str) -> list[Callable[..., Any]]:
-    return [markov.simple_walk] if process == "random-walk" else [markov.autoregression, markov.autoregression_moments]
+def program(process: str) -> Program:
+    steps = simple_walk_steps if process == "random-walk" else autoregression_steps
+    return Program(steps, processes_recipe, plot=PROCESSES_PLOT)
 
 
 def formula(process: str) -> str:
@@ -197,7 +199,7 @@ LAB = Lab(
     scene=scene,
     formula=formula,
     draws=draws,
-    code=code,
+    program=program,
     headlines=3,
     scenarios={
         "walk": Scenario({"process": "random-walk", "start": 0, "n": 100}, expect="spreads"),

@@ -74,7 +74,7 @@ def jackknife_recipe(
     else:
         data = np.array([x])
     if name == "quantile":
-        statistic = partial(chosen, probability=probability)
+        statistic: Callable = partial(chosen, probability=probability)
     elif name == "trimmed-mean":
         statistic = partial(chosen, trim=trim)
     else:
@@ -116,7 +116,7 @@ def bootstrap_recipe(
     else:
         data = np.array([x])
     if name == "quantile":
-        statistic = partial(chosen, probability=probability)
+        statistic: Callable = partial(chosen, probability=probability)
     elif name == "trimmed-mean":
         statistic = partial(chosen, trim=trim)
     else:
@@ -162,7 +162,7 @@ def bootstrap_recipe(
         print("p_value =", min(2 * np.mean(under_null <= theta), 2 * np.mean(under_null >= theta), 1))
     elif test:
         if name == "mean":
-            standard_error = mean_error
+            standard_error: Callable = mean_error
         elif name in ("median", "quantile"):
             standard_error = partial(quantile_error, probability)
         else:
@@ -194,7 +194,7 @@ def replicates_recipe(
     else:
         data = np.array([x])
     if name == "quantile":
-        statistic = partial(chosen, probability=probability)
+        statistic: Callable = partial(chosen, probability=probability)
     elif name == "trimmed-mean":
         statistic = partial(chosen, trim=trim)
     else:
@@ -231,14 +231,14 @@ def coverage_recipe(
     level: float,
 ) -> None:
     if name == "quantile":
-        statistic = partial(chosen, probability=probability)
+        statistic: Callable = partial(chosen, probability=probability)
     elif name == "trimmed-mean":
         statistic = partial(chosen, trim=trim)
     else:
         statistic = chosen
     if interval == "t":
         if name == "mean":
-            standard_error = mean_error
+            standard_error: Callable = mean_error
         elif name in ("median", "quantile"):
             standard_error = partial(quantile_error, probability)
         else:

@@ -10,7 +10,8 @@ from scipy.optimize import minimize
 from simlib.errors import SimulationError
 
 # Squares of numbers between these limits neither overflow nor vanish.
-SMALLEST_SPREAD, LARGEST_SPREAD = 1e-100, 1e100
+SMALLEST_SPREAD = 1e-100
+LARGEST_SPREAD = 1e100
 
 
 def as_rows(data: ArrayLike) -> np.ndarray:
@@ -52,9 +53,6 @@ def raise_out_of_scale() -> None:
 
 def root_of(covariance: np.ndarray, narrowest: ArrayLike = 0.0) -> np.ndarray | None:
     """The Cholesky factor of one matrix or of a stack; None if it is singular to rounding, or `narrowest` is met."""
-    if covariance.shape[-1] == 1:
-        root = np.sqrt(np.maximum(covariance, 0))
-        return root if (root[..., 0] * (1 - 1e-6) > narrowest).all() and root.max() < math.inf else None
     try:
         root = np.linalg.cholesky(covariance)
     except np.linalg.LinAlgError:

@@ -1,16 +1,19 @@
 """The mean of a normal law from right-censored data, by EM and its Monte Carlo relatives."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
-from scipy.special import erfcx, log_ndtr, ndtri_exp
+from scipy.special import log_ndtr
 
+from simlib import checks
 from simlib.diagnostics import mcse_mean
+from simlib.em import censored_steps as steps
 from simlib.em._numerics import LARGEST_SPREAD, SMALLEST_SPREAD, as_rows, check_spread, raise_out_of_scale, uphill
-from simlib.em.loop import Fit, at_least, iterate, positive, sample_size
+from simlib.em.loop import Fit, iterate, sample_size
 from simlib.errors import SimulationError
 
 SHOWN = 40
@@ -41,12 +44,15 @@ class Censored:
             y, c = (seen - centre) / unit, (limits - centre) / unit
             best = uphill(lambda v: cls(y, c, np.exp(v[1] / root)).log_likelihood(v[0] / root), 2)
             sigma = float(unit * math.exp(best[1] / root))
-        positive("sigma", sigma)
+        checks.positive(sigma=sigma)
         if not SMALLEST_SPREAD <= sigma <= LARGEST_SPREAD or np.abs(x).max() > LARGEST_SPREAD:
             raise_out_of_scale()
         if np.ptp(x) > 1e4 * sigma:
             raise SimulationError("em_sigma_small", "The data span more than {most} times σ.", most=10_000)
         return cls(seen, limits, sigma)
+
+    def __repr__(self) -> str:
+        return f"Censored({self.seen.size} seen, {self.limits.size} censored, sigma={self.sigma:.6g})"
 
     @property
     def n(self) -> int:
@@ -59,7 +65,7 @@ class Censored:
 
     def completed_mean(self, z: np.ndarray) -> float:
         """The mean of the data with z in place of the censored values."""
-        return float((self.seen.sum() + z.sum()) / self.n)
+        return float(steps.completed_mean(self.seen, z))
 
     def log_likelihood(self, mu: float) -> float:
         """A value that was seen contributes its density, and a censored one the chance of exceeding its limit."""
@@ -69,17 +75,17 @@ class Censored:
 
     def tail_means(self, mu: float) -> np.ndarray:
         """E(Z | Z > c) = μ + σ φ(a)/(1 − Φ(a)), with a = (c − μ)/σ, for each limit c."""
-        a = (self.limits - mu) / self.sigma
-        return np.asarray(mu + self.sigma * math.sqrt(2 / math.pi) / erfcx(a / math.sqrt(2)))
+        return steps.tail_means(mu, self.sigma, self.limits)
 
+    @checks.public
     def tail_draws(self, mu: float, m: int, *, rng: np.random.Generator) -> np.ndarray:
         """m draws of each censored value, (m, censored), by inversion in the tail."""
-        log_u = -rng.standard_exponential((m, self.limits.size))
-        return np.asarray(mu - self.sigma * ndtri_exp(log_u + log_ndtr((mu - self.limits) / self.sigma)))
+        return steps.tail_draws(mu, self.sigma, self.limits, m, rng)
 
     def missing_information(self, mu: float) -> float:
         """The share of the information about μ that censoring hides. Near the maximum, it is EM's rate."""
-        hazard, a = (self.tail_means(mu) - mu) / self.sigma, (self.limits - mu) / self.sigma
+        hazard = (self.tail_means(mu) - mu) / self.sigma
+        a = (self.limits - mu) / self.sigma
         return float(np.clip(1 - hazard * (hazard - a), 0, 1).sum() / self.n)
 
     def maximum(self) -> float:
@@ -89,7 +95,7 @@ class Censored:
         return float(start + self.sigma * found.x)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class CensoredFit(Fit[float]):
     """With the estimate's Monte Carlo `std_error`, and the draws of each censored value in each iteration, `sizes`.
 
@@ -100,6 +106,7 @@ class CensoredFit(Fit[float]):
     sizes: tuple[int, ...] = ()
 
 
+@checks.public
 def censored_em(data: Censored, *, fraction: float = 1.0, iterations: int = 500) -> CensoredFit:
     """EM for a censored normal mean. A `fraction` below 1 takes only part of each M step: generalised EM.
 
@@ -108,17 +115,26 @@ def censored_em(data: Censored, *, fraction: float = 1.0, iterations: int = 500)
     True
     """
     _check_share("fraction", fraction)
+    return _exact_em(data, steps.tail_means, fraction, iterations)
 
+
+def wrong_em(data: Censored, iterations: int) -> CensoredFit:
+    """EM with a mistaken E step, under which the likelihood can fall."""
+    return _exact_em(data, steps.wrong_tail_means, 1.0, iterations)
+
+
+def _exact_em(data: Censored, expected: Callable[..., np.ndarray], fraction: float, iterations: int) -> CensoredFit:
     def e_step(mu: float, t: int) -> tuple[np.ndarray, float]:
-        return data.tail_means(mu), data.log_likelihood(mu)
+        return expected(mu, data.sigma, data.limits), data.log_likelihood(mu)
 
     def m_step(z: np.ndarray, mu: float, t: int) -> float:
-        return mu + fraction * (data.completed_mean(z) - mu)
+        return float(steps.partial_step(data.seen, z, mu, fraction))
 
     fit = iterate(e_step, m_step, data.naive_mean, iterations=iterations, record=lambda z: _record(data, z[None]))
     return CensoredFit(**vars(fit))
 
 
+@checks.public
 def censored_mcem(
     data: Censored,
     m: int,
@@ -132,19 +148,15 @@ def censored_mcem(
 
     With `newton`, the M step is a Newton-Raphson step, with the information estimated by Louis's formula.
     """
-    at_least("m", m, 2 if newton else 1)
+    checks.at_least(2 if newton else 1, m=m)
 
     def e_step(mu: float, t: int) -> tuple[np.ndarray, float]:
         return data.tail_draws(mu, sample_size(m, t, growing), rng=rng), data.log_likelihood(mu)
 
     def m_step(z: np.ndarray, mu: float, t: int) -> float:
-        mean = data.completed_mean(z.mean(axis=0))
-        if not newton:
-            return mean
-        score = data.n * (mean - mu) / data.sigma**2
-        # Complete information less missing information. The values that were seen give at least their own.
-        information = max(data.n - z.var(axis=0, ddof=1).sum() / data.sigma**2, data.seen.size) / data.sigma**2
-        return float(mu + score / information)
+        if newton:
+            return float(steps.newton_step(data.seen, z, mu, data.sigma))
+        return data.completed_mean(z.mean(axis=0))
 
     fit = iterate(
         e_step, m_step, data.naive_mean, iterations=iterations, tolerance=None, record=lambda z: _record(data, z)
@@ -153,6 +165,7 @@ def censored_mcem(
     return _with_error(fit, data, [gain] * iterations, [sample_size(m, t + 1, growing) for t in range(iterations)])
 
 
+@checks.public
 def censored_saem(
     data: Censored, m: int, *, decay: float = 0.8, iterations: int = 100, rng: np.random.Generator
 ) -> CensoredFit:
@@ -160,22 +173,23 @@ def censored_saem(
 
     The gain γ is 1 for a fifth of the iterations, and then falls as 1/kᵈᵉᶜᵃʸ.
     """
-    at_least("m", m, 1)
+    checks.at_least(1, m=m)
     gamma = _gains(iterations, decay)
-    s = data.naive_mean
 
     def e_step(mu: float, t: int) -> tuple[np.ndarray, float]:
         return data.tail_draws(mu, m, rng=rng), data.log_likelihood(mu)
 
     def m_step(z: np.ndarray, mu: float, t: int) -> float:
-        nonlocal s
-        s += gamma[t - 1] * (data.completed_mean(z.mean(axis=0)) - s)
-        return s  # the statistic is the mean, which is also the μ that maximises Q
+        # The statistic is the mean, which is also the μ that maximises Q.
+        return float(steps.partial_step(data.seen, z.mean(axis=0), mu, gamma[t - 1]))
 
-    fit = iterate(e_step, m_step, s, iterations=iterations, tolerance=None, record=lambda z: _record(data, z))
+    fit = iterate(
+        e_step, m_step, data.naive_mean, iterations=iterations, tolerance=None, record=lambda z: _record(data, z)
+    )
     return _with_error(fit, data, gamma, [m] * iterations)
 
 
+@checks.public
 def censored_mhrm(
     data: Censored, m: int, *, decay: float = 0.8, iterations: int = 100, rng: np.random.Generator
 ) -> CensoredFit:
@@ -183,24 +197,23 @@ def censored_mhrm(
 
     The gain γ is as in `censored_saem`.
     """
-    at_least("m", m, 1)
-    gamma, c, sigma = _gains(iterations, decay), data.limits, data.sigma
-    z, information = data.tail_means(data.naive_mean), 0.0
+    checks.at_least(1, m=m)
+    gamma = _gains(iterations, decay)
+    z = data.tail_means(data.naive_mean)
+    information = 0.0
 
     def e_step(mu: float, t: int) -> tuple[np.ndarray, float]:
         nonlocal z
-        reach = data.tail_means(mu) - c  # proposals are c plus an exponential with this mean
-        draws = c + reach * rng.standard_exponential((m, c.size))
-        for y, log_u in zip(draws, -rng.standard_exponential(draws.shape), strict=True):
-            log_ratio = ((z - mu) ** 2 - (y - mu) ** 2) / (2 * sigma**2) + (y - z) / reach
-            y[:] = z = np.where(log_u < log_ratio, y, z)
+        draws = np.array(list(steps.tail_chain(z, mu, data.sigma, data.limits, m, rng)))
+        z = draws[-1]
         return draws, data.log_likelihood(mu)
 
     def m_step(draws: np.ndarray, mu: float, t: int) -> float:
         nonlocal information
-        score = data.n * (data.completed_mean(draws.mean(axis=0)) - mu) / sigma**2
-        information += gamma[t - 1] * (data.n / sigma**2 - information)  # Γ ← Γ + γ(H − Γ)
-        return mu + gamma[t - 1] * score / information
+        mu, information = steps.robbins_monro_step(
+            data.seen, draws.mean(axis=0), mu, data.sigma, information, gamma[t - 1]
+        )
+        return float(mu)
 
     fit = iterate(
         e_step, m_step, data.naive_mean, iterations=iterations, tolerance=None, record=lambda z: _record(data, z)
@@ -214,9 +227,9 @@ def _check_share(name: str, value: float) -> None:
 
 
 def _gains(iterations: int, decay: float) -> list[float]:
-    at_least("iterations", iterations, 1)
+    checks.at_least(1, iterations=iterations)
     _check_share("decay", decay)
-    return [max(t - iterations // 5, 1) ** -decay for t in range(1, iterations + 1)]
+    return steps.gains(iterations, decay)
 
 
 def _record(data: Censored, z: np.ndarray) -> tuple[float, np.ndarray]:
@@ -225,8 +238,8 @@ def _record(data: Censored, z: np.ndarray) -> tuple[float, np.ndarray]:
 
 def _chain_noise(fit: Fit[float], data: Censored) -> float:
     """The variance of one E step's mean, allowing for the chains' autocorrelation; nan if the run is too short."""
-    steps = zip(fit.path, fit.records, strict=False)
-    errors = np.array([(mean - data.completed_mean(data.tail_means(mu))) / data.sigma for mu, (mean, _) in steps])
+    pairs = zip(fit.path, fit.records, strict=False)
+    errors = np.array([(mean - data.completed_mean(data.tail_means(mu))) / data.sigma for mu, (mean, _) in pairs])
     if not data.limits.size:
         return 0.0
     return float((data.sigma * mcse_mean(errors[None])) ** 2 * errors.size) if errors.size >= 20 else math.nan
@@ -236,7 +249,8 @@ def _with_error(
     fit: Fit[float], data: Censored, gains: list[float], sizes: list[int], noise: float | None = None
 ) -> CensoredFit:
     """Near the maximum, a step with gain γ multiplies the error by 1 − γ(1 − λ) and adds γ times the E step's noise."""
-    rate, variance = data.missing_information(fit.estimate), 0.0
+    rate = data.missing_information(fit.estimate)
+    variance = 0.0
     for gain, m in zip(gains, sizes, strict=True):
         added = rate * data.sigma**2 / (data.n * m) if noise is None else noise
         variance = (1 - gain * (1 - rate)) ** 2 * variance + gain**2 * added

@@ -6,9 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import eigvalsh
 from scipy.special import betaln, gammaln
 
 from simlib.em._numerics import as_rows, root_of, stretch, uphill
+
+
+def mahalanobis(x: np.ndarray, mu: np.ndarray, sigma: np.ndarray) -> np.ndarray:
+    """δ = (x − μ)ᵀ Σ⁻¹ (x − μ) for each row of x."""
+    z = np.linalg.inv(np.linalg.cholesky(sigma)) @ (x - mu).T
+    return np.sum(z * z, axis=0)
 
 
 @dataclass(frozen=True)
@@ -36,8 +43,7 @@ class Elliptical:
 
     def distances(self, x: np.ndarray) -> np.ndarray:
         """The squared Mahalanobis distance δ = (x − μ)ᵀ Σ⁻¹ (x − μ) of each row of x."""
-        z = np.linalg.inv(np.linalg.cholesky(self.scatter)) @ (x - self.centre).T
-        return np.asarray((z * z).sum(axis=0))
+        return mahalanobis(x, self.centre, self.scatter)
 
     def log_density(self, x: np.ndarray, nu: float = math.inf) -> np.ndarray:
         """At each row of x, for a t law with `nu` degrees of freedom, or a normal one."""
@@ -49,6 +55,12 @@ class Elliptical:
             return np.asarray(-p / 2 * math.log(2 * math.pi) - log_root - delta / 2)
         constant = gammaln(p / 2) - betaln(nu / 2, p / 2) - p / 2 * math.log(nu * math.pi)
         return np.asarray(constant - log_root - (nu + p) / 2 * np.log1p(delta / nu))
+
+
+def stretched(after: Elliptical, before: Elliptical) -> float:
+    """How many times wider the fit has become, in the direction where it grew most."""
+    unit = np.outer(before.deviations, before.deviations)
+    return math.sqrt(eigvalsh(after.scatter / unit, before.scatter / unit)[-1])
 
 
 def direct_maximum(

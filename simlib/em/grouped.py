@@ -7,10 +7,35 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, gammaln
 
+from simlib import checks
 from simlib.em._numerics import as_rows, uphill
 from simlib.errors import SimulationError
 
 NODES, NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(25)
+
+
+def logistic_score(
+    y: np.ndarray, trials: np.ndarray, X: np.ndarray, offsets: np.ndarray, beta: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The score and the information for β, averaged over the rows of `offsets`."""
+    p = expit(X @ beta + offsets)
+    score = X.T @ (y - trials * p.mean(axis=0))
+    weights = trials * (p * (1 - p)).mean(axis=0)
+    return score, (X.T * weights) @ X
+
+
+def logistic_regression(
+    y: np.ndarray, trials: np.ndarray, X: np.ndarray, offsets: np.ndarray, beta: np.ndarray, tolerance: float = 1e-3
+) -> np.ndarray | None:
+    """Newton's method from `beta`; None if it diverges."""
+    for _ in range(40):
+        score, information = logistic_score(y, trials, X, offsets, beta)
+        step = np.linalg.solve(information, score)
+        change = np.abs(X @ step)
+        beta = beta + step / max(1, change.mean())  # a long step is shortened
+        if change.max() ** 2 < tolerance:
+            return beta
+    return None
 
 
 @dataclass(frozen=True)
@@ -32,8 +57,7 @@ class Grouped:
         """`design` has a row for each count, and includes the intercept's column; `groups` are any labels."""
         y, n, x = as_rows(successes).ravel(), as_rows(trials).ravel(), as_rows(design)
         labels, group = np.unique(np.ravel(groups), return_inverse=True)
-        if not y.size == n.size == len(x) == group.size:
-            raise SimulationError("em_lengths", "Successes, trials, design and groups must have the same rows.")
+        checks.same_length(y, n, x, group)
         if (bad := np.flatnonzero((y < 0) | (y > n) | (y % 1 != 0) | (n % 1 != 0) | (n > 1e9))).size:
             raise SimulationError(
                 "em_successes",
@@ -52,6 +76,9 @@ class Grouped:
         first = np.searchsorted(group[order], np.arange(labels.size))
         return cls(y[order], n[order], x[order], group[order], first, labels)
 
+    def __repr__(self) -> str:
+        return f"Grouped({self.group.size} rows, {self.first.size} groups, {self.design.shape[1]} coefficients)"
+
     def by_group(self, values: np.ndarray) -> np.ndarray:
         """Sums over each group's rows, which are the last axis."""
         return np.add.reduceat(values, self.first, axis=-1)
@@ -64,24 +91,14 @@ class Grouped:
 
     def score_and_information(self, beta: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For β, averaged over the draws u, (m, groups)."""
-        x = self.design
-        p = 1 / (1 + np.exp(np.minimum(-(x @ beta) - u[:, self.group], 700)))
-        weights = self.trials * (p * (1 - p)).mean(axis=0)
-        return x.T @ (self.successes - self.trials * p.mean(axis=0)), (x.T * weights) @ x
+        return logistic_score(self.successes, self.trials, self.design, u[:, self.group], beta)
 
     def regression(self, beta: np.ndarray, u: np.ndarray, tolerance: float = 1e-3) -> np.ndarray | None:
         """Logistic regression with the draws u as offsets, by Newton's method from `beta`; None if it diverges."""
-        for _ in range(40):
-            try:
-                score, information = self.score_and_information(beta, u)
-                step = np.linalg.solve(information, score)
-            except np.linalg.LinAlgError:
-                return None
-            largest = np.abs(self.design @ step).max()
-            beta = beta + step / max(1, np.abs(self.design @ step).mean())
-            if largest**2 < tolerance:
-                return beta
-        return None
+        try:
+            return logistic_regression(self.successes, self.trials, self.design, u[:, self.group], beta, tolerance)
+        except np.linalg.LinAlgError:
+            return None
 
     def pooled(self) -> np.ndarray:
         """The ordinary logistic regression, which ignores the groups."""

@@ -7,6 +7,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
 
+from simlib import checks
 from simlib.errors import SimulationError
 from simlib.progress import watched
 
@@ -38,7 +39,12 @@ class Fit(Generic[Theta]):
     def iterations(self) -> int:
         return len(self.path) - 1
 
+    def __repr__(self) -> str:
+        ending = f"stopped={self.stopped!r}, iterations={self.iterations}, log_likelihood={self.log_likelihood:.8g}"
+        return f"{type(self).__name__}({ending}, estimate={self.estimate!r})"
 
+
+@checks.public
 def iterate(
     e_step: Callable[[Theta, int], tuple[Expected, float]],
     m_step: Callable[[Expected, Theta, int], Theta | None],
@@ -58,12 +64,14 @@ def iterate(
     >>> round(simlib.em.iterate(e_step, lambda z, p, t: (z + 34) / (z + 72), 0.5).estimate, 5)
     0.62682
     """
-    at_least("iterations", iterations, 1)
+    checks.at_least(1, iterations=iterations)
     with np.errstate(all="ignore"):
         expected, ell = e_step(start, 1)
         if not math.isfinite(ell):
             raise SimulationError("em_start", "The likelihood is zero or undefined at the start.")
-        path, ells, records = [start], [ell], []
+        path = [start]
+        ells = [ell]
+        records = []
         stopped: Literal["converged", "limit", "degenerate"] = "limit"
         for t in watched(range(1, iterations + 1)):
             if record:
@@ -81,16 +89,6 @@ def iterate(
                 stopped = "converged"
                 break
     return Fit(tuple(path), np.array(ells), stopped, tuple(records))
-
-
-def at_least(name: str, value: int, least: int) -> None:
-    if not (isinstance(value, int | np.integer) and value >= least):
-        raise SimulationError("em_count", "{name} must be a whole number, {least} or more.", name=name, least=least)
-
-
-def positive(name: str, value: float) -> None:
-    if not 0 < value < math.inf:
-        raise SimulationError("em_not_positive", "{name} must be a positive number.", name=name)
 
 
 def sample_size(m: int, t: int, growing: bool) -> int:

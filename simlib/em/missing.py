@@ -6,10 +6,28 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks
 from simlib.em._numerics import check_spread, root_of
 from simlib.em.elliptical import Elliptical, direct_maximum
 from simlib.em.loop import Fit, iterate
 from simlib.errors import SimulationError
+
+
+def missing_e_step(rows: np.ndarray, mu: np.ndarray, sigma: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows with each gap filled by its conditional mean, and each column's conditional variance."""
+    slopes = sigma[0, 1] / sigma.diagonal()[::-1]  # of each column's regression on the other
+    partners = (rows - mu)[:, ::-1]
+    filled = np.where(np.isnan(rows), mu + slopes * partners, rows)
+    variances = sigma.diagonal() - slopes * sigma[0, 1]
+    return filled, variances
+
+
+def missing_m_step(filled: np.ndarray, variances: np.ndarray, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and covariance of the completed rows. `gaps` counts each column's."""
+    mu = filled.mean(axis=0)
+    squares = (filled - mu).T @ (filled - mu)
+    unseen = np.diag(gaps * variances)  # a filled value has less spread than a real one
+    return mu, (squares + unseen) / len(filled)
 
 
 @dataclass(frozen=True)
@@ -41,24 +59,23 @@ class Incomplete:
         alone = x[gap[:, 1] & ~gap[:, 0], 0], x[gap[:, 0] & ~gap[:, 1], 1]
         return cls(x[~gap.all(axis=1)], both, alone, int(gap.all(axis=1).sum()))
 
+    def __repr__(self) -> str:
+        return f"Incomplete({len(self.rows)} rows, {len(self.both)} complete, {self.empty} empty left out)"
+
     def mean_filled(self) -> np.ndarray:
         """The rows with each gap filled by its column's mean."""
         return np.where(np.isnan(self.rows), np.nanmean(self.rows, axis=0), self.rows)
 
     def expected(self, theta: Elliptical) -> tuple[np.ndarray, np.ndarray]:
         """The rows with each gap filled by its conditional mean, and each column's conditional variance."""
-        mu, sigma = theta.centre, theta.scatter
-        slope = sigma[0, 1] / sigma.diagonal()[::-1]
-        predicted = mu + slope * (self.rows - mu)[:, ::-1]
-        return np.where(np.isnan(self.rows), predicted, self.rows), sigma.diagonal() - slope * sigma[0, 1]
+        return missing_e_step(self.rows, theta.centre, theta.scatter)
 
     def moments(self, theta: Elliptical) -> Elliptical:
         """The E step: the expected sufficient statistics, as the mean and covariance of the completed rows."""
         filled, variances = self.expected(theta)
         gaps = np.array([self.alone[1].size, self.alone[0].size])
-        mean = theta.centre + (filled - theta.centre).mean(axis=0)
-        # A filled value has less spread than a real one: each gap also adds its conditional variance.
-        return Elliptical(mean, ((filled - mean).T @ (filled - mean) + np.diag(gaps * variances)) / len(filled))
+        shift, sigma = missing_m_step(filled - theta.centre, variances, gaps)  # centring saves digits
+        return Elliptical(theta.centre + shift, sigma)
 
     def log_likelihood(self, theta: Elliptical) -> float:
         """Of what was observed: a complete row has the joint density, and a lone value its marginal one."""
@@ -86,10 +103,23 @@ class Incomplete:
         return direct_maximum(self.log_likelihood, beside, len(self.rows), fixed_centre=fixed_means)
 
 
+def with_gaps(x: np.ndarray, gaps: float, mechanism: str, rng: np.random.Generator) -> np.ndarray:
+    """One value of each row is at risk. It is lost by chance, when its partner is large, or when it is large itself."""
+    rows = np.arange(len(x))
+    at_risk = rng.integers(2, size=len(x))
+    z = (x - x.mean(axis=0)) / x.std(axis=0)
+    cause = {"by-chance": 0, "by-partner": z[rows, 1 - at_risk], "by-itself": z[rows, at_risk]}[mechanism]
+    lost = np.argsort(-(cause + rng.normal(0, 0.4, len(x))))[: round(gaps * len(x))]
+    holed = x.copy()
+    holed[lost, at_risk[lost]] = math.nan
+    return holed
+
+
 def with_correlation(theta: Elliptical, rho: float) -> Elliptical:
     return Elliptical(theta.centre, np.outer(theta.deviations, theta.deviations) * [[1, rho], [rho, 1]])
 
 
+@checks.public
 def missing_normal(
     data: Incomplete, *, correlation: float = 0.0, means: ArrayLike | None = None, iterations: int = 500
 ) -> Fit[Elliptical]:

@@ -1,20 +1,22 @@
 """Monte Carlo EM for a logistic model with a random intercept (McCulloch, 1997)."""
 
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.linalg import eigh
 from scipy.special import expit
 
-from simlib.em.grouped import Grouped
-from simlib.em.loop import Fit, at_least, iterate, positive, sample_size
+from simlib import checks
+from simlib.em.grouped import Grouped, logistic_regression
+from simlib.em.loop import Fit, iterate, sample_size
 
 SHOWN = 12
-BATCHES, BATCH = 30, 60
+BATCHES = 30
+BATCH = 60
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class MixedFit(Fit[np.ndarray]):
     """The path of θ = (β..., σ), with the estimate's Monte Carlo `std_errors` and each iteration's draws, `sizes`.
 
@@ -28,6 +30,25 @@ class MixedFit(Fit[np.ndarray]):
     effects: np.ndarray = field(kw_only=True)
 
 
+def mixed_e_step(candidates: np.ndarray, log_likelihoods: np.ndarray, log_uniforms: np.ndarray) -> Iterator[tuple]:
+    """Metropolis-Hastings for all the groups' effects. Row 0 is the start, and the rest come from N(0, σ²)."""
+    effects = candidates[0]
+    current = log_likelihoods[0]
+    for proposal, proposed, log_u in zip(candidates[1:], log_likelihoods[1:], log_uniforms[1:]):
+        accepted = log_u < proposed - current  # the prior is the proposal, so it cancels
+        effects = np.where(accepted, proposal, effects)
+        current = np.where(accepted, proposed, current)
+        yield effects, accepted
+
+
+def mixed_m_step(
+    y: np.ndarray, trials: np.ndarray, X: np.ndarray, group: np.ndarray, draws: np.ndarray, beta: np.ndarray
+) -> tuple[np.ndarray | None, float]:
+    """β from a logistic regression with the drawn effects as offsets, and σ from their mean square."""
+    return logistic_regression(y, trials, X, draws[:, group], beta), np.sqrt(np.mean(draws**2))
+
+
+@checks.public
 def random_effects(
     data: Grouped, theta: np.ndarray, start: np.ndarray, m: int, *, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -35,18 +56,14 @@ def random_effects(
 
     Proposals come from the effects' prior N(0, σ²), which cancels: the ratio is that of the likelihoods.
     """
-    beta, sigma = theta[:-1], theta[-1]
-    proposals = np.vstack([start, sigma * rng.standard_normal((m, start.size))])
-    log_likelihoods = data.conditional(beta, proposals)
-    bars = log_likelihoods + rng.standard_exponential(proposals.shape)  # ln L(proposal) − ln u
-    accepted, current = np.ones(proposals.shape, dtype=bool), log_likelihoods[0].copy()
-    for bar, proposed, move in zip(bars[1:], log_likelihoods[1:], accepted[1:], strict=True):
-        np.greater(bar, current, move)  # u < L(proposal) / L(current)
-        np.putmask(current, move, proposed)
-    latest = np.maximum.accumulate(accepted * np.arange(m + 1)[:, None])
-    return np.take_along_axis(proposals, latest, axis=0)[1:], accepted[1:]
+    checks.at_least(1, m=m)
+    candidates = np.vstack([start, theta[-1] * rng.standard_normal((m, start.size))])
+    log_uniforms = -rng.standard_exponential(candidates.shape)
+    draws, accepted = zip(*mixed_e_step(candidates, data.conditional(theta[:-1], candidates), log_uniforms))
+    return np.array(draws), np.array(accepted)
 
 
+@checks.public
 def mixed_logistic(
     data: Grouped,
     m: int,
@@ -65,8 +82,8 @@ def mixed_logistic(
     >>> bool(np.all(abs(fit.estimate - data.maximum()) < 4 * fit.std_errors))
     True
     """
-    at_least("m", m, 1)
-    positive("sigma", sigma)
+    checks.at_least(1, m=m)
+    checks.positive(sigma=sigma)
     u = np.zeros((1, data.first.size))
 
     def e_step(theta: np.ndarray, t: int) -> tuple[tuple[np.ndarray, float], float]:
@@ -75,17 +92,30 @@ def mixed_logistic(
         return (u, float(accepted.mean())), data.log_likelihood(theta)
 
     def m_step(expected: tuple[np.ndarray, float], theta: np.ndarray, t: int) -> np.ndarray | None:
-        draws = expected[0]
-        beta, sigma = data.regression(theta[:-1], draws), math.sqrt(np.mean(draws**2))
+        try:
+            beta, sigma = mixed_m_step(data.successes, data.trials, data.design, data.group, expected[0], theta[:-1])
+        except np.linalg.LinAlgError:
+            return None
         return None if beta is None or sigma < 1e-8 else np.append(beta, sigma)
 
     fit = iterate(e_step, m_step, np.append(data.pooled(), sigma), iterations=iterations, tolerance=None, record=_few)
     sizes = tuple(sample_size(m, t + 1, growing) for t in range(fit.iterations))
     draws, accepted = random_effects(data, fit.estimate, u[-1], BATCHES * BATCH, rng=rng)
-    rates, effects = accepted.mean(axis=0), np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
+    rates = accepted.mean(axis=0)
+    effects = np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
     errors = _errors(data, fit.estimate, draws, sizes) if fit.stopped == "limit" and rates.min() > 0.02 else np.nan
     errors = np.full(fit.estimate.size, errors)
     return MixedFit(**vars(fit), std_errors=errors, sizes=sizes, acceptance=rates, effects=effects)
+
+
+def intercept_rate(counts: Grouped, fit: MixedFit, sigma: float) -> float:
+    """The share of the intercept's error that an EM step leaves: its missing over its complete information.
+
+    A group whose counts hold the information w keeps only w/(1 + σ²w) of it when its effect is unknown.
+    """
+    p = expit(counts.design @ fit.estimate[:-1] + fit.effects[1][counts.group])
+    w = counts.by_group(counts.trials * p * (1 - p))
+    return float(1 - np.sum(w / (1 + sigma**2 * w)) / w.sum())
 
 
 def _few(expected: tuple[np.ndarray, float]) -> tuple[np.ndarray, float]:

@@ -1,12 +1,12 @@
 """Mixtures of normal laws, in any dimension."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
+from simlib import checks
 from simlib.em._numerics import as_rows, root_of, stretch
 from simlib.em.loop import Fit, iterate
 from simlib.errors import SimulationError
@@ -43,27 +43,44 @@ class Mixture:
         return np.asarray(np.hypot.reduce(self.roots, axis=2))
 
 
-def whitened(x: np.ndarray, theta: Mixture) -> np.ndarray:
-    """The rows of x in each component's standard units, as (k, d, n)."""
-    away = x.T - theta.means[:, :, None]
-    return np.asarray(away / theta.roots if x.shape[1] == 1 else np.linalg.inv(theta.roots) @ away)
+def mixture_e_step(
+    x: np.ndarray, weights: np.ndarray, means: np.ndarray, roots: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The chance r[j, i] that row i of x came from component j, and each row's log density."""
+    log_joint = np.log(weights)[:, None] + normal_log_densities(x, means, roots)  # ln wⱼ N(xᵢ; μⱼ, Σⱼ)
+    top = log_joint.max(axis=0)
+    joint = np.exp(np.maximum(log_joint - top, -600))  # rescaled, so that nothing underflows
+    total = joint.sum(axis=0)
+    return joint / total, top + np.log(total)  # Bayes' rule
+
+
+def mixture_m_step(x: np.ndarray, r: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each component's weight, mean and covariance, with the rows counted by their responsibilities r."""
+    n = r.sum(axis=1)  # how many rows each component holds
+    means = r @ x / n[:, None]
+    away = x.T - means[:, :, None]  # (component, coordinate, row)
+    covariances = (r[:, None] * away) @ away.swapaxes(1, 2) / n[:, None, None]
+    return n / n.sum(), means, covariances
+
+
+def normal_log_densities(x: np.ndarray, means: np.ndarray, roots: np.ndarray) -> np.ndarray:
+    """ln N(xᵢ; μⱼ, Σⱼ). A root is Σ's Cholesky factor: in one dimension, the standard deviation."""
+    z = whitened(x, means, roots)
+    log_scales = np.log(np.sqrt(2 * np.pi) * roots.diagonal(axis1=1, axis2=2)).sum(axis=1)
+    return -0.5 * np.einsum("jai,jai->ji", z, z) - log_scales[:, None]
+
+
+def whitened(x: np.ndarray, means: np.ndarray, roots: np.ndarray) -> np.ndarray:
+    """The rows in each component's standard units, (x − μ)/σ, as (component, coordinate, row)."""
+    return np.einsum("jab,jbi->jai", np.linalg.inv(roots), x.T - means[:, :, None])
 
 
 def responsibilities(x: np.ndarray, theta: Mixture) -> tuple[np.ndarray, np.ndarray]:
     """The E step for rows x, (n, d): the chance r[j, i] that point i came from component j, and its log density."""
-    z = whitened(x, theta)
-    log_heights = np.log(theta.weights) - np.log(theta.roots.diagonal(0, 1, 2) * math.sqrt(2 * math.pi)).sum(axis=1)
-    r = np.einsum("kan,kan->kn", z, z)
-    r *= -0.5
-    r += log_heights[:, None]  # ln wⱼ N(xᵢ; μⱼ, Σⱼ)
-    top = r.max(axis=0)
-    r -= top
-    np.exp(np.maximum(r, -600, out=r), out=r)  # exp is slow where it underflows
-    total = r.sum(axis=0)
-    r /= total
-    return r, top + np.log(total)
+    return mixture_e_step(x, theta.weights, theta.means, theta.roots)
 
 
+@checks.public
 def normal_mixture(
     data: ArrayLike,
     start: Mixture,
@@ -86,15 +103,12 @@ def normal_mixture(
 
     def e_step(theta: Mixture, t: int) -> tuple[np.ndarray, float]:
         r, log_density = responsibilities(x, theta)
-        return np.multiply(r, c, out=r), float(c.dot(log_density))
+        return r * c, float(c.dot(log_density))
 
     def m_step(r: np.ndarray, theta: Mixture, t: int) -> Mixture | None:
-        n = r.sum(axis=1)
-        mu = r @ x / n[:, None]
-        away = x.T - mu[:, :, None]
-        sigma = (r[:, None] * away) @ away.mT / n[:, None, None]
-        roots = root_of(sigma, floor + 1e-14 * np.abs(mu))
-        return None if roots is None else Mixture(n / n.sum(), mu, roots)
+        weights, means, covariances = mixture_m_step(x, r)
+        roots = root_of(covariances, floor + 1e-14 * np.abs(means))
+        return None if roots is None else Mixture(weights, means, roots)
 
     return iterate(e_step, m_step, start, iterations=iterations, tolerance=tolerance)
 
@@ -107,10 +121,12 @@ def rows_and_counts(data: ArrayLike, counts: ArrayLike | None, theta: Mixture) -
     return x, c
 
 
+@checks.public
 def mixture_maximum(data: ArrayLike, near: Mixture, *, counts: ArrayLike | None = None, steps: int = 500) -> Mixture:
     """Climb a mixture's likelihood directly from `near`, by at most `steps` quasi-Newton (BFGS) steps."""
     x, c = rows_and_counts(data, counts, near)
-    (k, d), n = near.means.shape, c.sum()
+    k, d = near.means.shape
+    n = c.sum()
     unit = 1 / np.sqrt(n * near.weights + 1)[:, None]
 
     def mixture(v: np.ndarray) -> tuple[Mixture, np.ndarray]:
@@ -124,7 +140,9 @@ def mixture_maximum(data: ArrayLike, near: Mixture, *, counts: ArrayLike | None 
         theta, t = mixture(v)
         r, log_density = responsibilities(x, theta)
         r *= c
-        z, held, back = whitened(x, theta), r.sum(axis=1), np.linalg.inv(t).transpose(0, 2, 1)
+        z = whitened(x, theta.means, theta.roots)
+        held = r.sum(axis=1)
+        back = np.linalg.inv(t).transpose(0, 2, 1)
         by_mean = (back @ (z @ r[:, :, None]))[..., 0]
         by_root = np.tril(back @ (np.einsum("kn,kan,kbn->kab", r, z, z) - held[:, None, None] * np.eye(d)))
         by_root *= np.where(np.eye(d), t, 1)

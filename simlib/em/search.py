@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks
 from simlib.em._numerics import as_rows, centre_and_spread, enough, full_covariance, raise_out_of_scale
-from simlib.em.loop import Fit, at_least
+from simlib.em.loop import Fit
 from simlib.em.mixture import Mixture, mixture_maximum, normal_mixture, responsibilities
 from simlib.errors import SimulationError
 from simlib.progress import watched
@@ -31,7 +32,11 @@ class MixtureSearch:
     best: Fit[Mixture]
     summary: int
 
+    def __repr__(self) -> str:
+        return f"MixtureSearch({len(self.fits)} starts, best={self.best!r})"
 
+
+@checks.public
 def mixture_search(
     data: ArrayLike,
     components: int,
@@ -54,9 +59,10 @@ def mixture_search(
     if isinstance(starts, Mixture):
         guesses = [Mixture(starts.weights, (starts.means - centre) / unit, starts.roots / unit[:, None])]
     else:
-        at_least("starts", starts, 1)
+        starts = checks.whole("starts", starts)
+        checks.at_least(1, starts=starts)
         guesses = [_guess(points, masses, components, number, rng) for number in range(starts)]
-    climbs = [_climb(points, masses, guess, iterations, 600 * finish, 1e-12) for guess in watched(guesses)]
+    climbs = [_climb(points, masses, guess, iterations, 600 if finish else 0, 1e-12) for guess in watched(guesses)]
     fits, jumps = zip(*climbs, strict=True)
 
     heights = np.array([-np.inf if fit.stopped == "degenerate" else fit.log_likelihood for fit in fits])
@@ -70,7 +76,7 @@ def mixture_search(
 
 def _standardised(data: ArrayLike, components: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """The distinct rows, sorted and in standard units, how often each occurs, and the centre and unit."""
-    at_least("components", components, 1)
+    checks.at_least(1, components=components)
     rows = as_rows(data)
     enough(len(rows), rows.shape[1] + 1)
     centre, unit = centre_and_spread(rows)
@@ -168,7 +174,7 @@ def _on_all_data(
     steps = int(np.clip(1.2e8 / (x.size * fits[0].estimate.weights.size), 8, 600))
     ranked = sorted(distinct[:5], key=lambda i: -counts @ responsibilities(x, fits[i].estimate)[1])
     for index in ranked[:3]:
-        best = _climb(x, counts, fits[index].estimate, min(steps // 2, 20), steps * finish, 1e-6)[0]
+        best = _climb(x, counts, fits[index].estimate, min(steps // 2, 20), steps if finish else 0, 1e-6)[0]
         if best.stopped != "degenerate":
             break
     return index, best

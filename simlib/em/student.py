@@ -3,12 +3,30 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks
 from simlib.em._numerics import as_rows, centre_and_spread, check_spread, enough, full_covariance, root_of
-from simlib.em.elliptical import Elliptical, direct_maximum
-from simlib.em.loop import Fit, iterate, positive
+from simlib.em.elliptical import Elliptical, direct_maximum, mahalanobis
+from simlib.em.loop import Fit, iterate
 from simlib.errors import SimulationError
 
 
+def t_e_step(x: np.ndarray, mu: np.ndarray, sigma: np.ndarray, nu: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's expected weight, with its squared distance δ from the centre."""
+    p = x.shape[1]
+    delta = mahalanobis(x, mu, sigma)
+    weights = (nu + p) / (nu + delta)  # the farther the point, the less it counts
+    return weights, delta
+
+
+def t_m_step(x: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The weighted mean μ and the weighted scatter Σ."""
+    mu = weights @ x / weights.sum()
+    away = x - mu
+    sigma = (weights * away.T) @ away / len(x)
+    return mu, sigma
+
+
+@checks.public
 def student_t(data: ArrayLike, nu: float, *, iterations: int = 500) -> Fit[Elliptical]:
     """The centre and scatter of a t law with `nu` degrees of freedom, by EM from the normal fit.
 
@@ -16,17 +34,15 @@ def student_t(data: ArrayLike, nu: float, *, iterations: int = 500) -> Fit[Ellip
     [3.0]
     """
     x = _checked(data, nu)
-    n, p = x.shape
     narrowest = 1e-8 * centre_and_spread(x)[1]
 
     def e_step(theta: Elliptical, t: int) -> tuple[np.ndarray, float]:
-        delta = theta.distances(x)
-        return (nu + p) / (nu + delta), float(theta._log_density_at(delta, nu).sum())
+        weights, delta = t_e_step(x, theta.centre, theta.scatter, nu)
+        return weights, float(theta._log_density_at(delta, nu).sum())
 
-    def m_step(w: np.ndarray, theta: Elliptical, t: int) -> Elliptical | None:
-        mu = theta.centre + w @ (x - theta.centre) / w.sum()
-        sigma = (w * (x - mu).T) @ (x - mu) / n
-        return None if root_of(sigma, narrowest) is None else Elliptical(mu, sigma)
+    def m_step(weights: np.ndarray, theta: Elliptical, t: int) -> Elliptical | None:
+        shift, sigma = t_m_step(x - theta.centre, weights)  # far from the origin, centring saves digits
+        return None if root_of(sigma, narrowest) is None else Elliptical(theta.centre + shift, sigma)
 
     return iterate(e_step, m_step, Elliptical.of(x), iterations=iterations)
 
@@ -39,7 +55,7 @@ def student_t_maximum(data: ArrayLike, nu: float, near: Elliptical) -> Elliptica
 
 def _checked(data: ArrayLike, nu: float) -> np.ndarray:
     """The rows, if ties leave the likelihood a maximum (Kent and Tyler, 1991)."""
-    positive("nu", nu)
+    checks.positive(nu=nu)
     x = np.asfortranarray(as_rows(data))
     n, p = x.shape
     enough(n, p + 1)

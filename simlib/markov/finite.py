@@ -2,12 +2,14 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks
 from simlib.errors import SimulationError
 from simlib.mcmc import Chain
 from simlib.progress import watched
@@ -32,6 +34,11 @@ class Structure:
     def irreducible(self) -> bool:
         return len(self.classes) == 1
 
+    def __repr__(self) -> str:
+        sizes = f"{len(self.limit)} states, {len(self.classes)} classes, {len(self.closed)} closed"
+        stationary = np.array2string(self.stationary, precision=4, threshold=24)
+        return f"Structure({sizes}, periods={self.periods}, stationary={stationary})"
+
 
 def transition_matrix(rows: ArrayLike) -> np.ndarray:
     """The rows as an array, after checking that they are square and that each one is a probability law."""
@@ -51,6 +58,28 @@ def transition_matrix(rows: ArrayLike) -> np.ndarray:
     return P / P.sum(axis=1, keepdims=True)
 
 
+def walk_steps(P: np.ndarray, x: int, uniforms: Iterable[float]) -> Iterator[int]:
+    """The chain from state x: each step inverts the current state's row of P."""
+    cumulative = cumulative_rows(P)
+    for u in uniforms:
+        x = bisect_right(cumulative[x], u)  # the first j with P[x, 0] + … + P[x, j] > u
+        yield x
+
+
+def cumulative_rows(P: ArrayLike) -> list[list[float]]:
+    """Each row's running sums, ending exactly at 1 so that no uniform falls past them."""
+    sums = np.cumsum(P, axis=1)
+    return (sums / sums[:, -1:]).tolist()
+
+
+def law_steps(P: np.ndarray, law: np.ndarray, n: int) -> Iterator[np.ndarray]:
+    """The exact law after 1, 2, …, n steps."""
+    for _ in range(n):
+        law = law @ P  # Chapman-Kolmogorov
+        yield law
+
+
+@checks.public
 def walk(P: ArrayLike, start: int, n: int, *, rng: np.random.Generator) -> Chain:
     """Take n steps of the chain with transition matrix P, each by inverting the current state's row.
 
@@ -59,13 +88,10 @@ def walk(P: ArrayLike, start: int, n: int, *, rng: np.random.Generator) -> Chain
     >>> simlib.markov.walk([[0, 1], [1, 0]], 0, 4, rng=rng).draws[:, 0].tolist()
     [1, 0, 1, 0]
     """
-    cumulative = cumulative_rows(transition_matrix(P))
-    check_run(start, len(cumulative), n)
+    P = transition_matrix(P)
+    check_run(start, len(P), n)
     uniforms = rng.random(n)
-    x, states = start, []
-    for u in watched(uniforms.tolist()):
-        x = bisect_right(cumulative[x], u)  # the first j with P[x, 0] + … + P[x, j] > u
-        states.append(x)
+    states = watched(walk_steps(P, start, uniforms.tolist()), n)
     return Chain(
         draws=np.fromiter(states, int, n)[:, None],
         start=np.array([start]),
@@ -75,6 +101,7 @@ def walk(P: ArrayLike, start: int, n: int, *, rng: np.random.Generator) -> Chain
     )
 
 
+@checks.public
 def laws(P: ArrayLike, start: int, n: int) -> np.ndarray:
     """The exact law after 0, 1, …, n steps from `start`: row t is that state's row of Pᵗ.
 
@@ -83,11 +110,8 @@ def laws(P: ArrayLike, start: int, n: int) -> np.ndarray:
     """
     P = transition_matrix(P)
     check_run(start, len(P), n)
-    law = np.zeros((n + 1, len(P)))
-    law[0, start] = 1
-    for t in watched(range(n)):
-        law[t + 1] = law[t] @ P  # Chapman-Kolmogorov
-    return law
+    first = np.eye(len(P))[start]
+    return np.array([first, *watched(law_steps(P, first, n), n)])
 
 
 def total_variation(p: ArrayLike, q: ArrayLike) -> np.ndarray:
@@ -130,6 +154,7 @@ def reversed_chain(P: ArrayLike, pi: ArrayLike) -> np.ndarray:
     return np.divide(arrivals, total, out=transition_matrix(P), where=total > 0)
 
 
+@checks.public
 def average_error(P: ArrayLike, start: int, n: int, values: ArrayLike) -> float:
     """The exact root-mean-square distance from the average of `values[state]` over n steps to its limit.
 
@@ -138,34 +163,25 @@ def average_error(P: ArrayLike, start: int, n: int, values: ArrayLike) -> float:
     """
     P = transition_matrix(P)
     check_run(start, len(P), n)
-    g = np.asarray(values, dtype=float) - _limit(P.tobytes(), len(P)) @ values
+    g = np.asarray(values, dtype=float) - structure_of(P).limit @ values
     # (E[1], E[S], E[S²]) of the running sum S, given the state, obey a linear recursion with this matrix.
     zero = np.zeros_like(P)
-    recursion = np.array([[P, P * g, P * g**2], [zero, P, 2 * P * g], [zero, zero, P]])
-    recursion = recursion.swapaxes(1, 2).reshape(3 * len(P), -1)
+    recursion = np.block([[P, P * g, P * g**2], [zero, P, 2 * P * g], [zero, zero, P]])
     return math.sqrt(max(np.linalg.matrix_power(recursion, n)[start, 2 * len(P) :].sum(), 0)) / n
 
 
-@lru_cache(maxsize=8)
-def _limit(entries: bytes, k: int) -> np.ndarray:
-    return structure(np.frombuffer(entries).reshape(k, k)).limit
+def structure_of(P: np.ndarray) -> Structure:
+    """The same as `structure`, remembered for the latest matrices. Its arrays are shared, and must not be changed."""
+    return _remembered_structure(tuple(map(tuple, P.tolist())))
 
 
-def cumulative_rows(P: np.ndarray) -> list[list[float]]:
-    """Each row's running sums, ending exactly at 1 so that no uniform falls past them."""
-    sums = P.cumsum(axis=1)
-    return (sums / sums[:, -1:]).tolist()
+_remembered_structure = lru_cache(maxsize=32)(structure)
 
 
 def check_run(start: int, k: int, n: int) -> None:
     if start not in range(k):
         raise SimulationError("state_unknown", "The start must be one of the chain's {states} states.", states=k)
-    check_steps(n)
-
-
-def check_steps(n: int) -> None:
-    if n < 1:
-        raise SimulationError("markov_no_steps", "Ask for at least one step and one path.")
+    checks.at_least(1, n=n)
 
 
 def _stationary(P: np.ndarray) -> np.ndarray:
@@ -183,7 +199,8 @@ def _stationary(P: np.ndarray) -> np.ndarray:
 
 
 def _period(P: np.ndarray) -> int:
-    depth, queue = {0: 0}, [0]
+    depth = {0: 0}
+    queue = [0]
     for i in queue:
         for j in np.flatnonzero(P[i]).tolist():
             if j not in depth:

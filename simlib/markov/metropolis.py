@@ -1,11 +1,14 @@
 """Metropolis-Hastings on a finite set, where the whole transition matrix can be written down."""
 
 from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks
 from simlib.errors import SimulationError
 from simlib.markov.finite import check_run, cumulative_rows, transition_matrix
 from simlib.mcmc import Chain
@@ -19,7 +22,37 @@ class MetropolisMatrices:
     acceptance: np.ndarray
     transition: np.ndarray
 
+    def __repr__(self) -> str:
+        return f"MetropolisMatrices(transition=\n{np.array2string(self.transition, precision=4, threshold=64)})"
 
+
+def metropolis_steps(
+    ratio_of: Callable, b: Any, Q: Any, i: int, picks: Iterable, uniforms: Iterable
+) -> Iterator[tuple]:
+    """Metropolis-Hastings from state i. Yields each state, with what was proposed and decided."""
+    cumulative = cumulative_rows(Q)
+    for pick, u in zip(picks, uniforms):
+        j = bisect_right(cumulative[i], pick)  # propose j with probability Q[i][j]
+        ratio = ratio_of(b, Q, i, j)
+        accepted = u < ratio  # with probability min(1, ratio)
+        if accepted:
+            i = j
+        yield i, j, ratio, accepted  # a rejection counts i again
+
+
+def hastings_ratio(b: Any, Q: Any, i: int, j: int) -> float:
+    """The flow proposed from j to i, over that from i to j. The sum of the weights b cancels."""
+    return b[j] / b[i] * (Q[j][i] / Q[i][j])
+
+
+def uncorrected_ratio(b: Any, Q: Any, i: int, j: int) -> float:
+    return b[j] / b[i]  # MISTAKE, unless Q is symmetric: Q[j][i] / Q[i][j] is left out
+
+
+_STEP = np.dtype([("state", int), ("proposal", int), ("ratio", float), ("accepted", bool)])
+
+
+@checks.public
 def discrete_metropolis(
     b: ArrayLike, Q: ArrayLike, start: int, n: int, *, corrected: bool = True, rng: np.random.Generator
 ) -> Chain:
@@ -36,23 +69,16 @@ def discrete_metropolis(
     check_run(start, len(weights), n)
     if weights[start] == 0:
         raise SimulationError("start_without_weight", "The start has weight 0. Start in a state with positive weight.")
-    w, q, cumulative = weights.tolist(), proposal.tolist(), cumulative_rows(proposal)
+    ratio_of = hastings_ratio if corrected else uncorrected_ratio
     picks, uniforms = rng.random((2, n))
-    i = start
-    record: list[float] = []
-    for pick, u in watched(zip(picks.tolist(), uniforms.tolist(), strict=True), n):
-        j = bisect_right(cumulative[i], pick)  # propose j with probability Q[i, j]
-        ratio = w[j] / w[i] * (q[j][i] / q[i][j] if corrected else 1)
-        if u < ratio:
-            i = j
-        record += i, j, ratio
-    states, proposals, ratios = np.fromiter(record, float, 3 * n).reshape(n, 3).T
+    steps = metropolis_steps(ratio_of, weights.tolist(), proposal.tolist(), start, picks.tolist(), uniforms.tolist())
+    record = np.fromiter(watched(steps, n), _STEP, n)
     return Chain(
-        draws=states.astype(int)[:, None],
+        draws=record["state"][:, None].copy(),
         start=np.array([start]),
-        accepted=uniforms < ratios,
+        accepted=record["accepted"].copy(),
         evaluations=n + 1,
-        steps={"proposal": proposals.astype(int)[:, None], "ratio": ratios, "u": uniforms},
+        steps={"proposal": record["proposal"][:, None], "ratio": record["ratio"], "u": uniforms},
     )
 
 
@@ -63,14 +89,19 @@ def metropolis_matrices(b: ArrayLike, Q: ArrayLike, *, corrected: bool = True) -
     [[0.0, 1.0], [0.25, 0.75]]
     """
     b, Q = _checked(b, Q)
-    forward = b[:, None] * (Q if corrected else np.ones_like(Q))
-    A = np.divide(forward.T, forward, out=np.ones_like(Q), where=forward > forward.T) * (Q > 0)
+    ratio_of = hastings_ratio if corrected else uncorrected_ratio
+    A = np.zeros_like(Q)
+    with np.errstate(all="ignore"):
+        for i, j in np.argwhere(Q > 0):
+            A[i, j] = np.minimum(ratio_of(b, Q, i, j), 1) if b[i] > 0 else 1
+    A[np.isnan(A)] = 0  # ∞ times 0: there is no way back
     P = Q * A + np.diag((Q * (1 - A)).sum(axis=1))  # a rejected proposal stays where it was
     return MetropolisMatrices(A, P)
 
 
 def _checked(b: ArrayLike, Q: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    b, Q = np.asarray(b, dtype=float), transition_matrix(Q)
+    b = np.asarray(b, dtype=float)
+    Q = transition_matrix(Q)
     if b.shape != (len(Q),):
         raise SimulationError(
             "state_weights_count",

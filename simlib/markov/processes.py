@@ -1,30 +1,60 @@
 """Two chains on the line whose law after n steps has a closed form."""
 
 import math
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from scipy.special import gammaln, xlog1py, xlogy
 
+from simlib import checks
 from simlib.errors import SimulationError
-from simlib.markov.finite import check_steps
 from simlib.progress import watched
 
 
+def simple_walk_steps(x: np.ndarray, p: float, uniforms: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    """The simple random walk. x holds every path's place, so all the paths step together."""
+    for u in uniforms:
+        x = x + np.where(u < p, 1, -1)  # up with probability p, and otherwise down
+        yield x
+
+
+def autoregression_steps(
+    x: np.ndarray, phi: float, sigma: float, normals: Iterable[np.ndarray]
+) -> Iterator[np.ndarray]:
+    """The AR(1) chain. x holds every path's place, so all the paths step together."""
+    for z in normals:
+        x = phi * x + sigma * z  # keep a share φ of the past, and add fresh noise
+        yield x
+
+
+def _as_paths(first: np.ndarray, steps: Iterator[np.ndarray], n: int) -> np.ndarray:
+    x = np.empty((n + 1, first.size))
+    x[0] = first
+    for t, now in enumerate(watched(steps, n), start=1):
+        x[t] = now
+    return x.T
+
+
+@checks.public
 def simple_walk(n: int, paths: int, *, p: float = 0.5, start: float = 0.0, rng: np.random.Generator) -> np.ndarray:
     """Paths that step up by 1 with probability p and otherwise down, as a (paths, n + 1) array with the start first.
 
     >>> simlib.markov.simple_walk(3, 1, p=1.0, rng=rng).tolist()
     [[0.0, 1.0, 2.0, 3.0]]
     """
-    check_steps(min(n, paths))
+    checks.at_least(1, n=n, paths=paths)
     _check_probability(p)
-    x = np.full((n + 1, paths), float(start))
-    for t in watched(range(n)):
-        x[t + 1] = x[t] + np.where(rng.random(paths) < p, 1, -1)
-    return x.T
+    first = np.full(paths, float(start))
+    return _as_paths(first, simple_walk_steps(first, p, rng.random((n, paths))), n)
 
 
+def simple_walk_moments(n: int, *, p: float = 0.5, start: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and the variance of the simple walk after 0, 1, …, n steps."""
+    t = np.arange(n + 1)
+    return start + (2 * p - 1) * t, 4 * p * (1 - p) * t
+
+
+@checks.public
 def simple_walk_law(n: int, *, p: float = 0.5, start: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
     """The places that the simple walk can be after n steps, and their binomial probabilities."""
     _check_probability(p)
@@ -33,6 +63,7 @@ def simple_walk_law(n: int, *, p: float = 0.5, start: float = 0.0) -> tuple[np.n
     return start + 2.0 * ups - n, np.exp(log_ways + xlogy(ups, p) + xlog1py(n - ups, -p))
 
 
+@checks.public
 def autoregression(
     n: int, paths: int, *, phi: float, sigma: float = 1.0, start: float = 0.0, rng: np.random.Generator
 ) -> np.ndarray:
@@ -41,15 +72,13 @@ def autoregression(
     >>> simlib.markov.autoregression(2, 1, phi=0.5, sigma=0.0, start=8.0, rng=rng).tolist()
     [[8.0, 4.0, 2.0]]
     """
-    check_steps(min(n, paths))
+    checks.at_least(1, n=n, paths=paths)
     _check_autoregression(n, phi, sigma, start)
-    x = np.full((n + 1, paths), float(start))
-    x[1:] = sigma * rng.standard_normal((n, paths))
-    for before, now in watched(pairwise(x), n):
-        now += phi * before  # σZ is there already
-    return x.T
+    first = np.full(paths, float(start))
+    return _as_paths(first, autoregression_steps(first, phi, sigma, rng.standard_normal((n, paths))), n)
 
 
+@checks.public
 def autoregression_moments(
     n: int, *, phi: float, sigma: float = 1.0, start: float = 0.0
 ) -> tuple[np.ndarray, np.ndarray]:

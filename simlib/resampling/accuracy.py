@@ -29,7 +29,7 @@ def error_variation(kurtosis: float, resamples: int) -> float:
 
 
 def resamples_for(kurtosis: float, variation: float) -> float:
-    """The same formula, solved for B."""
+    """The number of resamples B that brings the variation down to this share."""
     return (kurtosis + 2) / (4 * variation**2)
 
 

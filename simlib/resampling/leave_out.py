@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,7 +33,7 @@ class Jackknife:
         )
 
 
-def jackknife_estimates(theta: float, left_out: np.ndarray) -> tuple[np.ndarray, float, float]:
+def jackknife_estimates(theta: float, left_out: np.ndarray) -> tuple[np.ndarray, Any, Any]:
     """Pseudo-values, bias and variance, from the statistic θ and its values θ₍ᵢ₎ without each observation."""
     n = len(left_out)
     changes = left_out - theta

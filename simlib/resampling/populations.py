@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -26,9 +26,9 @@ class Population(Distribution):
     Wherever a population is taken, so is any `Distribution` or frozen SciPy distribution, through `Population.of`.
     """
 
-    draw: Callable[..., np.ndarray]  # type: ignore[assignment]
-    covariance: np.ndarray
-    members: np.ndarray | None
+    draw: Callable[..., np.ndarray] = field(kw_only=True)
+    covariance: np.ndarray = field(kw_only=True)
+    members: np.ndarray | None = None
 
     def __init__(
         self,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.support.claims import computed, given, result
+from tests.support.claims import Edit, computed, given, result
 
 # Admissions to six departments at Berkeley, from Bickel, Hammel and O'Connell (1975); as in R's UCBAdmissions.
 ADMISSIONS = {
@@ -125,4 +125,9 @@ MISTAKES = {
 CONTROLS = {
     "em/censored": {name: {"file": CENSORED, "method": "em"} for name in ("flag", "column")}
     | {"cutoff": {"file": CENSORED, "cutoff": "4.5"}, "sigma": {"file": CENSORED, "sigma": "2"}},
+}
+
+EDITS = {
+    # With every weight 1 the t fit is the normal one: Old Faithful's mean eruption, as in R's summary(faithful).
+    "em/student-t": [Edit("(nu + p) / (nu + delta)", "np.ones(len(x))", "centre_x", 3.487783, 1e-5)],
 }

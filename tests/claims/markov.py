@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tests.support.claims import computed, exact, given, result
+from tests.support.claims import Edit, computed, exact, given, result
 
 URN = "0 1 0 0 0; 0.25 0 0.75 0 0; 0 0.5 0 0.5 0; 0 0 0.75 0 0.25; 0 0 0 1 0"
 
@@ -122,4 +122,13 @@ MISTAKES = {
         ({"weights": "1 2", "matrix": "1 0; 0 1"}, "frozen"),
         ({"n": 20}, "slow"),
     ],
+}
+
+EDITS = {
+    # Barker's rule has the same target, 1/10 for the first state, and accepts less often.
+    "markov/discrete-metropolis": [
+        Edit("u < ratio ", "u < ratio / (1 + ratio) ", "share_1", 0.1, 0.025, changes_nothing=True)
+    ],
+    # Twice the noise gives four times the stationary variance, 1/(1 − 0.9²).
+    "markov/processes": [Edit("sigma * z", "2 * sigma * z", "variance", 4 / 0.19, 2.7)],
 }

@@ -246,3 +246,14 @@ def test_bad_input(code, call):
     with pytest.raises(SimulationError) as caught:
         call()
     assert caught.value.code == code
+
+
+def test_seeds_float_counts_and_short_reprs():
+    censored = em.Censored.of(np.minimum(WAITING, 80), np.greater(WAITING, 80))
+    grouped = em.Grouped.of([1, 9, 3, 6], [10] * 4, np.ones(4), list("abcd"))
+    fit = em.censored_saem(censored, 2.0, iterations=1e1, rng=1)
+    assert fit.path == em.censored_saem(censored, 2, iterations=10, rng=np.random.default_rng(1)).path
+    searched = em.mixture_search(WAITING, 2.0, starts=2.0, rng=1)
+    mixed = em.mixed_logistic(grouped, 5.0, iterations=3, rng=1)
+    for result in (censored, grouped, fit, searched, mixed, em.Incomplete.of(FAITHFUL), em.student_t(FAITHFUL, 4)):
+        assert len(repr(result)) < 400

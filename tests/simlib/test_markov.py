@@ -155,3 +155,12 @@ def test_bad_input_is_explained(code, call):
         call(np.random.default_rng(1))
     assert caught.value.code == code
     assert "{" not in str(caught.value)
+
+
+def test_a_seed_and_counts_written_as_floats():
+    np.testing.assert_array_equal(
+        markov.walk(WEATHER, 0, 1e2, rng=1), markov.walk(WEATHER, 0, 100, rng=np.random.default_rng(1))
+    )
+    assert markov.autoregression(1e1, 2.0, phi=0.5, rng=1).shape == (2, 11)
+    even = np.full((30, 30), 1 / 30)
+    assert len(repr(markov.structure(even)) + repr(markov.metropolis_matrices(np.ones(30), even))) < 800
