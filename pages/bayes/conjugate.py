@@ -7,8 +7,10 @@ import numpy as np
 from scipy.special import stdtr
 
 from pages.bayes._conjugate_checks import Run, about_prior, dispersion
+from pages.bayes._programs import CONJUGATE_PLOT, binomial_recipe, mean_recipe, poisson_recipe, precision_recipe
 from pages.shared.priors import serial_findings
 from simlib import Estimate, bayes
+from simlib.bayes.conjugate import beta_updates, mean_updates, precision_updates, rate_updates
 from simulario import (
     Axis,
     Choice,
@@ -23,6 +25,7 @@ from simulario import (
     Numbers,
     Panel,
     Plain,
+    Program,
     Sample,
     Scenario,
     Text,
@@ -223,8 +226,25 @@ def draws(run: Run) -> dict[str, np.ndarray]:
     return {"theta": run.theta, "predicted": run.predicted}
 
 
-def code(model: str) -> list[Any]:
-    return [getattr(bayes, model.replace("-", "_")), bayes.Updating.predict]
+def program(run: Run, data_name: str, model: str, prior_rate: float, prior_mean: float, prior_size: float) -> Program:
+    shared: dict[str, Any] = {"plot": CONJUGATE_PLOT, "simulated": data_name == "simulated", "truth": _TRUTHS[model]}
+    if model == "beta-binomial":
+        a0, b0 = (round(shapes[0], 12) for shapes in (run.updating.a, run.updating.b))
+        return Program(
+            beta_updates,
+            binomial_recipe,
+            successes=run.y.astype(int),
+            trials=run.trials.astype(int),
+            a0=a0,
+            b0=b0,
+            **shared,
+        )
+    shared |= {"observed": run.y, "weight": prior_size}
+    if model == "gamma-poisson":
+        return Program(rate_updates, poisson_recipe, guess=prior_rate, **shared)
+    if model == "normal-mean":
+        return Program(mean_updates, mean_recipe, guess=prior_mean, **shared)
+    return Program(precision_updates, precision_recipe, **shared)
 
 
 _FILES = ("cbpp", "faithful", "own")
@@ -261,7 +281,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=code,
+    program=program,
     headlines=5,
     scenarios={
         "counts": Scenario({"model": "gamma-poisson"}, expect="data_lead"),

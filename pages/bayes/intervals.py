@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pages.bayes._programs import INTERVALS_PLOT, intervals_recipe
 from pages.shared.priors import prior_findings
 from simlib import Estimate, SimulationError, bayes, resampling
+from simlib.bayes.regions import covered, hpd_region, mean_of
 from simlib.progress import watched
 from simulario import (
     Axis,
@@ -23,6 +25,7 @@ from simulario import (
     Numbers,
     Panel,
     Plain,
+    Program,
     Sample,
     Scenario,
     Text,
@@ -90,7 +93,8 @@ def simulate(
     return Run(law, posterior, successes, trials, theta, repeated, from_prior, rng.binomial(m, from_prior))
 
 
-def _both(posterior: bayes.BetaMixture, level: float) -> dict[str, bayes.Region]:
+@lru_cache(32)
+def _credible(posterior: bayes.BetaMixture, level: float) -> dict[str, bayes.Region]:
     return {"equal_tailed": bayes.equal_tailed(posterior, level), "hpd": bayes.highest_density(posterior, level)}
 
 
@@ -98,27 +102,14 @@ def _both(posterior: bayes.BetaMixture, level: float) -> dict[str, bayes.Region]
 def _every_region(prior: bayes.BetaMixture, trials: int, level: float) -> dict[str, list[bayes.Region]]:
     """Each kind's region for 0, 1, … successes."""
     m = min(trials, _MOST_TRIALS)
-    found = [_both(prior.updated(y, m), level) for y in watched(range(m + 1))]
+    found = [_credible(prior.updated(y, m), level) for y in watched(range(m + 1))]
     return {kind: [regions[kind] for regions in found] for kind in found[0]}
-
-
-@lru_cache(32)
-def _credible(posterior: bayes.BetaMixture, level: float) -> dict[str, bayes.Region]:
-    return _both(posterior, level)
 
 
 @lru_cache(32)
 def _coverage_curves(prior: bayes.BetaMixture, trials: int, level: float) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     theta, every = np.linspace(0.001, 0.999, 500), _every_region(prior, trials, level)
     return theta, {kind: bayes.binomial_coverage(regions, theta) for kind, regions in every.items()}
-
-
-def _covered(regions: list[bayes.Region], y: np.ndarray, theta: np.ndarray | float) -> np.ndarray:
-    """Whether the region for each y holds its θ. A region with fewer pieces than another is filled up with nan."""
-    ends = np.full((max(len(region.pieces) for region in regions), 2, len(regions)), np.nan)
-    for successes, region in enumerate(regions):
-        ends[: len(region.pieces), :, successes] = region.pieces
-    return np.any([(low[y] <= theta) & (theta <= high[y]) for low, high in ends], axis=0)
 
 
 def _share(hits: np.ndarray, exact: float) -> Estimate:
@@ -143,8 +134,8 @@ def measure(run: Run, level: float, truth: float) -> dict[str, Estimate]:
     }
     for kind in ("hpd", "equal_tailed"):
         exact = float(bayes.binomial_coverage(every[kind], truth))
-        results[f"coverage_{kind}"] = _share(_covered(every[kind], run.repeated, truth), exact)
-    results["average_coverage"] = _share(_covered(every["hpd"], run.mixed, run.from_prior), level)
+        results[f"coverage_{kind}"] = _share(covered(every[kind], run.repeated, truth), exact)
+    results["average_coverage"] = _share(covered(every["hpd"], run.mixed, run.from_prior), level)
     results["hpd_probability"] = _share(hpd.contains(run.theta), level)
     results["hpd_pieces"] = Estimate(len(hpd.pieces))
     return results | {f"{kind}_length": Estimate(region.length) for kind, region in regions.items()}
@@ -176,10 +167,8 @@ def verdict(
     if run.trials > _MOST_TRIALS:
         findings.append(remark("fewer_trials", most=_MOST_TRIALS, trials=run.trials))
     if prior not in _NEUTRAL:
-        law = run.posterior
-        mean = float(np.dot(law.weights, np.divide(law.a, np.add(law.a, law.b))))
         alone = run.successes / run.trials
-        findings += prior_findings(Plain("θ"), mean, alone, run.theta.std(), data_name, prior="flat")
+        findings += prior_findings(Plain("θ"), mean_of(run.posterior), alone, run.theta.std(), data_name, prior="flat")
     return findings
 
 
@@ -231,7 +220,9 @@ def figure(run: Run, level: float, truth: float) -> Figure:
 
 def scene(run: Run, results: dict[str, Estimate], level: float, truth: float) -> Scene:
     regions, y = _every_region(run.prior, run.trials, level)["hpd"], run.repeated[:150]
-    m, i, hit = len(regions) - 1, np.arange(1, y.size + 1), _covered(regions, y, truth)
+    m = len(regions) - 1
+    i = np.arange(1, y.size + 1)
+    hit = covered(regions, y, truth)
     pieces = np.full((y.size, 2, 2), np.nan)
     for row, successes in zip(pieces, y, strict=True):
         row[: len(regions[successes].pieces)] = regions[successes].pieces
@@ -262,6 +253,23 @@ def draws(run: Run) -> dict[str, np.ndarray]:
     return {"theta": run.theta, "repeated_successes": run.repeated}
 
 
+def program(run: Run, prior: str) -> Program:
+    two_camps = prior == "two-camps"
+    a, b = np.round([run.prior.a, run.prior.b], 12)
+    return Program(
+        hpd_region,
+        intervals_recipe,
+        plot=INTERVALS_PLOT,
+        two_camps=two_camps,
+        a=a if two_camps else a[0],
+        b=b if two_camps else b[0],
+        successes=run.successes,
+        trials=run.trials,
+        fewer_trials=run.trials > _MOST_TRIALS,
+        repeated_trials=_MOST_TRIALS,
+    )
+
+
 _PEAKED = {"prior": ("informed", "two-camps")}
 
 LAB = Lab(
@@ -285,7 +293,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[bayes.highest_density, bayes.equal_tailed, bayes.binomial_coverage],
+    program=program,
     headlines=5,
     shows=("covers_less",),
     scenarios={

@@ -1,13 +1,16 @@
 """Variation between groups and within them, by Gibbs, and a prior that leaves no posterior to sample."""
 
 import math
+from dataclasses import asdict
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from pages.bayes._hierarchies import POSTERIOR, RAW, add_pull, bulk_of, check_size
+from pages.bayes._programs import EFFECTS_PLOT, effects_recipe
 from pages.shared.chain_charts import histogram_panel, trace_panel
+from pages.shared.chain_programs import starts_of
 from pages.shared.chains import (
     chain_finding,
     chain_params,
@@ -22,6 +25,7 @@ from pages.shared.diagram import Diagram, Node, Plate
 from pages.shared.groups import run_longer_within
 from pages.shared.priors import prior_findings
 from simlib import Estimate, bayes, diagnostics
+from simlib.bayes.effects import centred_beta, effects_sweeps, median_tau, plain_beta
 from simlib.mcmc import Chain
 from simlib.progress import watched
 from simulario import (
@@ -38,6 +42,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Sample,
     Scenario,
     Text,
@@ -81,6 +86,14 @@ def _posterior(
     return bayes.random_effects_posterior(groups, prior=prior)
 
 
+def _belief(prior: str, epsilon: float) -> bayes.EffectsPrior:
+    return {
+        "flat": bayes.EffectsPrior(),
+        "inverse-gamma": bayes.EffectsPrior(between=(epsilon, epsilon), within=(epsilon, epsilon)),
+        "improper": bayes.EffectsPrior(between=(0, 0)),
+    }[prior]
+
+
 def simulate(
     rng: np.random.Generator,
     data: dict[str, np.ndarray],
@@ -101,11 +114,7 @@ def simulate(
         y, labels = (10 + spread * noise[:, :1] + noise[:, 1:]).ravel(), np.repeat(np.arange(1, groups + 1), 5)
     found = bayes.Groups.of(y, labels)
     check_size(len(found.sizes), n * chains, _MOST_EFFECTS)
-    belief = {
-        "flat": bayes.EffectsPrior(),
-        "inverse-gamma": bayes.EffectsPrior(between=(epsilon, epsilon), within=(epsilon, epsilon)),
-        "improper": bayes.EffectsPrior(between=(0, 0)),
-    }[prior]
+    belief = _belief(prior, epsilon)
     starts = [(y.mean() + (-1) ** i * y.std(), y.var(), y.var() * 4.0 ** (i % 3 - 1)) for i in range(chains)]
     run = [
         bayes.random_effects(found, x, n, prior=belief, centred=method == "centred", rng=rng) for x in watched(starts)
@@ -130,11 +139,6 @@ def measure(run: Run, burn_in: int, thin: int) -> dict[str, Estimate]:
     return results | mixing(kept[:, :, :3]) | {"share_between": between if exact else Estimate(between.estimate)}
 
 
-def _median_tau(law: bayes.EffectsPosterior) -> float:
-    mass = law.weights.sum(axis=1)
-    return float(np.interp(0.5, np.cumsum(mass) - mass / 2, law.tau[:, 0]))
-
-
 def _prior_findings(run: Run, exact: bayes.EffectsPosterior, data_name: str) -> list[Finding]:
     """What an inverse gamma prior does to σ, or else to τ, beside the flat one. The mean of τ may be infinite."""
     groups = run.groups
@@ -142,7 +146,7 @@ def _prior_findings(run: Run, exact: bayes.EffectsPosterior, data_name: str) -> 
     sigma = exact.mean[1]
     spread = math.sqrt(np.sum(exact.weights * (exact.sigma - sigma) ** 2))
     found = prior_findings(Plain("σ"), sigma, flat.mean[1], spread, data_name, prior="flat")
-    medians = _median_tau(exact), _median_tau(flat)
+    medians = median_tau(exact), median_tau(flat)
     return found or prior_findings(Text("chart.median_tau"), *medians, run.tau.std(), data_name, prior="flat")
 
 
@@ -235,6 +239,21 @@ def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
     return chain_table(run.chains, burn_in, thin)
 
 
+def program(run: Run, data_name: str, prior: str, epsilon: float, method: str, burn_in: int) -> Program:
+    return Program(
+        effects_sweeps,
+        effects_recipe,
+        plot=EFFECTS_PLOT,
+        draw_beta=centred_beta if method == "centred" else plain_beta,
+        simulated=data_name == "simulated",
+        values=run.y,
+        labels=np.searchsorted(run.groups.labels, run.labels),
+        prior=asdict(_belief(prior, epsilon)),
+        starts=starts_of(run.chains)[:, :3],
+        skip=first_kept(run.chains, burn_in),
+    )
+
+
 _FILES = {"data": ("dyestuff", "own")}
 _CLEAR = {"data": "simulated", "spread": 5}
 
@@ -257,7 +276,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=lambda prior: [bayes.random_effects] + [bayes.random_effects_posterior] * (prior != "improper"),
+    program=program,
     headlines=5,
     scenarios={
         "improper": Scenario({"prior": "improper"}, expect="collapses", fails=True),

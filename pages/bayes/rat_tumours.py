@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pages.bayes._hierarchies import POSTERIOR, RAW, add_pull, bulk_of, check_size
+from pages.bayes._programs import TUMOURS_PLOT, tumours_recipe
 from pages.shared.chain_charts import add_chain_points, histogram_panel, trace_panel
 from pages.shared.chain_scene import decision
 from pages.shared.chains import (
@@ -25,6 +26,13 @@ from pages.shared.diagram import Diagram, Node, Plate
 from pages.shared.groups import run_longer_within
 from pages.shared.priors import prior_findings
 from simlib import Estimate, SimulationError, bayes, diagnostics
+from simlib.bayes.proportions import (
+    collapsed_sweeps,
+    log_coordinates,
+    raw_coordinates,
+    uncollapsed_sweeps,
+    without_jacobian,
+)
 from simlib.mcmc import Chain
 from simlib.progress import watched
 from simulario import (
@@ -40,6 +48,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Sample,
     Scenario,
     Switch,
@@ -77,6 +86,7 @@ class Run(NamedTuple):
     exact: bayes.TumoursPosterior
     limit: bayes.TumoursPosterior
     walk: np.ndarray
+    step_sizes: np.ndarray
 
 
 @lru_cache(4)
@@ -105,7 +115,9 @@ def simulate(
     n: int,
     chains: int,
 ) -> Run:
-    y, m, raw, jacobian = data[successes], data[trials], method == "raw", method != "no-jacobian"
+    y, m = data[successes], data[trials]
+    raw = method == "raw"
+    jacobian = method != "no-jacobian"
     check_size(y.size, n * chains, _MOST_RATES)
     exact, limit = (_posterior(tuple(y), tuple(m), kept) for kept in (True, jacobian))
     # The steps and the starts follow the posterior's spread, as they would after a pilot run.
@@ -114,11 +126,12 @@ def simulate(
     corners = np.array([(-1, -1), (1, 1), (-1, 1), (1, -1)] * 2)[:chains]
     u, v = np.clip(np.vstack([centre, centre + 2 * sd * corners]), -15, 15).T
     typical, *starts = np.exp(v)[:, None] / (1 + np.exp(np.outer(u, [-1, 1])))
-    steps, rates = scale * (typical * sd[1] if raw else sd), (y + 0.5) / (m + 1)
+    steps = scale * (typical * sd[1] if raw else sd)
+    rates = (y + 0.5) / (m + 1)
     sample = partial(bayes.rat_tumours, y, m, scale=steps, raw=raw, jacobian=jacobian, collapsed=collapsed, rng=rng)
     run = [sample(np.r_[x, rates], n) for x in watched(starts)]
     walk = np.vstack([run[0].start[:2], run[0].draws[:, :2]])
-    return Run(run, exact, limit, walk if raw else _logs(walk))
+    return Run(run, exact, limit, walk if raw else _logs(walk), steps)
 
 
 def _index(run: Run, group: int) -> int:
@@ -276,6 +289,22 @@ def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
     return chain_table(run.chains, burn_in, thin)
 
 
+def program(run: Run, method: str, collapsed: bool, group: int, burn_in: int) -> Program:
+    starts = np.array([chain.start[:2] for chain in run.chains])
+    return Program(
+        collapsed_sweeps if collapsed else uncollapsed_sweeps,
+        tumours_recipe,
+        plot=TUMOURS_PLOT,
+        coordinates={"log": log_coordinates, "raw": raw_coordinates, "no-jacobian": without_jacobian}[method],
+        y=run.exact.successes.astype(int),
+        m=run.exact.trials.astype(int),
+        starts=starts if method == "raw" else _logs(starts),
+        step_sizes=run.step_sizes,
+        group=_index(run, group) + 1,
+        skip=first_kept(run.chains, burn_in),
+    )
+
+
 LAB = Lab(
     params={
         "data": Data({"rats": Sample("rat_tumours.csv")}),
@@ -294,7 +323,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[bayes.rat_tumours],
+    program=program,
     headlines=5,
     scenarios={
         "raw": Scenario({"method": "raw", "scale": 0.7}, expect=("high_rhat", "low_ess"), fails=True),

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pages.gibbs._programs import EXPONENTIAL_PLOT, exponential_recipe
 from pages.gibbs._staircase import Conditional, first_sweeps, staircase_panel, staircase_scene
 from pages.shared.chain_charts import histogram_panel, trace_panel
 from pages.shared.chains import (
@@ -19,6 +20,7 @@ from pages.shared.chains import (
     run_longer,
 )
 from simlib import Estimate, SimulationError, diagnostics, gibbs
+from simlib.gibbs.exponential import exponential_sweeps
 from simlib.mcmc import Chain
 from simlib.progress import watched
 from simulario import (
@@ -32,6 +34,7 @@ from simulario import (
     Numbers,
     Panel,
     Plain,
+    Program,
     Scenario,
     Text,
     looks,
@@ -167,6 +170,18 @@ def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
     return chain_table(run[0], burn_in, thin)
 
 
+def program(run: Run, starts: str, burn_in: int) -> Program:
+    chains, model = run
+    return Program(
+        exponential_sweeps,
+        exponential_recipe,
+        plot=EXPONENTIAL_PLOT,
+        theta=model.matrix,
+        both_pieces=starts == "both",
+        skip=first_kept(chains, burn_in),
+    )
+
+
 LAB = Lab(
     params={
         "dimension": Choice("3", ("2", "3")),
@@ -184,7 +199,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda: r"f(y) \propto \exp\left(-\sum y_i - \sum \theta_{ij} y_i y_j\right)",
     draws=draws,
-    code=[gibbs.auto_exponential, gibbs.step_log_ratios, gibbs.sweep_log_ratios],
+    program=program,
     headlines=5,
     scenarios={
         "plane": Scenario({"dimension": "2"}, expect="mixed"),

@@ -5,10 +5,19 @@ from functools import partial
 
 import numpy as np
 
+from pages.gibbs._programs import BIVARIATE_PLOT, bivariate_recipe
 from pages.gibbs._staircase import first_sweeps, normal_conditional, staircase_panel, staircase_scene
 from pages.shared.chain_charts import POOLED, acf_panel, histogram_panel, running_mean_panel
-from pages.shared.chains import chain_finding, chain_params, chain_table, kept_draws, mixing, run_longer
+from pages.shared.chain_programs import starts_of
+from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing, run_longer
 from simlib import Estimate, diagnostics, gibbs
+from simlib.gibbs.normal import (
+    bivariate_log_conditional,
+    bivariate_log_density,
+    bivariate_sweeps,
+    correlation_estimate,
+    stale_sweeps,
+)
 from simlib.mcmc import Chain
 from simlib.progress import watched
 from simulario import (
@@ -21,6 +30,7 @@ from simulario import (
     Number,
     Numbers,
     Panel,
+    Program,
     Scenario,
     Switch,
     Text,
@@ -32,22 +42,6 @@ from simulario.scene import Scene
 
 STARTS = [(-2.5, 2.5), (2.5, -2.5), (3, 3), (-3, -3)]
 _AXES = (Axis("x", (-4, 4)), Axis("y", (-4, 4)))
-
-
-def log_joint(rho: float, points: np.ndarray) -> np.ndarray:
-    x, y = points.T
-    return -(x**2 - 2 * rho * x * y + y**2) / (2 * (1 - rho**2))
-
-
-def log_conditional(rho: float, i: int, points: np.ndarray) -> np.ndarray:
-    return -((points[:, i] - rho * points[:, 1 - i]) ** 2) / (2 * (1 - rho**2))
-
-
-def correlation(x: np.ndarray, y: np.ndarray, exact: float) -> Estimate:
-    """Its error is that of the mean of its influence function (the delta method)."""
-    x, y = (x - x.mean()) / x.std(), (y - y.mean()) / y.std()
-    r = float((x * y).mean())
-    return Estimate(r, diagnostics.mcse_mean(x * y - r * (x**2 + y**2) / 2), exact)
 
 
 def simulate(
@@ -62,8 +56,8 @@ def measure(run: list[Chain], rho: float, stale: bool, burn_in: int, thin: int) 
     x, y = kept[:, :, 0], kept[:, :, 1]
     lag_one = rho**thin * (thin % 2 == 0) if stale else rho ** (2 * thin)
     results = {
-        "correlation": correlation(x, y, 0 if stale else rho),
-        "lag_one": correlation(x[:, :-1], x[:, 1:], lag_one),
+        "correlation": correlation_estimate(x, y, 0 if stale else rho),
+        "lag_one": correlation_estimate(x[:, :-1], x[:, 1:], lag_one),
         **mixing(kept),
     }
     for name, draws in (("x", x), ("y", y)):
@@ -71,7 +65,8 @@ def measure(run: list[Chain], rho: float, stale: bool, burn_in: int, thin: int) 
         results[f"variance_{name}"] = diagnostics.variance_estimate(draws, 1)
     if stale:
         return results | {"bias": Estimate(-rho)}
-    ratios = np.exp(gibbs.step_log_ratios(partial(log_joint, rho), partial(log_conditional, rho), run[0]))
+    joint = partial(bivariate_log_density, rho)
+    ratios = np.exp(gibbs.step_log_ratios(joint, partial(bivariate_log_conditional, rho), run[0]))
     return results | {"step_acceptance": Estimate(round(float(np.minimum(ratios, 1).mean()), 9), exact=1)}
 
 
@@ -106,7 +101,7 @@ def figure(
     lags = np.arange(acf.layers[-1].data["x"].max() + 1).astype(int)
     exact = rho ** (thin * lags) * (thin * lags % 2 == 0) if stale else rho ** (2 * thin * lags)
     return Figure(
-        staircase_panel(run[0], kept, _AXES, partial(log_joint, rho)),
+        staircase_panel(run[0], kept, _AXES, partial(bivariate_log_density, rho)),
         histogram_panel(x, "x", bins, _standard_normal, (-4, 4)),
         acf.line(lags, exact, "exact", looks.EXACT),
         running_mean_panel(x, Text("mean_of", name="x"), results["mean_x"]),
@@ -123,8 +118,14 @@ def scene(run: list[Chain], rho: float, stale: bool, n: int) -> Scene:
     values = {"x_mean": x_mean, "y_mean": y_mean, "used": used, "variance": sd**2}
     values["which"] = Text("beat.old_x" if stale else "beat.new_x")
     code = "pseudocode_stale" if stale else "pseudocode"
-    joint = partial(log_joint, rho)
+    joint = partial(bivariate_log_density, rho)
     return staircase_scene(chain, _AXES, joint, _standard_normal, conditionals, values, total=n, pseudocode=code)
+
+
+def program(run: list[Chain], stale: bool, burn_in: int) -> Program:
+    sampler = stale_sweeps if stale else bivariate_sweeps
+    skip = first_kept(run, burn_in)
+    return Program(sampler, bivariate_recipe, plot=BIVARIATE_PLOT, sampler=sampler, starts=starts_of(run), skip=skip)
 
 
 LAB = Lab(
@@ -143,7 +144,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda: r"x \mid y \sim N(\rho y,\ 1 - \rho^2)",
     draws=chain_table,
-    code=[gibbs.bivariate_normal, gibbs.step_log_ratios],
+    program=program,
     scenarios={
         "independent": Scenario({"rho": 0}, expect="mixed"),
         "narrow": Scenario({"rho": 0.998}, expect="narrow", fails=True),

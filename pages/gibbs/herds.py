@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import chdtrc, pdtr, xlogy
 
+from pages.gibbs._programs import HERDS_PLOT, herds_recipe
 from pages.gibbs._shrinkage import MOST_GROUPS, MOST_RATES, add_shrinkage, check_groups, group_index
 from pages.gibbs._staircase import around, first_sweeps, gamma_conditional, staircase_scene
 from pages.shared.chain_charts import POOLED_AREA, histogram_panel, trace_panel
@@ -24,6 +25,7 @@ from pages.shared.diagram import Diagram, Node, Plate
 from pages.shared.groups import check_sweeps, run_longer_within
 from pages.shared.priors import prior_findings
 from simlib import Estimate, diagnostics, gibbs
+from simlib.gibbs.counts import herd_sweeps
 from simlib.mcmc import Chain
 from simlib.progress import watched
 from simulario import (
@@ -38,6 +40,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Sample,
     Scenario,
     Text,
@@ -48,6 +51,7 @@ from simulario import (
 from simulario.scene import Scene
 
 _C_LIMITS = 0.001, 1000
+_START_FACTORS = 2, 0.5, 4, 0.25
 
 
 class Run(NamedTuple):
@@ -76,7 +80,7 @@ def simulate(
     check_groups(len(x))
     check_sweeps(len(x), n * chains, MOST_RATES)
     exact = gibbs.herds_posterior(x, alpha=alpha, a=a, c=c)
-    rates = [(x + 1) * factor for factor in np.resize([2, 0.5, 4, 0.25], chains)]
+    rates = [(x + 1) * factor for factor in np.resize(_START_FACTORS, chains)]
     starts = [np.r_[rate, (alpha + a) / (rate + c)] for rate in rates]
     return Run([gibbs.herds(x, start, n, alpha=alpha, a=a, c=c, rng=rng) for start in watched(starts)], x, exact)
 
@@ -212,6 +216,17 @@ def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
     return chain_table(run.chains, burn_in, thin)
 
 
+def program(run: Run, chains: int, burn_in: int) -> Program:
+    return Program(
+        herd_sweeps,
+        herds_recipe,
+        plot=HERDS_PLOT,
+        x=run.counts.astype(int),
+        start_factors=np.resize(_START_FACTORS, chains),
+        skip=first_kept(run.chains, burn_in),
+    )
+
+
 LAB = Lab(
     params={
         "data": Data({"simulated": Sample()}),
@@ -229,7 +244,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[gibbs.herds, gibbs.herds_posterior],
+    program=program,
     scenarios={
         "vague": Scenario({"alpha": 0.1, "a": 1, "c": 1, "herd": 20}, expect="mixed"),
         "rigid": Scenario({"alpha": 100, "a": 100, "c": 5, "herd": 20}, expect="too_rigid", fails=True),

@@ -1,18 +1,34 @@
 """Normal mixtures by latent labels: a false mode, label switching and empty components."""
 
-from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pages.gibbs._mixture_charts import mixture_figure, mixture_scene
 from pages.gibbs._mixture_fit import own_data_findings
+from pages.gibbs._programs import MIXTURE_PLOT, mixture_recipe
+from pages.shared.chain_programs import starts_of
 from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing, run_longer
 from simlib import Estimate, SimulationError, diagnostics, gibbs
+from simlib.gibbs.mixtures import mixture_sweeps, two_means_sweeps
 from simlib.mcmc import Chain
 from simlib.progress import watched
-from simulario import Choice, Column, Data, Figure, Finding, Integer, Lab, Number, Sample, Scenario, remark, warning
+from simulario import (
+    Choice,
+    Column,
+    Data,
+    Figure,
+    Finding,
+    Integer,
+    Lab,
+    Number,
+    Program,
+    Sample,
+    Scenario,
+    remark,
+    warning,
+)
 from simulario.scene import Scene
 
 MOST_ROWS = 1000
@@ -161,8 +177,20 @@ def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
     return chain_table(run.chains, burn_in, thin)
 
 
-def code(model: str) -> list[Callable[..., Any]]:
-    return [gibbs.two_means if model == "two-means" else gibbs.mixture]
+def program(run: Run, data: dict[str, np.ndarray], model: str, components: int, rate: float, burn_in: int) -> Program:
+    k = 2 if model == "two-means" else components
+    starts = starts_of(run.chains)
+    return Program(
+        two_means_sweeps if model == "two-means" else mixture_sweeps,
+        mixture_recipe,
+        plot=MIXTURE_PLOT,
+        simulated=not data,
+        observed=run.x,
+        b=rate,
+        starts=starts[:, :k],
+        start_variance=starts[0, k] if model == "full" else 1,
+        skip=first_kept(run.chains, burn_in),
+    )
 
 
 LAB = Lab(
@@ -184,7 +212,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=code,
+    program=program,
     scenarios={
         "false-mode": Scenario({"starts": "swapped"}, expect="false_mode", fails=True),
         "all-unknown": Scenario({"model": "full", "separation": 4.5, "starts": "both"}, expect="relabelled"),

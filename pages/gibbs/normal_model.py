@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from pages.gibbs._programs import NORMAL_PLOT, normal_recipe
 from pages.gibbs._staircase import (
     around,
     first_sweeps,
@@ -14,9 +15,11 @@ from pages.gibbs._staircase import (
     staircase_scene,
 )
 from pages.shared.chain_charts import acf_panel, histogram_panel, trace_panel
+from pages.shared.chain_programs import starts_of
 from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing, run_longer
 from pages.shared.priors import prior_findings, serial_findings
 from simlib import Estimate, diagnostics, gibbs
+from simlib.gibbs.normal import normal_sweeps
 from simlib.mcmc import Chain
 from simlib.progress import watched
 from simulario import (
@@ -31,6 +34,7 @@ from simulario import (
     Lab,
     Number,
     Plain,
+    Program,
     Sample,
     Scenario,
     remark,
@@ -147,6 +151,23 @@ def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
     return chain_table(run[0], burn_in, thin)
 
 
+def program(run: Run, data: dict[str, np.ndarray], column: str, burn_in: int) -> Program:
+    chains, exact = run
+    return Program(
+        normal_sweeps,
+        normal_recipe,
+        plot=NORMAL_PLOT,
+        simulated=not data,
+        observed=data.get(column),
+        m0=exact.prior.mean,
+        v0=exact.prior.variance,
+        a=exact.prior.shape,
+        b=exact.prior.rate,
+        variance_starts=starts_of(chains)[:, 1],
+        skip=first_kept(chains, burn_in),
+    )
+
+
 LAB = Lab(
     params={
         "data": Data({"simulated": Sample(), "faithful": Sample("faithful.csv", {"column": "waiting"})}),
@@ -166,7 +187,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[gibbs.normal_model],
+    program=program,
     scenarios={
         "few-data": Scenario({"size": 6}, expect="mixed"),
         "informative": Scenario({"prior": "normal", "prior_mean": 4.5, "prior_variance": 0.04}, expect="mixed"),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pages.gibbs._programs import KINETICS_PLOT, kinetics_recipe
 from pages.gibbs._shrinkage import POSTERIOR, RAW, group_index
 from pages.shared.chain_charts import trace_panel
 from pages.shared.chains import (
@@ -19,6 +20,7 @@ from pages.shared.chains import (
 )
 from pages.shared.diagram import Diagram, Node, Plate
 from simlib import Estimate, diagnostics, gibbs
+from simlib.gibbs.kinetics import kinetics_sweeps, least_squares
 from simlib.mcmc import Chain
 from simlib.progress import watched
 from simulario import (
@@ -31,6 +33,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Scenario,
     Text,
     looks,
@@ -56,20 +59,13 @@ class Run(NamedTuple):
     truth: np.ndarray
 
 
-def least_squares(patients: gibbs.Patients) -> np.ndarray:
-    """Each patient's (ln C, ln V) from a straight line through that patient's measurements alone."""
-    slope, intercept = np.polyfit(patients.times, patients.y.T, 1)
-    log_volume = math.log(patients.dose) - intercept
-    return np.column_stack([log_volume + np.log(np.maximum(-slope, 0.01)), log_volume])
-
-
 def simulate(
     rng: np.random.Generator, errors: str, nu: float, outliers: float, patients: int, scale: float, n: int, chains: int
 ) -> Run:
     study = gibbs.simulate_patients(patients, sigma=SIGMA, outliers=outliers, rng=np.random.default_rng(0))
 
     def chain(law: str, sweeps: int) -> Chain:
-        phi = least_squares(study) + 0.15 * rng.standard_normal((patients, 2))
+        phi = least_squares(study.y, study.times, study.dose) + 0.15 * rng.standard_normal((patients, 2))
         start = [*phi.mean(axis=0), 0.3, 0.1, 0, 0.1, *phi.ravel()]
         return gibbs.pharmacokinetics(study, start, sweeps, nu=nu if law == "t" else math.inf, scale=scale, rng=rng)
 
@@ -163,7 +159,9 @@ def figure(run: Run, errors: str, patient: int, burn_in: int, thin: int) -> Figu
     first, last = np.exp(_ends(run, fits[errors])).T
     everyone.segments(0, first, t[-1], last, look=_FITS[errors].but(width=1.3, dash="solid"))
 
-    (c0, v0), (c, v), (true_c, true_v) = least_squares(study).T, fits[errors].T, run.truth.T
+    c0, v0 = least_squares(study.y, study.times, study.dose).T
+    c, v = fits[errors].T
+    true_c, true_v = run.truth.T
     plane = Panel("shrinkage", Plain("ln C"), Plain("ln V")).arrows(c0, v0, c, v, look=looks.BACKDROP)
     plane.points(c0, v0, "alone", RAW.but(size=7)).points(true_c, true_v, "truth", _TRUTH)
     plane.points(c, v, f"fit_{errors}", _FITS[errors])
@@ -215,6 +213,18 @@ def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
     return chain_table(run.chains, burn_in, thin)
 
 
+def program(run: Run, errors: str, nu: float, burn_in: int) -> Program:
+    return Program(
+        kinetics_sweeps,
+        kinetics_recipe,
+        plot=KINETICS_PLOT,
+        times=run.patients.times,
+        dose=run.patients.dose,
+        nu=nu if errors == "t" else math.inf,
+        skip=first_kept(run.chains, burn_in),
+    )
+
+
 LAB = Lab(
     params={
         "errors": Choice("t", ("t", "normal")),
@@ -234,7 +244,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda: r"m_{ij} = \ln(d/V_i) - C_i t_j/V_i",
     draws=draws,
-    code=[gibbs.pharmacokinetics, gibbs.log_concentration],
+    program=program,
     headlines=5,
     scenarios={
         "clean": Scenario({"outliers": 0, "errors": "normal"}, expect="close"),

@@ -4,17 +4,19 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import gammaincinv
 
+from pages.gibbs._programs import PUMPS_PLOT, pumps_recipe
 from pages.gibbs._shrinkage import MOST_RATES, POSTERIOR, RAW, add_shrinkage, check_groups
 from pages.gibbs._staircase import CONDITIONAL, around, gamma_conditional
 from pages.shared.chain_charts import histogram_panel
-from pages.shared.chains import chain_finding, chain_params, chain_table, kept_draws, mixing
+from pages.shared.chain_programs import starts_of
+from pages.shared.chains import chain_finding, chain_params, chain_table, first_kept, kept_draws, mixing
 from pages.shared.diagram import Diagram, Node, Plate
 from pages.shared.groups import check_sweeps, run_longer_within
 from pages.shared.priors import prior_findings
 from simlib import Estimate, diagnostics, gibbs
+from simlib.gibbs.counts import likeliest_beta, pump_sweeps, redrawing_sweeps
 from simlib.mcmc import Chain
 from simlib.progress import watched
 from simulario import (
@@ -28,6 +30,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Sample,
     Scenario,
     Switch,
@@ -89,21 +92,12 @@ def measure(
     return {"mean_beta": beta, **ends, **mixing(kept), **rates, **bias}
 
 
-def _likeliest_beta(run: Run, alpha: float) -> float:
-    """The β of greatest likelihood, with the rates integrated out. It exists if some pump failed."""
-
-    def slope(log_beta: float) -> float:
-        return len(run.times) * alpha - np.sum((run.failures + alpha) / (1 + run.times / math.exp(log_beta)))
-
-    return math.exp(brentq(slope, math.log(run.times.min()) - 40, math.log(run.times.max()) + 40))
-
-
 def _prior_findings(run: Run, alpha: float, prior_shape: float, data_name: str) -> list[Finding]:
     if not run.failures.any():
         return [warning("no_events")]
     mean = run.exact.mean[-1]
     spread = math.sqrt(run.exact.weights[0] @ (run.exact.nodes[0] - mean) ** 2)
-    alone = _likeliest_beta(run, alpha)
+    alone = likeliest_beta(run.failures, run.times, alpha)
     return prior_findings(_BETA, mean, alone, spread, data_name, prior_rate=prior_shape / alone)
 
 
@@ -225,6 +219,22 @@ def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
     return chain_table(run.chains, burn_in, thin)
 
 
+def program(run: Run, prior_shape: float, prior_rate: float, redraw_data: bool, burn_in: int) -> Program:
+    sampler = redrawing_sweeps if redraw_data else pump_sweeps
+    return Program(
+        sampler,
+        pumps_recipe,
+        plot=PUMPS_PLOT,
+        sampler=sampler,
+        y=run.failures.astype(int),
+        t=run.times,
+        gamma=prior_shape,
+        c=prior_rate,
+        beta_starts=starts_of(run.chains)[:, -1],
+        skip=first_kept(run.chains, burn_in),
+    )
+
+
 LAB = Lab(
     params={
         "data": Data({"pumps": Sample("pumps.csv", {"failures": "failures", "time": "time"})}),
@@ -243,7 +253,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[gibbs.pumps, gibbs.pumps_posterior],
+    program=program,
     headlines=5,
     scenarios={
         "gentle-prior": Scenario({"prior_rate": 1}, expect="mixed"),

@@ -2,7 +2,8 @@
 
 from simlib.bayes.conjugate import Updating, beta_binomial, gamma_poisson, normal_mean, normal_precision
 from simlib.bayes.effects import EffectsPosterior, EffectsPrior, Groups, random_effects, random_effects_posterior
-from simlib.bayes.proportions import TumoursPosterior, rat_tumours, rat_tumours_posterior
+from simlib.bayes.proportions import rat_tumours
+from simlib.bayes.proportions_exact import TumoursPosterior, rat_tumours_posterior
 from simlib.bayes.regions import BetaMixture, Region, binomial_coverage, equal_tailed, highest_density
 
 __all__ = [

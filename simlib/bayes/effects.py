@@ -1,19 +1,17 @@
 """The one-way random-effects model yᵢⱼ = β + uᵢ + εᵢⱼ, with uᵢ ~ N(0, τ²) and εᵢⱼ ~ N(0, σ²)."""
 
 import math
-from array import array
-from dataclasses import dataclass
-from operator import mul
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlib.bayes._common import check_positive, checked_start, checked_values, quadrature
+from simlib import checks
+from simlib.bayes._common import quadrature
 from simlib.errors import SimulationError
+from simlib.gibbs.recording import as_chain, checked_start, numbered, recorded
 from simlib.mcmc import Chain
-from simlib.progress import watched
-
-_TINY = 1e-280
 
 
 @dataclass(frozen=True)
@@ -28,9 +26,9 @@ class Groups:
     @classmethod
     def of(cls, values: ArrayLike, labels: ArrayLike) -> "Groups":
         """`labels[i]` names the group of `values[i]`. Groups come in the order of their labels."""
-        y = checked_values(values)
-        if np.shape(labels) != y.shape:
-            raise SimulationError("bayes_lengths", "The two columns must have the same length.")
+        y = checks.sample(values)
+        labels = np.ravel(labels)
+        checks.same_length(y, labels)
         names, first, index, sizes = np.unique(labels, return_index=True, return_inverse=True, return_counts=True)
         if names.size < 3:
             raise SimulationError("effects_few_groups", "There are {count} groups; 3 are needed.", count=names.size)
@@ -40,6 +38,9 @@ class Groups:
         if squares < 1e-60:
             raise SimulationError("effects_no_spread", "No group has two different values, so σ can't be learnt.")
         return cls(names, sizes, y[first] + offsets, squares)
+
+    def __repr__(self) -> str:
+        return f"Groups({np.sum(self.sizes)} values in {len(self.sizes)} groups)"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +64,56 @@ class EffectsPrior:
 _FLAT = EffectsPrior()
 
 
+def effects_sweeps(
+    sizes: np.ndarray,
+    means: np.ndarray,
+    squares: float,
+    start: np.ndarray,
+    prior: dict,
+    draw_beta: Callable,
+    n: int,
+    rng: np.random.Generator,
+) -> Iterator[tuple]:
+    """Gibbs for yᵢⱼ = β + uᵢ + εᵢⱼ, from each group's size and mean, and the sum of squares within groups."""
+    beta, sigma2, tau2 = start
+    a_sigma, b_sigma = prior["within"]
+    a_tau, b_tau = prior["between"]
+    k = len(sizes)
+    # An inverse gamma draw is its rate over a Gamma(shape, 1) draw, and the shapes never change.
+    gammas = rng.standard_gamma([a_sigma + sizes.sum() / 2, a_tau + k / 2], (n, 2))
+    normals = rng.standard_normal((n, k + 1))
+    for g, z in zip(gammas, normals):
+        noise = sigma2 / sizes  # the variance of each group's mean
+        trust = tau2 / (tau2 + noise)
+        drawn = trust * (means - beta) + np.sqrt(trust * noise) * z[:k]  # uᵢ | β, σ², τ² is normal
+        beta, u = draw_beta(beta, drawn, sizes, means, sigma2, tau2, prior, z[k])
+        residuals = means - beta - u
+        sigma2 = (b_sigma + (squares + sizes.dot(residuals**2)) / 2) / g[0]  # σ² | β, u is inverse gamma
+        tau2 = max((b_tau + u.dot(u) / 2) / g[1], 1e-280)  # and so is τ² | u, kept from rounding to 0
+        yield beta, sigma2, tau2, u, drawn
+
+
+def centred_beta(
+    beta: float, u: np.ndarray, sizes: np.ndarray, means: np.ndarray, sigma2: float, tau2: float, prior: dict, z: float
+) -> tuple:
+    """β given the groups' levels β + uᵢ, which are N(β, τ²) and stay where they are."""
+    precision = len(u) / tau2 + 1 / prior["variance"]
+    pull = u.sum() / tau2 + (prior["mean"] - beta) / prior["variance"]
+    move = pull / precision + z / math.sqrt(precision)
+    return beta + move, u - move
+
+
+def plain_beta(
+    beta: float, u: np.ndarray, sizes: np.ndarray, means: np.ndarray, sigma2: float, tau2: float, prior: dict, z: float
+) -> tuple:
+    """β given the uᵢ, which stay where they are. When τ is large beside σ, they leave β little room to move."""
+    precision = sizes.sum() / sigma2 + 1 / prior["variance"]
+    pull = sizes.dot(means - beta - u) / sigma2 + (prior["mean"] - beta) / prior["variance"]
+    move = pull / precision + z / math.sqrt(precision)
+    return beta + move, u
+
+
+@checks.public
 def random_effects(
     groups: Groups,
     start: ArrayLike,
@@ -81,41 +132,14 @@ def random_effects(
     >>> simlib.bayes.random_effects(groups, (0, 1, 1), 500, rng=rng).draws.shape
     (500, 7)
     """
-    beta, sigma2, tau2 = first = checked_start(start, 3, n).tolist()
-    check_positive({"σ²": sigma2, "τ²": tau2})
-    sizes, means, k = groups.sizes.astype(float).tolist(), groups.means.tolist(), len(groups.sizes)
-    total = sum(sizes)
-    # An inverse gamma draw is its rate over a Gamma(shape, 1) draw, and the shapes never change.
-    gammas = rng.standard_gamma([prior.within[0] + total / 2, prior.between[0] + k / 2], (n, 2)).tolist()
-    normals, rows = rng.standard_normal((n, k + 1)), array("d")
-
-    for s in watched(range(n)):
-        z, u, residuals = normals[s].tolist(), [], []
-        for size, mean, noise in zip(sizes, means, z, strict=False):  # uᵢ | β, σ², τ²
-            trust = tau2 / (tau2 + sigma2 / size)
-            u.append(ui := trust * (mean - beta) + math.sqrt(trust * sigma2 / size) * noise)
-            residuals.append(mean - beta - ui)
-        if centred:  # β | β + uᵢ, τ²
-            pull, precision = sum(u) / tau2, k / tau2 + 1 / prior.variance
-        else:  # β | uᵢ, σ²
-            pull, precision = sum(map(mul, sizes, residuals)) / sigma2, total / sigma2 + 1 / prior.variance
-        move = (pull + (prior.mean - beta) / prior.variance) / precision + z[k] / math.sqrt(precision)
-        beta += move
-        u_move, residual_move = (move, 0.0) if centred else (0.0, move)
-        within, between = groups.squares, 0.0
-        for size, residual, ui in zip(sizes, residuals, u, strict=False):
-            residual, ui = residual - residual_move, ui - u_move
-            within += size * residual * residual
-            between += ui * ui
-        sigma2 = (prior.within[1] + within / 2) / gammas[s][0]  # σ² | β, u
-        tau2 = max((prior.between[1] + between / 2) / gammas[s][1], _TINY)  # τ² | u
-        rows.fromlist([beta, sigma2, tau2, u_move, *u])
-
-    table = np.reshape(rows, (n, k + 4))
-    effects = table[:, 4:].copy()
-    draws = np.hstack([table[:, :3], effects - table[:, 3:4]])
-    names = ("β", "σ²", "τ²", *(f"u{i + 1}" for i in range(k)))
-    return Chain(draws, np.r_[first, np.zeros(k)], np.ones(n, dtype=bool), draws.size, {"u": effects}, names)
+    first = checked_start(start, 3, n)
+    checks.positive(**{"σ²": first[1], "τ²": first[2]})
+    k = len(groups.sizes)
+    sizes = groups.sizes.astype(float)
+    draw_beta = centred_beta if centred else plain_beta
+    sweeps = effects_sweeps(sizes, groups.means, groups.squares, first, asdict(prior), draw_beta, n, rng)
+    *columns, drawn = recorded(sweeps, n)
+    return as_chain(np.column_stack(columns), np.r_[first, np.zeros(k)], ["β", "σ²", "τ²", *numbered("u", k)], u=drawn)
 
 
 @dataclass(frozen=True)
@@ -139,6 +163,9 @@ class EffectsPosterior:
         beta, sigma, tau = (float(np.sum(self.weights * x)) for x in (self.centre, self.sigma, self.tau))
         return (beta, sigma, tau) if self.tail > 1 else (math.nan, sigma, math.inf)
 
+    def __repr__(self) -> str:
+        return "EffectsPosterior(means: β {:.6g}, σ {:.6g}, τ {:.6g})".format(*self.mean)
+
     def beta_pdf(self, x: ArrayLike) -> np.ndarray:
         kept = self.weights > 1e-6
         exponents = np.asarray(x, dtype=float)[..., None] - self.centre[kept]
@@ -152,9 +179,17 @@ class EffectsPosterior:
         return np.interp(np.asarray(x, dtype=float), tau[1:-1], density[1:-1], right=0)
 
 
+def median_tau(law: EffectsPosterior) -> float:
+    mass = law.weights.sum(axis=1)
+    return float(np.interp(0.5, np.cumsum(mass) - mass / 2, law.tau[:, 0]))
+
+
 def random_effects_posterior(groups: Groups, *, prior: EffectsPrior = _FLAT) -> EffectsPosterior:
     """The exact posterior that `random_effects` samples: β and the uᵢ in closed form, σ² and τ² by quadrature."""
-    (a, b), (c, d), k, total = prior.between, prior.within, len(groups.sizes), groups.sizes.sum()
+    a, b = prior.between
+    c, d = prior.within
+    k = len(groups.sizes)
+    total = groups.sizes.sum()
     if b == 0 and a >= 0:
         raise SimulationError("posterior_improper", "This prior puts infinite mass near τ = 0, whatever the data.")
     origin = groups.means.mean()

@@ -1,87 +1,115 @@
 """The hierarchy yᵢ ~ Binomial(nᵢ, θᵢ), θᵢ ~ Beta(α, β), with p(α, β) ∝ (α + β)^(−5/2).
 
-The log coordinates are u = ln(α/β) and v = ln(α + β). The prior is cut at |u| = 20 and |v| = 20, beyond which rounding
-error would swamp the likelihood.
+The log coordinates are u = ln(α/β) and v = ln(α + β). The prior is cut at |u| = 20 and |v| = 20.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaln, expit, gammaln
+from scipy.special import betaln
 
-from simlib.bayes._common import check_positive, checked_start, checked_trials, quadrature
+from simlib import checks
+from simlib.bayes._common import checked_trials
+from simlib.callables import as_log_density, on_arrays
 from simlib.errors import SimulationError
+from simlib.gibbs.recording import checked_start, numbered, recorded
 from simlib.mcmc import Chain
-from simlib.progress import watched
+from simlib.mcmc.metropolis import metropolis
 
-_EDGE = 20.0
-_TINY = 1e-290
-_FEW_TRIALS = 100
+EDGE = 20  # the prior is cut here, in both log coordinates; beyond, rounding error would swamp the likelihood
 LogDensity = Callable[[Any, Any], Any]
 
 
-def _marginal(y: np.ndarray, n: np.ndarray) -> LogDensity:
-    """ln p(y | α, β) up to a constant: Σ ln B(α + yᵢ, β + nᵢ − yᵢ) − ln B(α, β), with equal terms collected.
+def collapsed_sweeps(
+    y: np.ndarray,
+    m: np.ndarray,
+    x: np.ndarray,
+    coordinates: Callable,
+    log_prior: LogDensity,
+    jumps: np.ndarray,
+    uniforms: Iterable[float],
+    rng: np.random.Generator,
+) -> Iterator[tuple]:
+    """For yᵢ ~ Binomial(mᵢ, θᵢ), θᵢ ~ Beta(α, β): Metropolis for (α, β) with the θᵢ integrated out, then each θᵢ."""
+    failures = m - y
 
-    For few trials, ln Γ(α + y) − ln Γ(α) is quicker as ln α + ln(α + 1) + … + ln(α + y − 1).
-    """
-    terms, few = [], n.max() <= _FEW_TRIALS
-    for counts, alphas, betas, sign in ((y, 1, 0, 1), (n - y, 0, 1, 1), (n, 1, 1, -1)):
-        if few:
-            values = np.arange(counts.max() + 1)
-            repeats = (counts > values[:, None]).sum(axis=1)
-        else:
-            values, repeats = np.unique(counts, return_counts=True)
-            values, repeats = np.append(0, values), np.append(-y.size, repeats)
-        terms += [(alphas, betas, value, sign * m) for value, m in zip(values, repeats, strict=True)]
-    table = np.array(terms, dtype=float).T
-    arguments, times = table[:3].copy(), table[3].copy()
-    f: Callable[[np.ndarray], np.ndarray] = np.log if few else gammaln
+    def log_f(x: np.ndarray) -> float:
+        alpha, beta, jacobian = coordinates(x)
+        if not (alpha > 0 and beta > 0):
+            return -math.inf
+        log_likelihood = betaln(alpha + y, beta + failures).sum() - len(y) * betaln(alpha, beta)
+        return log_likelihood + log_prior(alpha, beta) + np.log(jacobian)
 
-    def log_likelihood(alpha: Any, beta: Any) -> Any:
-        if isinstance(alpha, float):
-            return float(f(np.array((alpha, beta, 1.0)).dot(arguments)).dot(times))
-        return f(np.stack([alpha, beta, np.ones_like(alpha)], -1).dot(arguments)).dot(times)
-
-    return log_likelihood
-
-
-def _given_rates(shares: np.ndarray, ones: np.ndarray) -> LogDensity:
-    """ln p(θ | α, β) up to a constant. `shares` has a row of θᵢ and a row of 1 − θᵢ, each as long as `ones`."""
-    k, (logs, other_logs) = len(ones), np.log(shares).dot(ones).tolist()
-    return lambda a, b: a * logs + b * other_logs + k * (math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b))
+    for point, *decision in metropolis(log_f, x, jumps, uniforms):
+        alpha, beta, _ = coordinates(point)
+        theta = rng.beta(alpha + y, beta + failures)  # θᵢ | α, β, yᵢ
+        yield alpha, beta, theta, *decision
 
 
-def _to_rates(gammas: np.ndarray, alpha: float, beta: float, rng: np.random.Generator) -> np.ndarray:
-    """Turn rows of Gamma(yᵢ) and Gamma(nᵢ − yᵢ) draws, in place, into θᵢ ~ Beta(α + yᵢ, β + nᵢ − yᵢ) and 1 − θᵢ.
+def uncollapsed_sweeps(
+    y: np.ndarray,
+    m: np.ndarray,
+    x: np.ndarray,
+    theta: np.ndarray,
+    coordinates: Callable,
+    log_prior: LogDensity,
+    jumps: np.ndarray,
+    uniforms: Iterable[float],
+    rng: np.random.Generator,
+) -> Iterator[tuple]:
+    """For yᵢ ~ Binomial(mᵢ, θᵢ), θᵢ ~ Beta(α, β): one Metropolis step for (α, β) given the θᵢ, then each θᵢ."""
+    k = len(y)
+    log_sums = np.log([theta, 1 - theta]).sum(axis=1)  # Σ ln θᵢ and Σ ln(1 − θᵢ): all that the θᵢ say of (α, β)
 
-    Gamma shapes add, and G/(G + H) is beta. NumPy draws much faster with one shape than with a shape for each group.
-    """
-    g, h = gammas[0], gammas[1]
-    g += rng.standard_gamma(alpha, g.size)
-    h += rng.standard_gamma(beta, h.size)
-    total = g + h
-    g /= total
-    h /= total
-    return gammas
+    def log_f(x: np.ndarray) -> float:
+        alpha, beta, jacobian = coordinates(x)
+        if not (alpha > 0 and beta > 0):
+            return -math.inf
+        log_likelihood = alpha * log_sums[0] + beta * log_sums[1] - k * betaln(alpha, beta)
+        return log_likelihood + log_prior(alpha, beta) + np.log(jacobian)
+
+    data_gammas = rng.standard_gamma([y, m - y], (len(jumps), 2, k)) + 1e-290  # never 0, for the logarithm
+    for jump, u, gammas in zip(jumps, uniforms, data_gammas):
+        x, *decision = next(metropolis(log_f, x, [jump], [u]))
+        alpha, beta, _ = coordinates(x)
+        # θᵢ ~ Beta(α + yᵢ, β + mᵢ − yᵢ) is G/(G + H), for gammas with those two shapes; and gamma shapes add.
+        gammas[0] += rng.standard_gamma(alpha, k)
+        gammas[1] += rng.standard_gamma(beta, k)
+        shares = gammas / (gammas[0] + gammas[1])  # a row of θᵢ and a row of 1 − θᵢ
+        log_sums = np.log(shares).sum(axis=1)
+        yield alpha, beta, shares[0], *decision
 
 
-def _moved(alpha: float, beta: float, jump: list[float], raw: bool) -> tuple[float, float]:
-    if raw:
-        return alpha + jump[0], beta + jump[1]
-    odds, size = alpha / beta * math.exp(jump[0]), (alpha + beta) * math.exp(jump[1])
-    return size * odds / (1 + odds), size / (1 + odds)
+def log_coordinates(x: np.ndarray) -> tuple:
+    """α and β at x = (ln(α/β), ln(α + β)), and the Jacobian of that change of variables."""
+    odds = np.exp(x[0])
+    beta = np.exp(x[1]) / (1 + odds)
+    alpha = odds * beta
+    return alpha, beta, alpha * beta
 
 
-def _hyperprior(alpha: float, beta: float) -> float:
-    size = math.log(alpha + beta)
-    return -2.5 * size if abs(size) < _EDGE > abs(math.log(alpha / beta)) else -math.inf
+def without_jacobian(x: np.ndarray) -> tuple:
+    """The log coordinates, as if a density needed no correction when its variables change."""
+    alpha, beta, _ = log_coordinates(x)
+    return alpha, beta, 1  # MISTAKE: the Jacobian is αβ
 
 
+def raw_coordinates(x: np.ndarray) -> tuple:
+    """The walk is in (α, β) itself, so the Jacobian is 1."""
+    return x[0], x[1], 1
+
+
+def log_hyperprior(alpha: float, beta: float) -> float:
+    """p(α, β) ∝ (α + β)^(−5/2)."""
+    log_size = math.log(alpha + beta)
+    inside = abs(log_size) < EDGE and abs(math.log(alpha / beta)) < EDGE
+    return -2.5 * log_size if inside else -math.inf
+
+
+@checks.public
 def rat_tumours(
     successes: ArrayLike,
     trials: ArrayLike,
@@ -92,7 +120,7 @@ def rat_tumours(
     raw: bool = False,
     jacobian: bool = True,
     collapsed: bool = True,
-    log_prior: LogDensity = _hyperprior,
+    log_prior: LogDensity = log_hyperprior,
     rng: np.random.Generator,
 ) -> Chain:
     """Random-walk Metropolis for (α, β), then Gibbs for each θᵢ. A point is (α, β, θ₁, …, θₖ).
@@ -103,90 +131,33 @@ def rat_tumours(
     >>> simlib.bayes.rat_tumours([0, 2, 5], [20, 20, 19], (1, 5, 0.1, 0.1, 0.1), 500, rng=rng).names
     ('α', 'β', 'θ1', 'θ2', 'θ3')
     """
-    y, m = _checked(successes, trials) if log_prior is _hyperprior else checked_trials(successes, trials)
+    if log_prior is log_hyperprior:
+        y, m = checked_groups(successes, trials)
+    else:
+        y, m = checked_trials(successes, trials)
+        log_prior = on_arrays(as_log_density(log_prior))
     first = _checked_point(start, y.size, n, scale, log_prior)
-    (alpha, beta), theta, ones = first[:2].tolist(), first[2:], np.ones(y.size)
-    moves, u = rng.standard_normal((n, 2)) * np.asarray(scale), 1 - rng.random(n)
-    jumps = (moves if raw else moves.clip(-100, 100)).tolist()
-    records: list[float] = []
-    log_likelihood = _marginal(y, m) if collapsed else _given_rates(np.array([theta, 1 - theta]), ones)
-    shares = rng.standard_gamma([y, m - y], (0 if collapsed else n, 2, y.size))
-    shares += _TINY
-
-    def log_f(a: float, b: float) -> float:
-        if a <= 0 or b <= 0 or (prior := log_prior(a, b)) == -math.inf:
-            return -math.inf
-        return log_likelihood(a, b) + prior + (math.log(a * b) if jacobian and not raw else 0)  # |∂(α, β)/∂(u, v)| = αβ
-
-    log_fx = log_f(alpha, beta)
-    for s, log_u in enumerate(watched(np.log(u).tolist())):
-        proposal = _moved(alpha, beta, jumps[s], raw)
-        log_fy = log_f(*proposal)
-        if log_u < (log_ratio := log_fy - log_fx):
-            (alpha, beta), log_fx = proposal, log_fy
-        records += *proposal, log_ratio, alpha, beta
-        if not collapsed:  # a new θ, and with it a new target for the walk
-            log_likelihood = _given_rates(_to_rates(shares[s], alpha, beta, rng), ones)
-            log_fx = log_f(alpha, beta)
-
-    table = np.fromiter(records, float, 5 * n).reshape(n, 5)
-    # A collapsed walk never looks at θ, so every sweep's θ can be drawn at once.
-    rates = rng.beta(table[:, 3:4] + y, table[:, 4:] + m - y) if collapsed else shares[:, 0]
-    draws = np.hstack([table[:, 3:], rates.clip(_TINY, 1 - 1e-16, out=rates)])
-    steps = {"proposal": table[:, :2], "log_ratio": table[:, 2], "u": u}
-    return Chain(draws, first, np.log(u) < table[:, 2], n + 1, steps, ("α", "β", *(f"θ{i + 1}" for i in range(y.size))))
+    jumps = rng.standard_normal((n, 2)) * np.asarray(scale)
+    u = 1 - rng.random(n)
+    if raw:
+        coordinates = raw_coordinates
+        x = first[:2]
+    else:
+        coordinates = log_coordinates if jacobian else without_jacobian
+        x = np.log([first[0] / first[1], first[0] + first[1]])
+        jumps = jumps.clip(-100, 100)  # so that no proposal overflows
+    if collapsed:
+        sweeps = collapsed_sweeps(y, m, x, coordinates, log_prior, jumps, u.tolist(), rng)
+    else:
+        sweeps = uncollapsed_sweeps(y, m, x, first[2:], coordinates, log_prior, jumps, u.tolist(), rng)
+    alpha, beta, theta, proposal, log_ratio, accepted = recorded(sweeps, n)
+    draws = np.column_stack([alpha, beta, theta.clip(1e-290, 1 - 1e-16, out=theta)])
+    steps = {"proposal": np.column_stack(coordinates(proposal.T)[:2]), "log_ratio": log_ratio, "u": u}
+    return Chain(draws, first, accepted, n + 1, steps, ("α", "β", *numbered("θ", y.size)))
 
 
-@dataclass(frozen=True, eq=False)
-class TumoursPosterior:
-    """A quadrature rule for (α, β): `weights` at the nodes (`u`, `v`). `log_density(u, v)` is not normalised."""
-
-    successes: np.ndarray
-    trials: np.ndarray
-    u: np.ndarray
-    v: np.ndarray
-    weights: np.ndarray
-    log_density: LogDensity
-
-    def expect(self, h: LogDensity) -> float:
-        """The posterior mean of h(α, β)."""
-        return float(np.sum(self.weights * h(*_shapes(self.u, self.v))))
-
-    @property
-    def rates(self) -> np.ndarray:
-        """The posterior mean of each θᵢ."""
-        alpha, beta = (x[..., None] for x in _shapes(self.u, self.v))
-        return np.tensordot(self.weights, (alpha + self.successes) / (alpha + beta + self.trials), 2)
-
-    def rate_pdf(self, x: ArrayLike, i: int) -> np.ndarray:
-        """The marginal density of θᵢ, for x between 0 and 1."""
-        kept, x = self.weights > 1e-7, np.asarray(x, dtype=float)[..., None]
-        alpha, beta = _shapes(self.u, self.v)
-        a, b = alpha[kept] + self.successes[i], beta[kept] + self.trials[i] - self.successes[i]
-        with np.errstate(divide="ignore"):
-            logs = np.maximum(np.concatenate([np.log(x), np.log1p(-x), np.ones_like(x)], axis=-1), -1e290)
-        log_densities = logs @ np.array([a - 1, b - 1, -betaln(a, b)])
-        return np.exp(log_densities, out=log_densities) @ self.weights[kept]
-
-
-def rat_tumours_posterior(successes: ArrayLike, trials: ArrayLike, *, jacobian: bool = True) -> TumoursPosterior:
-    """The exact law that `rat_tumours` samples: the θᵢ are integrated in closed form, and (α, β) by quadrature."""
-    y, n = _checked(successes, trials)
-    log_likelihood = _marginal(y, n)
-
-    def log_density(u: np.ndarray, v: np.ndarray) -> np.ndarray:
-        alpha, beta = _shapes(u, v)
-        return log_likelihood(alpha, beta) - 2.5 * v + jacobian * np.log(alpha * beta)
-
-    v, u, weights = quadrature(lambda v, u: log_density(u, v), (-_EDGE, _EDGE), (-_EDGE, _EDGE), 161)
-    return TumoursPosterior(y, n, u, v, weights, log_density)
-
-
-def _shapes(u: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return np.exp(v) * expit(u), np.exp(v) * expit(-u)
-
-
-def _checked(successes: ArrayLike, trials: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+def checked_groups(successes: ArrayLike, trials: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """The counts, if they give a posterior under the usual prior."""
     y, n = checked_trials(successes, trials)
     if not np.any((y > 0) & (y < n)):
         raise SimulationError("tumours_improper", "The posterior is improper unless some group has both outcomes.")
@@ -195,7 +166,7 @@ def _checked(successes: ArrayLike, trials: ArrayLike) -> tuple[np.ndarray, np.nd
 
 def _checked_point(start: ArrayLike, k: int, n: int, scale: Any, log_prior: LogDensity) -> np.ndarray:
     point = checked_start(start, k + 2, n)
-    check_positive({"α": point[0], "β": point[1], "θ(1 − θ)": point[2:] * (1 - point[2:]), "s": scale})
+    checks.positive(**{"α": point[0], "β": point[1], "θ(1 − θ)": point[2:] * (1 - point[2:]), "s": scale})
     if np.shape(scale) not in ((), (2,)) or not math.isfinite(log_prior(*point[:2])):
         raise SimulationError("tumours_settings", "Give one step size or two, and start where the prior is positive.")
     return point

@@ -4,16 +4,21 @@ A Gamma(shape, rate) draw is a Gamma(shape, 1) draw divided by the rate. The sha
 made beforehand.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 from scipy.special import gammaln
 
-from simlib.errors import SimulationError
-from simlib.gibbs._common import as_chain, check_positive, checked_data, checked_start, numbered, positive_quadrature
+from simlib import checks
+from simlib.gibbs.recording import as_chain, checked_start, numbered, recorded
 from simlib.mcmc import Chain
-from simlib.progress import watched
+from simlib.mcmc.normal_posterior import positive_quadrature
+
+_LARGEST_COUNT = 1e9
 
 
 @dataclass(frozen=True)
@@ -39,14 +44,53 @@ class CountsPosterior:
     def beta_density(self) -> np.ndarray:
         return self.weights / (self.nodes * np.log(self.nodes[:, 1:2] / self.nodes[:, :1]))
 
+    @checks.public
     def rate_pdf(self, x: ArrayLike, i: int) -> np.ndarray:
         """The marginal density of λᵢ where x > 0."""
-        row, shape, x = min(i, len(self.nodes) - 1), self.shapes[i], np.asarray(x, dtype=float)[..., None]
+        row = min(i, len(self.nodes) - 1)
+        shape = self.shapes[i]
+        x = np.asarray(x, dtype=float)[..., None]
         kept = self.weights[row] > 1e-14
         rate = self.times[i] + self.nodes[row, kept]
         return np.exp(shape * np.log(rate * x) - np.log(x) - rate * x - gammaln(shape)) @ self.weights[row, kept]
 
+    def __repr__(self) -> str:
+        return (
+            f"CountsPosterior({len(self.shapes)} rates; mean={np.array2string(self.mean, precision=4, threshold=12)})"
+        )
 
+
+def pump_sweeps(
+    y: np.ndarray, t: np.ndarray, beta: float, alpha: float, gamma: float, c: float, n: int, rng: np.random.Generator
+) -> Iterator[tuple]:
+    """Gibbs for yᵢ ~ Poisson(λᵢtᵢ), λᵢ ~ Gamma(α, β), β ~ Gamma(γ, c)."""
+    m = len(y)
+    # A Gamma(shape, 1) draw divided by a rate is Gamma(shape, rate), and the shapes never change.
+    rate_gammas = rng.standard_gamma(y + alpha, (n, m))
+    beta_gammas = rng.standard_gamma(m * alpha + gamma, n)
+    for s in range(n):
+        rates = rate_gammas[s] / (t + beta)  # λᵢ | β ~ Gamma(yᵢ + α, tᵢ + β)
+        beta = beta_gammas[s] / (c + rates.sum())  # β | λ ~ Gamma(mα + γ, c + Σλ)
+        yield rates, beta
+
+
+def redrawing_sweeps(
+    y: np.ndarray, t: np.ndarray, beta: float, alpha: float, gamma: float, c: float, n: int, rng: np.random.Generator
+) -> Iterator[tuple]:
+    """Gibbs for the pumps, but with the data y treated as one more unknown. It samples the prior."""
+    m = len(y)
+    rate_gammas = rng.standard_gamma(y + alpha, (n, m))  # divided by a rate, each is Gamma(yᵢ + α, rate)
+    beta_gammas = rng.standard_gamma(m * alpha + gamma, n)
+    for s in range(n):
+        rates = rate_gammas[s] / (t + beta)  # λᵢ | β ~ Gamma(yᵢ + α, tᵢ + β)
+        beta = beta_gammas[s] / (c + rates.sum())  # β | λ ~ Gamma(mα + γ, c + Σλ)
+        yield rates, beta, y
+        if s + 1 < n:
+            y = rng.poisson(rates * t)  # MISTAKE: the data are known, and must never be drawn
+            rate_gammas[s + 1] = rng.standard_gamma(y + alpha)
+
+
+@checks.public
 def pumps(
     failures: ArrayLike,
     times: ArrayLike,
@@ -72,16 +116,12 @@ def pumps(
     y, t = _checked_pumps(failures, times, alpha, prior_shape, prior_rate)
     m = len(y)
     beta = checked_start(start, m + 1, n, positive=slice(None))[-1]
-    shapes = np.tile(y + alpha, (n, 1))
-    gammas, beta_gammas = rng.standard_gamma(shapes), rng.standard_gamma(m * alpha + prior_shape, n).tolist()
-    rates, betas = np.empty((n, m)), np.empty(n)
-    for s in watched(range(n)):
-        rates[s] = lam = gammas[s] / (t + beta)  # λᵢ | β ~ Gamma(yᵢ + α, tᵢ + β)
-        betas[s] = beta = beta_gammas[s] / (prior_rate + sum(lam.tolist()))  # β | λ ~ Gamma(mα + γ, c + Σλ)
-        if redraw_data and s + 1 < n:
-            shapes[s + 1] = rng.poisson(lam * t) + alpha
-            gammas[s + 1] = rng.standard_gamma(shapes[s + 1])
-    return as_chain(np.column_stack([rates, betas]), start, [*numbered("λ", m), "β"], shape=shapes)
+    if redraw_data:
+        rates, betas, counts = recorded(redrawing_sweeps(y, t, beta, alpha, prior_shape, prior_rate, n, rng), n)
+    else:
+        rates, betas = recorded(pump_sweeps(y, t, beta, alpha, prior_shape, prior_rate, n, rng), n)
+        counts = np.tile(y, (n, 1))
+    return as_chain(np.column_stack([rates, betas]), start, [*numbered("λ", m), "β"], shape=counts + alpha)
 
 
 def pumps_posterior(
@@ -98,6 +138,29 @@ def pumps_posterior(
     return CountsPosterior(y + alpha, t, nodes[None], weights[None])
 
 
+def likeliest_beta(y: np.ndarray, t: np.ndarray, alpha: float) -> float:
+    """The pumps' β of greatest likelihood, with the rates integrated out. It exists if some pump failed."""
+
+    def slope(log_beta: float) -> float:
+        return len(t) * alpha - np.sum((y + alpha) / (1 + t / math.exp(log_beta)))
+
+    return math.exp(brentq(slope, math.log(t.min()) - 40, math.log(t.max()) + 40))
+
+
+def herd_sweeps(
+    x: np.ndarray, betas: np.ndarray, alpha: float, a: float, c: float, n: int, rng: np.random.Generator
+) -> Iterator[tuple]:
+    """Gibbs for xᵢ ~ Poisson(λᵢ), λᵢ ~ Gamma(α, βᵢ), βᵢ ~ Gamma(a, c). Each line updates every herd."""
+    # A Gamma(shape, 1) draw divided by a rate is Gamma(shape, rate), and the shapes never change.
+    rate_gammas = rng.standard_gamma(x + alpha, (n, len(x)))
+    beta_gammas = rng.standard_gamma(alpha + a, (n, len(x)))
+    for s in range(n):
+        rates = rate_gammas[s] / (1 + betas)  # λᵢ | βᵢ ~ Gamma(xᵢ + α, 1 + βᵢ)
+        betas = beta_gammas[s] / (rates + c)  # βᵢ | λᵢ ~ Gamma(α + a, λᵢ + c)
+        yield rates, betas
+
+
+@checks.public
 def herds(
     counts: ArrayLike,
     start: ArrayLike,
@@ -116,11 +179,7 @@ def herds(
     x = _checked_herds(counts, alpha, a, c)
     m = len(x)
     beta = checked_start(start, 2 * m, n, positive=slice(m, None))[m:]
-    rates, betas = rng.standard_gamma(x + alpha, (n, m)), rng.standard_gamma(alpha + a, (n, m))
-    for lam, new_beta in watched(zip(rates, betas, strict=True), n):
-        lam /= 1 + beta  # λᵢ | βᵢ ~ Gamma(xᵢ + α, 1 + βᵢ)
-        new_beta /= lam + c  # βᵢ | λᵢ ~ Gamma(α + a, λᵢ + c)
-        beta = new_beta
+    rates, betas = recorded(herd_sweeps(x, beta, alpha, a, c, n, rng), n)
     return as_chain(np.hstack([rates, betas]), start, numbered("λ", m) + numbered("β", m))
 
 
@@ -136,29 +195,16 @@ def herds_posterior(counts: ArrayLike, *, alpha: float = 0.1, a: float = 1.0, c:
     return CountsPosterior(x + alpha, np.ones(len(x)), rules[:, 0], rules[:, 1])
 
 
-def _checked_counts(counts: ArrayLike) -> np.ndarray:
-    x = checked_data(counts)
-    wrong = np.flatnonzero((x < 0) | (x != np.round(x)) | (x > 1e9))
-    if wrong.size:
-        raise SimulationError(
-            "gibbs_counts",
-            "Counts are whole numbers from 0 to 1e9, but number {position} is {value}.",
-            position=int(wrong[0]) + 1,
-            value=float(x[wrong[0]]),
-        )
-    return x
-
-
 def _checked_pumps(
     failures: ArrayLike, times: ArrayLike, alpha: float, prior_shape: float, prior_rate: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    y, t = _checked_counts(failures), checked_data(times)
-    if y.size != t.size:
-        raise SimulationError("pumps_lengths", "Give one operating time for each count of failures.")
-    check_positive({"t": t, "α": alpha, "γ": prior_shape, "c": prior_rate})
+    y = checks.counts(failures, _LARGEST_COUNT)
+    t = checks.sample(times)
+    checks.same_length(y, t)
+    checks.positive(t=t, alpha=alpha, prior_shape=prior_shape, prior_rate=prior_rate)
     return y, t
 
 
 def _checked_herds(counts: ArrayLike, alpha: float, a: float, c: float) -> np.ndarray:
-    check_positive({"α": alpha, "a": a, "c": c})
-    return _checked_counts(counts)
+    checks.positive(alpha=alpha, a=a, c=c)
+    return checks.counts(counts, _LARGEST_COUNT)

@@ -1,6 +1,7 @@
 """Besag's auto-exponential model: an awkward joint density whose conditionals are all exponential."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from operator import mul
 
@@ -8,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
+from simlib import checks
 from simlib.errors import SimulationError
-from simlib.gibbs._common import as_chain, checked_start, numbered
+from simlib.gibbs.recording import as_chain, checked_start, numbered
 from simlib.mcmc import Chain
 from simlib.progress import watched
 
@@ -56,6 +58,7 @@ class AutoExponential:
         inside = np.any([np.all((y >= low) & (y < high), axis=-1) for low, high in self.pieces], axis=0)
         return np.where(inside, -(y * (1 + y @ self.matrix / 2)).sum(axis=-1), -np.inf)
 
+    @checks.public
     def log_conditional(self, i: int, points: ArrayLike) -> np.ndarray:
         """The log density of coordinate i given the others, at each row."""
         y = np.asarray(points, dtype=float)
@@ -71,6 +74,7 @@ class AutoExponential:
         log_mass = np.array([self._integrals(*piece)[0] for piece in self.pieces])
         return np.exp(log_mass - np.logaddexp.reduce(log_mass))
 
+    @checks.public
     def mean(self, piece: int | None = None) -> np.ndarray:
         """E[Y] by quadrature, over the whole support or within one piece."""
         means = np.array([self._integrals(*piece)[1] for piece in self.pieces])
@@ -108,6 +112,20 @@ class AutoExponential:
         return float(log_f.max() + np.log(mass.sum())), np.array([(mass * v).sum() for v in [*y, last]]) / mass.sum()
 
 
+def exponential_sweeps(
+    theta: np.ndarray, start: ArrayLike, n: int, rng: np.random.Generator, low: float = 0, high: float = math.inf
+) -> Iterator[np.ndarray]:
+    """Gibbs for f(y) ∝ exp(−Σyᵢ − Σθᵢⱼyᵢyⱼ), with each yᵢ between low and high. θ is symmetric, with θᵢᵢ = 0."""
+    y = np.array(start, dtype=float)
+    for _ in range(n):
+        for i in range(len(y)):
+            rate = 1 + theta[i].dot(y)
+            draw = rng.standard_exponential() / rate  # yᵢ | the rest ~ Exp(1 + Σⱼθᵢⱼyⱼ)
+            y[i] = low + draw % (high - low)  # having no memory, an exponential wraps into a truncated one
+        yield y.copy()
+
+
+@checks.public
 def auto_exponential(model: AutoExponential, start: ArrayLike, n: int, *, rng: np.random.Generator) -> Chain:
     """Gibbs for the auto-exponential model: yᵢ given the rest is exponential with rate 1 + Σⱼθᵢⱼyⱼ.
 
@@ -122,14 +140,7 @@ def auto_exponential(model: AutoExponential, start: ArrayLike, n: int, *, rng: n
             "auto_exponential_start", "The start must be positive, with every coordinate on the same side of the cut."
         )
     low, high = model.pieces[y[0] >= model.cut]  # one coordinate alone can never leave this piece
-    theta, width = model.matrix.tolist(), high - low
-    noise = iter(rng.standard_exponential(n * d).tolist())
-    draws: list[float] = []
-    for _ in watched(range(n)):
-        for i, row in enumerate(theta):
-            rate = 1 + sum(map(mul, row, y))
-            y[i] = low + (next(noise) / rate) % width  # having no memory, an exponential wraps into a truncated one
-        draws += y
+    draws = np.fromiter(watched(exponential_sweeps(model.matrix, y, n, rng, low, high), n), np.dtype((float, d)))
     return as_chain(draws, start, numbered("y", d))
 
 

@@ -1,22 +1,41 @@
 """Normal mixtures. Giving each observation a latent label makes every conditional a standard law."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import RectBivariateSpline
 from scipy.ndimage import maximum_filter
 
+from simlib import checks
 from simlib.errors import SimulationError
-from simlib.gibbs._common import as_chain, check_positive, checked_data, checked_start, numbered
+from simlib.gibbs.recording import as_chain, checked_start, numbered, recorded
 from simlib.mcmc import Chain
 from simlib.progress import watched
 
-LABELLED_SWEEPS = 200
 PRIOR_SPREAD = 10.0  # the prior variance of a mean, in units of its component's variance
 
 
+def two_means_sweeps(
+    x: np.ndarray, mu1: float, mu2: float, p: float, sigma2: float, n: int, rng: np.random.Generator
+) -> Iterator[tuple]:
+    """Gibbs for the means of p·N(μ₁, σ²) + (1 − p)·N(μ₂, σ²), by giving each point a label."""
+    for z1, z2 in rng.standard_normal((n, 2)):
+        # The labels, given the means. A logistic draw is below the log odds with just the right chance.
+        log_odds = math.log((1 - p) / p) + ((x - mu1) ** 2 - (x - mu2) ** 2) / (2 * sigma2)
+        in_second = rng.logistic(size=len(x)) < log_odds
+        first, second = x[~in_second], x[in_second]
+        # The means, given the labels: μⱼ ~ N(sumⱼ/kⱼ, σ²/kⱼ).
+        k1 = len(first) + 1 / PRIOR_SPREAD
+        k2 = len(second) + 1 / PRIOR_SPREAD
+        mu1 = first.sum() / k1 + math.sqrt(sigma2 / k1) * z1
+        mu2 = second.sum() / k2 + math.sqrt(sigma2 / k2) * z2
+        yield (mu1, mu2), (len(first), len(second)), in_second
+
+
+@checks.public
 def two_means(
     data: ArrayLike, start: ArrayLike, n: int, *, weight: float, variance: float = 1.0, rng: np.random.Generator
 ) -> Chain:
@@ -30,22 +49,8 @@ def two_means(
     """
     x = _checked_two(data, weight, variance)
     mu1, mu2 = checked_start(start, 2, n).tolist()
-    m, total, prior_log_odds = len(x), float(x.sum()), math.log((1 - weight) / weight)
-    record: list[float] = []
-    labels: list[np.ndarray] = []
-    for z1, z2 in watched(rng.standard_normal((n, 2)).tolist()):
-        slope = (mu2 - mu1) / variance  # the log odds of the second component are linear in x
-        second = rng.logistic(slope * (mu1 + mu2) / 2 - prior_log_odds, size=m) < slope * x
-        n2, sum2 = int(np.count_nonzero(second)), float(x @ second)
-        k1, k2 = m - n2 + 1 / PRIOR_SPREAD, n2 + 1 / PRIOR_SPREAD
-        mu1 = (total - sum2) / k1 + math.sqrt(variance / k1) * z1  # μⱼ | labels ~ N(sumⱼ/kⱼ, σ²/kⱼ)
-        mu2 = sum2 / k2 + math.sqrt(variance / k2) * z2
-        record += mu1, mu2, m - n2, n2
-        if len(labels) < LABELLED_SWEEPS:
-            labels.append(second)
-    table = np.reshape(record, (n, 4))
-    counts = table[:, 2:].astype(int)
-    return as_chain(table[:, :2], start, ("μ1", "μ2"), counts=counts, labels=np.array(labels, dtype=np.int8))
+    means, counts, labels = recorded(two_means_sweeps(x, mu1, mu2, weight, variance, n, rng), n, bulky=1)
+    return as_chain(means, start, ("μ1", "μ2"), counts=counts, labels=labels.astype(np.int8))
 
 
 @dataclass(frozen=True)
@@ -66,13 +71,17 @@ class TwoMeansPosterior:
         peaks = np.argwhere(self.log_mass == maximum_filter(self.log_mass, size=7))
         return self.grid[peaks[np.argsort(-self.log_mass[tuple(peaks.T)], kind="stable")]]
 
+    def __repr__(self) -> str:
+        return f"TwoMeansPosterior(mean={self.mean}, on a grid of {self.grid.size} × {self.grid.size})"
+
 
 def two_means_posterior(data: ArrayLike, *, weight: float, variance: float = 1.0) -> TwoMeansPosterior:
     """The exact posterior that `two_means` samples, by quadrature with the labels summed out."""
     sigma = math.sqrt(variance) if variance > 0 else math.nan
     x = _checked_two(data, weight, variance) / sigma
     # No peak is narrower than a mean's law with every label, and an empty component follows the prior.
-    step, reach = 1.1 / math.sqrt(len(x) + 1), 5 * math.sqrt(PRIOR_SPREAD)
+    step = 1.1 / math.sqrt(len(x) + 1)
+    reach = 5 * math.sqrt(PRIOR_SPREAD)
     low, high = min(x.min() - 5, -reach), max(x.max() + 5, reach)
     if ((high - low) / step) ** 2 * (len(x) + 50) > 2e9:
         raise SimulationError(
@@ -102,10 +111,33 @@ class MixturePrior:
     rate: float = 2.0
 
     def __post_init__(self) -> None:
-        checked_data([self.mean])
-        check_positive({"γ": self.concentration, "a − 0.1": self.shape - 0.1, "b": self.rate})
+        checks.sample(self.mean)
+        checks.positive(**{"γ": self.concentration, "a − 0.1": self.shape - 0.1, "b": self.rate})
 
 
+def mixture_sweeps(x: np.ndarray, start: ArrayLike, prior: dict, n: int, rng: np.random.Generator) -> Iterator[tuple]:
+    """Gibbs for a mixture of k normals. The start has a row of means, one of variances and one of weights."""
+    mu, sigma2, p = np.array(start, dtype=float)
+    k = len(mu)
+    for z in rng.standard_normal((n, k)):
+        # Each point's label is j with a chance ∝ pⱼ·N(x; μⱼ, σⱼ²): the first of k exponential clocks with those rates.
+        log_rates = np.log(p / np.sqrt(sigma2)) - (x[:, None] - mu) ** 2 / (2 * sigma2)
+        log_times = np.log(rng.standard_exponential((k, len(x)))) - log_rates.T
+        labels = log_times.argmin(axis=0)
+        counts = np.bincount(labels, minlength=k)
+        for j in range(k):  # given the labels, each component has a normal sample of its own
+            gaps = x[labels == j] - prior["mean"]
+            kappa = counts[j] + 1 / PRIOR_SPREAD
+            shift = gaps.sum() / kappa
+            rate = prior["rate"] + (gaps @ gaps - kappa * shift**2) / 2
+            sigma2[j] = rate / rng.standard_gamma(prior["shape"] + counts[j] / 2)  # 1/σⱼ² is gamma
+            mu[j] = prior["mean"] + shift + math.sqrt(sigma2[j] / kappa) * z[j]  # μⱼ | σⱼ² is normal
+            p[j] = rng.standard_gamma(prior["concentration"] + counts[j]) + 1e-100  # never 0, for the logarithm
+        p /= p.sum()  # gammas divided by their sum are Dirichlet
+        yield np.array([mu, sigma2, p]), counts, labels
+
+
+@checks.public
 def mixture(
     data: ArrayLike, start: ArrayLike, n: int, *, prior: MixturePrior | None = None, rng: np.random.Generator
 ) -> Chain:
@@ -117,38 +149,18 @@ def mixture(
     >>> simlib.gibbs.mixture([0.1, -0.4, 0.3, 5.2], [(0, 5), (1, 1), (0.5, 0.5)], 100, rng=rng).names
     ('μ1', 'μ2', 'σ²1', 'σ²2', 'p1', 'p2')
     """
-    prior, k = prior or MixturePrior(), max(np.size(start) // 3, 1)
-    x = checked_data(data) - prior.mean
+    x = checks.sample(data)
+    k = max(np.size(start) // 3, 1)
     first = checked_start(start, 3 * k, n, positive=slice(k, None))
-    mu, sigma2, p = (first.reshape(3, k) - [[prior.mean], [0], [0]]).tolist()
-    powers, components = x ** np.arange(3)[:, None], np.arange(k)[:, None]  # the rows of powers are 1, x and x²
-    record: list[float] = []
-    labels: list[np.ndarray] = []
-    for normals in watched(rng.standard_normal((n, k)).tolist()):
-        # ln(pⱼ·N(x; μⱼ, σⱼ²)) is a parabola in x. A label goes to the first of k exponential clocks with these rates.
-        parabolas = [
-            (math.log(w / v**0.5) - m * m / (2 * v), m / v, -0.5 / v) for m, v, w in zip(mu, sigma2, p, strict=True)
-        ]
-        z = (np.log(rng.standard_exponential((k, len(x)))) - np.dot(parabolas, powers)).argmin(axis=0)
-        sums = powers.dot((z == components).T).tolist()
-        for j, (count, total, squares) in enumerate(zip(*sums, strict=True)):
-            kappa = count + 1 / PRIOR_SPREAD
-            sigma2[j] = (prior.rate + (squares - total**2 / kappa) / 2) / rng.standard_gamma(prior.shape + count / 2)
-            mu[j] = total / kappa + math.sqrt(sigma2[j] / kappa) * normals[j]
-            p[j] = rng.standard_gamma(prior.concentration + count) + 1e-100  # never 0, for the logarithm
-        record += mu + sigma2 + p + sums[0]
-        if len(labels) < LABELLED_SWEEPS:
-            labels.append(z)
-    means, variances, gammas, counts = np.reshape(record, (n, 4, k)).swapaxes(0, 1)
-    weights = gammas / gammas.sum(axis=1, keepdims=True)  # gammas divided by their sum are Dirichlet
+    sweeps = mixture_sweeps(x, first.reshape(3, k), asdict(prior or MixturePrior()), n, rng)
+    draws, counts, labels = recorded(sweeps, n, bulky=1)
     names = numbered("μ", k) + numbered("σ²", k) + numbered("p", k)
-    draws = np.hstack([means + prior.mean, variances, weights])
-    return as_chain(draws, first, names, counts=counts.astype(int), labels=np.array(labels, dtype=np.int16))
+    return as_chain(draws, first, names, counts=counts, labels=labels.astype(np.int16))
 
 
 def _checked_two(data: ArrayLike, weight: float, variance: float) -> np.ndarray:
-    check_positive({"p": weight, "1 − p": 1 - weight, "σ²": variance})
-    return checked_data(data)
+    checks.positive(**{"p": weight, "1 − p": 1 - weight, "σ²": variance})
+    return checks.sample(data)
 
 
 def _log_likelihood(x: np.ndarray, first: np.ndarray, second: np.ndarray, weight: float) -> np.ndarray:

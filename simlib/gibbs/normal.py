@@ -1,18 +1,41 @@
 """Gibbs with normal conditionals: a correlated pair, and the mean and variance of a normal sample."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks, diagnostics
 from simlib.errors import SimulationError
-from simlib.gibbs._common import as_chain, check_positive, checked_data, checked_start, positive_quadrature
+from simlib.estimate import Estimate
+from simlib.gibbs.recording import as_chain, checked_start, recorded
 from simlib.mcmc import Chain
-from simlib.progress import watched
+from simlib.mcmc.normal_posterior import MeanVariancePosterior, NormalPrior
+
+NormalPosterior = MeanVariancePosterior
 
 
+def bivariate_sweeps(rho: float, x: float, y: float, normals: Iterable[tuple]) -> Iterator[tuple]:
+    """Gibbs for two standard normals with correlation ρ. Each sweep uses a pair of N(0, 1) draws."""
+    sd = math.sqrt(1 - rho**2)
+    for z1, z2 in normals:
+        x = rho * y + sd * z1  # x | y ~ N(ρy, 1 − ρ²)
+        y = rho * x + sd * z2  # y | x ~ N(ρx, 1 − ρ²), with the new x
+        yield x, y
+
+
+def stale_sweeps(rho: float, x: float, y: float, normals: Iterable[tuple]) -> Iterator[tuple]:
+    """Not Gibbs: both coordinates are drawn from the last sweep's values."""
+    sd = math.sqrt(1 - rho**2)
+    for z1, z2 in normals:
+        old_x = x
+        x = rho * y + sd * z1  # x | y ~ N(ρy, 1 − ρ²)
+        y = rho * old_x + sd * z2  # MISTAKE: y must be drawn given the new x
+        yield x, y
+
+
+@checks.public
 def bivariate_normal(rho: float, start: ArrayLike, n: int, *, stale: bool = False, rng: np.random.Generator) -> Chain:
     """Gibbs for two standard normals with correlation ρ: x | y ~ N(ρy, 1 − ρ²), and then y | x likewise.
 
@@ -25,30 +48,49 @@ def bivariate_normal(rho: float, start: ArrayLike, n: int, *, stale: bool = Fals
     if not abs(rho) < 1:
         raise SimulationError("gibbs_correlation", "ρ must lie strictly between −1 and 1, or the chain cannot move.")
     x, y = checked_start(start, 2, n).tolist()
-    noise = math.sqrt(1 - rho**2) * rng.standard_normal((2, n))
-    draws: list[float] = []
-    for e_x, e_y in watched(zip(*noise.tolist(), strict=True), n):
-        old_x = x
-        x = rho * y + e_x
-        y = rho * (old_x if stale else x) + e_y
-        draws += x, y
-    return as_chain(np.fromiter(draws, float, 2 * n), start, ("x", "y"))
+    normals = zip(*rng.standard_normal((2, n)).tolist())
+    sweeps = stale_sweeps if stale else bivariate_sweeps
+    return as_chain(np.column_stack(recorded(sweeps(rho, x, y, normals), n)), start, ("x", "y"))
 
 
-@dataclass(frozen=True, kw_only=True)
-class NormalPrior:
-    """μ ~ N(mean, variance), flat if the variance is infinite, and independently 1/σ² ~ Gamma(shape, rate)."""
-
-    mean: float = 0.0
-    variance: float = math.inf
-    shape: float = 2.0
-    rate: float = 5.0
-
-    def __post_init__(self) -> None:
-        checked_data([self.mean])
-        check_positive({"v₀": min(self.variance, 1), "a": self.shape, "b": self.rate})
+def bivariate_log_density(rho: float, points: np.ndarray) -> np.ndarray:
+    """The pair's log density at each row, up to a constant."""
+    x, y = points.T
+    return -(x**2 - 2 * rho * x * y + y**2) / (2 * (1 - rho**2))
 
 
+def bivariate_log_conditional(rho: float, i: int, points: np.ndarray) -> np.ndarray:
+    """That of coordinate i given the other."""
+    return -((points[:, i] - rho * points[:, 1 - i]) ** 2) / (2 * (1 - rho**2))
+
+
+def correlation_estimate(x: np.ndarray, y: np.ndarray, exact: float) -> Estimate:
+    """The correlation of two (chain, draw) arrays. Its error is that of the mean of its influence function."""
+    x = (x - x.mean()) / x.std()
+    y = (y - y.mean()) / y.std()
+    r = float((x * y).mean())
+    return Estimate(r, diagnostics.mcse_mean(x * y - r * (x**2 + y**2) / 2), exact)
+
+
+def normal_sweeps(
+    y: np.ndarray, sigma2: float, m0: float, v0: float, a: float, b: float, n: int, rng: np.random.Generator
+) -> Iterator[tuple]:
+    """Gibbs for yᵢ ~ N(μ, σ²), with the priors μ ~ N(m0, v0) and 1/σ² ~ Gamma(a, b)."""
+    m = len(y)
+    y_bar = y.mean()
+    squares = np.sum((y - y_bar) ** 2)
+    normals = rng.standard_normal(n)
+    gammas = rng.standard_gamma(a + m / 2, n)  # divided by a rate, each is Gamma(a + m/2, rate)
+    for z, g in zip(normals, gammas):
+        v = 1 / (m / sigma2 + 1 / v0)  # precisions add
+        centre = y_bar + v / v0 * (m0 - y_bar)
+        mu = centre + math.sqrt(v) * z  # μ | σ² ~ N(centre, v)
+        rate = b + (squares + m * (y_bar - mu) ** 2) / 2
+        sigma2 = rate / g  # 1/σ² | μ ~ Gamma(a + m/2, rate)
+        yield mu, sigma2, centre, v, rate
+
+
+@checks.public
 def normal_model(
     data: ArrayLike, start: ArrayLike, n: int, *, prior: NormalPrior | None = None, rng: np.random.Generator
 ) -> Chain:
@@ -60,85 +102,14 @@ def normal_model(
     >>> round(float(chain.draws[:, 0].mean()), 1)
     5.0
     """
-    y, prior = checked_data(data), prior or NormalPrior()
-    mu, sigma2 = checked_start(start, 2, n, positive=slice(1, 2)).tolist()
-    m, y_bar, squares = y.size, float(y.mean()), float(y.var() * y.size)
-    m0, v0, a, b = prior.mean, prior.variance, prior.shape, prior.rate
-    if v0 == math.inf and a + (m - 1) / 2 < 0.5:
+    y = checks.sample(data)
+    prior = prior or NormalPrior()
+    first = checked_start(start, 2, n, positive=slice(1, 2))
+    if prior.variance == math.inf and prior.shape + (y.size - 1) / 2 < 0.5:
         raise SimulationError("variance_unconstrained", "One observation says nothing of σ²: make a at least 0.5.")
-    normals, gammas = rng.standard_normal(n), rng.standard_gamma(a + m / 2, n)
-    record: list[float] = []
-    for z, g in watched(zip(normals.tolist(), gammas.tolist(), strict=True), n):
-        v = 1 / (m / sigma2 + 1 / v0)
-        centre = y_bar + v / v0 * (m0 - y_bar)
-        mu = centre + math.sqrt(v) * z  # μ | σ² ~ N(centre, v)
-        rate = b + (squares + m * (y_bar - mu) ** 2) / 2
-        sigma2 = rate / g  # 1/σ² | μ ~ Gamma(a + m/2, rate)
-        record += mu, sigma2, centre, v, rate
-    table = np.fromiter(record, float, 5 * n).reshape(n, 5)
-    return as_chain(table[:, :2], start, ("μ", "σ²"), centre=table[:, 2], spread=table[:, 3] ** 0.5, rate=table[:, 4])
-
-
-@dataclass(frozen=True)
-class NormalPosterior:
-    """The exact posterior of (μ, σ²) given `size` observations, their `average` and their sum of `squares` about it.
-
-    μ is integrated in closed form and σ² by quadrature.
-    """
-
-    size: int
-    average: float
-    squares: float
-    prior: NormalPrior
-
-    def has_moment(self, order: float, axis: int = 0) -> bool:
-        """Whether E|μ|^order (axis 0) or E[(σ²)^order] (axis 1) is finite."""
-        flat = math.isinf(self.prior.variance)
-        tail = self.prior.shape + (self.size - flat) / 2
-        return order < tail if axis else not flat or order < 2 * tail
-
-    @property
-    def mean(self) -> np.ndarray:
-        """E[μ] and E[σ²]: nan where it doesn't exist, and inf where it is infinite."""
-        sigma2, weights, _ = self._rule
-        mean_mu = self.average + weights @ self._given(sigma2)[0] if self.has_moment(1) else math.nan
-        return np.array([mean_mu, weights @ sigma2 if self.has_moment(1, 1) else math.inf])
-
-    def log_density(self, mu: ArrayLike, sigma2: ArrayLike) -> np.ndarray:
-        """The joint log density, up to a constant, where σ² > 0."""
-        mu, sigma2, prior = np.asarray(mu), np.asarray(sigma2), self.prior
-        rate = prior.rate + (self.squares + self.size * (self.average - mu) ** 2) / 2
-        log_prior = -((mu - prior.mean) ** 2) / (2 * prior.variance)
-        return log_prior - (prior.shape + self.size / 2 + 1) * np.log(sigma2) - rate / sigma2
-
-    def pdf(self, x: ArrayLike, axis: int = 0) -> np.ndarray:
-        """The marginal density of μ (axis 0) or of σ² (axis 1)."""
-        x = np.asarray(x, dtype=float)
-        sigma2, weights, log_total = self._rule
-        if axis:
-            return np.exp(self._log_marginal(np.where(x > 0, x, sigma2[0])) - log_total) * (x > 0)
-        kept = np.flatnonzero(weights > 1e-16)
-        kept = kept[:: kept.size // 200 + 1]  # the integrand is smooth, and needs no more nodes
-        shift, v = self._given(sigma2[kept])
-        normals = np.exp(-((x[..., None] - self.average - shift) ** 2) / (2 * v)) / np.sqrt(2 * np.pi * v)
-        return normals @ weights[kept] / weights[kept].sum()
-
-    @cached_property
-    def _rule(self) -> tuple[np.ndarray, np.ndarray, float]:
-        return positive_quadrature(self._log_marginal)
-
-    def _given(self, sigma2: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The mean of μ − ȳ and the variance of μ, given σ²."""
-        v = 1 / (self.size / sigma2 + 1 / self.prior.variance)
-        return v / self.prior.variance * (self.prior.mean - self.average), v
-
-    def _log_marginal(self, sigma2: np.ndarray) -> np.ndarray:
-        prior = self.prior
-        log_f = -(prior.shape + (self.size + 1) / 2) * np.log(sigma2) - (prior.rate + self.squares / 2) / sigma2
-        if math.isinf(prior.variance):
-            return log_f
-        v = prior.variance + sigma2 / self.size  # the variance of ȳ given σ²
-        return log_f - np.log(v) / 2 - (self.average - prior.mean) ** 2 / (2 * v)
+    sweeps = normal_sweeps(y, first[1], prior.mean, prior.variance, prior.shape, prior.rate, n, rng)
+    mu, sigma2, centre, v, rate = recorded(sweeps, n)
+    return as_chain(np.column_stack([mu, sigma2]), first, ("μ", "σ²"), centre=centre, spread=np.sqrt(v), rate=rate)
 
 
 def normal_posterior(data: ArrayLike, *, prior: NormalPrior | None = None) -> NormalPosterior:
@@ -147,5 +118,5 @@ def normal_posterior(data: ArrayLike, *, prior: NormalPrior | None = None) -> No
     >>> simlib.gibbs.normal_posterior([4.0, 5.0, 6.0, 5.0]).mean.round(6).tolist()
     [5.0, 2.4]
     """
-    y = checked_data(data)
+    y = checks.sample(data)
     return NormalPosterior(y.size, float(y.mean()), float(y.var() * y.size), prior or NormalPrior())

@@ -8,12 +8,15 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks
+from simlib.callables import as_log_density, on_arrays
 from simlib.mcmc import Chain
 
 LogDensities = Callable[[np.ndarray], np.ndarray]
 LogConditional = Callable[[int, np.ndarray], np.ndarray]
 
 
+@checks.public
 def staircase(chain: Chain, sweeps: int | None = None) -> np.ndarray:
     """The start, and then the point after each single update of the first sweeps, in the order of the coordinates."""
     points = np.vstack([chain.start, chain.draws[:sweeps]])
@@ -22,9 +25,25 @@ def staircase(chain: Chain, sweeps: int | None = None) -> np.ndarray:
     return np.vstack([chain.start, corners.reshape(-1, d)])
 
 
+def _of_rows(log_f: LogDensities) -> LogDensities:
+    """A log density of the rows of an array, whether it was written for those, for one point, or is a law."""
+    function = as_log_density(log_f)
+
+    def at_points(points: np.ndarray) -> np.ndarray:
+        try:
+            return function(points)
+        except IndexError:  # written for rows, and given one point
+            return function(points[None])
+
+    adapted = on_arrays(at_points)
+    return lambda points: adapted(*points.T)
+
+
 def step_log_ratios(log_f: LogDensities, log_conditional: LogConditional, chain: Chain) -> np.ndarray:
     """The log Metropolis-Hastings ratio of every single update, as (sweeps, d). For true conditionals it is 0."""
-    corners, d = staircase(chain), chain.draws.shape[1]
+    log_f = _of_rows(log_f)
+    corners = staircase(chain)
+    d = chain.draws.shape[1]
     columns = []
     for i in range(d):
         old, new = corners[i:-1:d], corners[i + 1 :: d]
@@ -34,6 +53,7 @@ def step_log_ratios(log_f: LogDensities, log_conditional: LogConditional, chain:
 
 def sweep_log_ratios(log_f: LogDensities, log_conditional: LogConditional, chain: Chain) -> np.ndarray:
     """The log ratio of each whole sweep taken as one proposal. It is not 0: a fixed order isn't reversible."""
+    log_f = _of_rows(log_f)
     old, new = chain.previous, chain.draws
 
     def log_kernel(x: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tests.claims.gibbs import INSECT_SPRAYS, LAKE_HURON, PLANT_GROWTH, SLOW
-from tests.support.claims import computed, exact, given, result
+from tests.support.claims import Edit, computed, exact, given, result
 
 # PlantGrowth in kilograms, with its three treatments.
 SMALL_UNITS = "group,y\n" + "\n".join(f"g{i // 10},{float(y) / 1000}" for i, y in enumerate(PLANT_GROWTH.split()[1:]))
@@ -120,4 +120,20 @@ CONTROLS = {
         "column": {"file": "y,n,m\n1,5,3\n4,9,7"},
         "trials_column": {"file": "y,n,m\n1,5,9\n4,9,20"},
     },
+}
+
+EDITS = {
+    # Beta(3, 9) mirrored is Beta(9, 3), so its region, which ends at 0.483724, is mirrored too.
+    "bayes/intervals": [Edit("successes = 2", "successes = 8", "hpd_low", 1 - 0.483724, 1e-5)],
+    # Putting the Jacobian back gives the posterior mean that quadrature finds.
+    "bayes/rat-tumours": [
+        Edit(
+            "return alpha, beta, 1 ",
+            "return alpha, beta, alpha * beta ",
+            "mean_log_size",
+            2.7556,
+            0.05,
+            {"method": "no-jacobian"},
+        )
+    ],
 }

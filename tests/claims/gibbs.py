@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tests.support.claims import computed, exact, given, result
+from tests.support.claims import Edit, computed, exact, given, result
 from tests.support.labs import outcome_of
 
 
@@ -177,4 +177,15 @@ CONTROLS = {
         "column": {"file": "x,y\n1,5\n4,9\n0,2"},
         "rate": {"file": column("1 2 7 8"), "model": "full"},
     },
+}
+
+EDITS = {
+    # With half the conditional sd, the chain's law is the same normal at half the scale.
+    "gibbs/bivariate-normal": [
+        Edit("sd = math.sqrt(1 - rho**2)", "sd = math.sqrt(1 - rho**2) / 2", "variance_x", 0.25, 0.02),
+    ],
+    # With no interaction each coordinate is Exp(1).
+    "gibbs/auto-exponential": [Edit("rate = 1 + theta[i].dot(y)", "rate = 1", "mean_y_1", 1, 0.05)],
+    # With no pull from β, the tenth pump's rate is Gamma(22 + 1, 10.48).
+    "gibbs/pumps": [Edit("/ (t + beta)", "/ t", "rate_10", 23 / 10.48, 0.022)],
 }

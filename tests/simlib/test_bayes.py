@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
-from simlib import SimulationError, bayes, diagnostics
+from simlib import Distribution, SimulationError, bayes, diagnostics, targets
 from tests.support.geweke import LEVEL, geweke_p_value
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -192,10 +192,10 @@ def test_random_effects_pass_geweke(centred):
 
 
 def test_geweke_catches_a_wrong_conditional():
-    source, right = inspect.getsource(bayes.random_effects), "prior.between[0] + k / 2"
-    assert right in source
-    scope = dict(vars(sys.modules[bayes.random_effects.__module__]))
-    exec(source.replace(right, "prior.between[0] + k"), scope)
+    source = inspect.getsource(sys.modules[bayes.random_effects.__module__])
+    assert source.count("a_tau + k / 2") == 1
+    scope = {"__name__": bayes.random_effects.__module__}
+    exec(source.replace("a_tau + k / 2", "a_tau + k"), scope)
     assert geweke_effects(scope["random_effects"], True) < LEVEL
 
 
@@ -240,3 +240,29 @@ def test_the_tumours_posterior_is_beta_binomial_with_few_trials_and_with_many(ti
     alpha, beta = np.exp(v) / (1 + np.exp([-u, u]))
     expected = stats.betabinom.logpmf(y, n, alpha[:, None], beta[:, None]).sum(axis=1) - 2.5 * v + np.log(alpha * beta)
     assert np.diff(bayes.rat_tumours_posterior(y, n).log_density(u, v)) == pytest.approx(np.diff(expected), rel=1e-9)
+
+
+@pytest.mark.parametrize("find", [bayes.equal_tailed, bayes.highest_density])
+@pytest.mark.parametrize("law", [stats.norm(), Distribution.of(stats.norm()), targets.named("normal")])
+def test_a_region_takes_any_kind_of_distribution(find, law):
+    np.testing.assert_allclose(find(law).pieces, [[-1.959964, 1.959964]], atol=1e-3)
+
+
+@pytest.mark.parametrize("law", [stats.poisson(3), optimize.rosen])
+def test_what_has_no_density_has_no_highest_density_region(law):
+    with pytest.raises(SimulationError):
+        bayes.highest_density(law)
+
+
+def test_a_hyperprior_may_be_a_scipy_law_or_a_function_of_a_point():
+    def draws(log_prior):
+        return bayes.rat_tumours([1, 4], [9, 9], (2, 3, 0.3, 0.3), 1e2, log_prior=log_prior, rng=1).draws
+
+    expected = draws(lambda a, b: -(a * a + b * b) / 2)
+    np.testing.assert_allclose(draws(stats.multivariate_normal([0, 0])), expected)
+    np.testing.assert_allclose(draws(lambda x: -np.sum(x**2) / 2), expected)
+
+
+def test_results_print_in_a_line():
+    exact = [bayes.random_effects_posterior(DYESTUFF), bayes.rat_tumours_posterior(TUMOURS, RATS)]
+    assert max(len(repr(result)) for result in [*exact, DYESTUFF, MODELS["poisson"][0]]) < 120

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from simlib import SimulationError, diagnostics, gibbs
+from simlib import SimulationError, diagnostics, gibbs, mcmc
 from tests.support.invariance import assert_invariant, assert_not_invariant
 
 FAILURES = np.array([5, 1, 5, 14, 3, 19, 1, 1, 4, 22])
@@ -287,3 +287,33 @@ def test_bad_input_is_explained(code, call, rng):
         call(rng)
     assert caught.value.code == code
     assert "{" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "log_f",
+    [
+        stats.multivariate_normal([0, 0]),
+        lambda x: -np.sum(x**2) / 2,
+        lambda x: -(x[0] ** 2 + x[1] ** 2) / 2,
+        lambda rows: -(rows[:, 0] ** 2 + rows[:, 1] ** 2) / 2,
+        lambda rows: -np.sum(rows**2, axis=1) / 2,
+    ],
+)
+def test_a_joint_density_may_be_a_law_or_a_function_of_a_point_or_of_rows(log_f):
+    chain = gibbs.bivariate_normal(0, (1, 2), 1e2, rng=1)
+    for ratios in (gibbs.step_log_ratios, gibbs.sweep_log_ratios):
+        np.testing.assert_allclose(ratios(log_f, lambda i, rows: -(rows[:, i] ** 2) / 2, chain), 0, atol=1e-12)
+
+
+def test_both_names_of_the_normal_posterior_give_one_law():
+    of_point = mcmc.NormalPosterior(SAMPLE, a=3, b=1)
+    of_arrays = gibbs.normal_posterior(SAMPLE, prior=gibbs.NormalPrior(shape=3, rate=1))
+    assert isinstance(of_point, gibbs.NormalPosterior)
+    assert of_point.log_density([4, 2]) == pytest.approx(of_arrays.log_density(4, 2))
+    law = stats.invgamma(6.5, scale=1 + 4 * SAMPLE.var())
+    np.testing.assert_allclose(of_point.marginal(1, [-1, 0, 2]), law.pdf([-1, 0, 2]))
+
+
+def test_results_print_in_a_few_lines():
+    exact = [gibbs.herds_posterior(np.arange(30)), gibbs.two_means_posterior(SAMPLE, weight=0.5)]
+    assert max(len(repr(result)) for result in [*exact, gibbs.simulate_patients(20, rng=1)]) < 200

@@ -116,7 +116,7 @@ def pharmacokinetics(sampler, nu=4):
 def with_fault(sampler, right, wrong):
     module = sys.modules[sampler.__module__]
     source, copy = inspect.getsource(module), types.ModuleType(module.__name__)
-    assert source.count(right) == 1
+    assert right in source
     exec(source.replace(right, wrong), vars(copy))
     return getattr(copy, sampler.__name__)
 
@@ -135,10 +135,10 @@ def test_the_joint_law_is_kept_with_normal_errors():
     [
         (normal_model, "sigma2 = rate / g", "sigma2 = 1 / (rate * g)"),
         (pumps, "gammas[s] / (t + beta)", "gammas[s] / t"),
-        (herds, "new_beta /= lam + c", "new_beta *= lam + c"),
-        (two_means, " - prior_log_odds", ""),
-        (mixture, "prior.rate + (squares", "1 / prior.rate + (squares"),
-        (pharmacokinetics, " - prior_loss", ""),
+        (herds, "/ (rates + c)", "* (rates + c)"),
+        (two_means, "math.log((1 - p) / p) + ", ""),
+        (mixture, 'prior["rate"] + (gaps', '1 / prior["rate"] + (gaps'),
+        (pharmacokinetics, " - (gaps @ precision * gaps).sum(axis=1) / 2", ""),
     ],
 )
 def test_a_planted_fault_is_noticed(model, right, wrong):

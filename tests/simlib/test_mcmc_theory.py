@@ -161,5 +161,5 @@ def test_the_product_underflows_where_the_sum_of_logs_does_not(rng):
     assert posterior.log_of_product([5, 4]) == -math.inf
     chain = mcmc.random_walk(posterior.log_density, [2, 2], 12_000, scale=[0.04, 0.1], rng=rng)
     assert close(mean_estimate(chain.draws[2000:, 1], posterior.mean[1]))
-    with pytest.raises(SimulationError, match="at least one value"):
+    with pytest.raises(SimulationError, match="one or more numbers"):
         mcmc.NormalPosterior([])
