@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -55,9 +55,19 @@ def _at_one_point(function: Function, coordinates: tuple[Any, ...], dtype: type)
     except (OverflowError, ZeroDivisionError):
         return math.inf
     except ValueError as error:
-        if "math domain" not in str(error) and "expected a" not in str(error):
+        if not _is_outside_the_domain(error):
             raise
         return math.nan
+    return one_value(value, dtype)
+
+
+def _is_outside_the_domain(error: ValueError) -> bool:
+    """Whether `math` raised it, as for the logarithm of a negative number."""
+    return "math domain" in str(error) or "expected a" in str(error)
+
+
+def one_value(value: Any, dtype: type = float) -> Any:
+    """What a function gave at one point, as a Python number."""
     values: np.ndarray = np.asarray(value, dtype=dtype)
     if values.size != 1:
         raise SimulationError("not_one_value", "The function must give one number, not {count}.", count=values.size)
@@ -104,6 +114,11 @@ class _OnArrays:
             except Exception:  # whatever is really wrong has shown already, one point at a time
                 continue
             known = np.isfinite(expected)
+            if not known.all() and np.isfinite(values).any():  # the trial may have missed a small support
+                top = [int(np.where(np.isfinite(values), values, -np.inf).argmax())]
+                there = one_by_one([column[top] for column in columns])
+                if not np.allclose(values[top], there, rtol=1e-9, atol=1e-300):
+                    continue
             if np.allclose(values[trial][known], np.array(expected)[known], rtol=1e-9, atol=1e-300):
                 self.way = way
                 return values
@@ -124,3 +139,72 @@ def on_arrays(function: Function, dtype: type = float) -> Function:
     array([3., 5., 2., 1.])
     """
     return function if getattr(function, "vectorised", False) else _OnArrays(function, dtype)
+
+
+def on_floats(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The same log density or gradient as a function of separate Python floats, `g(*point)`, for a sampler's loop.
+
+    A target's own functions have a fast path. Any other callable is handed a one-dimensional array; its result
+    becomes a float, or a tuple if it has several entries. A float from a gradient in one variable can also be
+    unpacked and indexed, as a tuple of one would be.
+
+    >>> on_floats(simlib.targets.named("normal").log_density)(2.0)
+    -2.0
+    """
+    fast = getattr(function, "on_floats", None)
+    if fast is not None:
+        return fast
+
+    def wrapped(*point: float) -> Any:
+        value = function(np.array(point, dtype=float))
+        if isinstance(value, float) and len(point) > 1:
+            return float(value)
+        values = np.asarray(value, dtype=float).ravel().tolist()
+        if len(values) != 1:
+            return tuple(values)
+        return _Single(values[0]) if len(point) == 1 else values[0]
+
+    return wrapped
+
+
+class _Single(float):
+    """In one variable nothing tells a log density from a gradient, so the result serves as either."""
+
+    __slots__ = ()
+
+    def __len__(self) -> int:
+        return 1
+
+    def __iter__(self) -> Iterator[float]:
+        yield float(self)
+
+    def __getitem__(self, index: int) -> float:
+        return (float(self),)[index]
+
+
+def log_on_floats(log_density: Function) -> Callable[..., float]:
+    """A caller's log density on floats, with −inf wherever it is undefined."""
+
+    def fast(*point: float) -> float:
+        try:
+            with np.errstate(all="ignore"):
+                try:
+                    value = log_density(np.array(point))
+                except TypeError:  # written with `math` for a plain number
+                    if len(point) > 1:
+                        raise
+                    value = log_density(point[0])
+        except (ArithmeticError, ValueError) as error:
+            if isinstance(error, ValueError) and not _is_outside_the_domain(error):
+                raise
+            return -math.inf
+        if not isinstance(value, float):
+            values = np.asarray(value, dtype=float)
+            if values.size != 1:
+                raise SimulationError(
+                    "target_not_one_number", "The log density must return one number, not {count}.", count=values.size
+                )
+            value = values.item()
+        return float(value) if value == value else -math.inf
+
+    return fast

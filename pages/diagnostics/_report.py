@@ -8,13 +8,10 @@ import numpy as np
 from pages.shared.chains import LEAST_ESS_PER_CHAIN, MOST_RHAT, start_findings
 from simlib import Estimate, SimulationError, convergence, diagnostics
 from simlib.convergence import Batches
-from simlib.diagnostics.convergence import scale_reduction
-from simlib.diagnostics.correlation import effective_size
 from simulario import Finding, Integer, Label, Param, Plain, Text, passed, remark, warning
 from simulario.translation import ResultName
 
 FEWEST_DRAWS = 8
-ALGORITHMS = (diagnostics.summary, scale_reduction, effective_size, convergence.batch_means)
 _LISTED = 5
 
 

@@ -6,13 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pages.diagnostics._pictures import report_figure, report_scene
-from pages.diagnostics._report import ALGORITHMS, Chains, numbered, report_findings, report_params, report_results
+from pages.diagnostics._programs import TRACES, many_chains_recipe
+from pages.diagnostics._report import Chains, numbered, report_findings, report_params, report_results
+from pages.shared.chain_programs import log_density_of, starts_of
 from pages.shared.chain_remedies import far_start_findings, step_findings
 from pages.shared.chains import any_frozen, chain_table
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, SimulationError, Target, mcmc
+from simlib.diagnostics.convergence import split_rhat
 from simlib.progress import watched
-from simulario import Budget, Choice, Figure, Finding, Integer, Lab, Number, Scenario, Text, remark, warning
+from simulario import Budget, Choice, Figure, Finding, Integer, Lab, Number, Program, Scenario, Text, remark, warning
 from simulario.scene import Scene
 
 _MOST_MODES = 3  # more than that may be points along one ridge, as on the ring
@@ -124,6 +127,12 @@ def draws(run: Walks, burn_in: int, thin: int) -> dict[str, np.ndarray]:
     return chain_table(run.walks, burn_in, thin)
 
 
+def program(run: Walks) -> Program:
+    return Program(
+        split_rhat, many_chains_recipe, plot=TRACES, log_f=log_density_of(run.f), starts=starts_of(run.walks)
+    )
+
+
 LAB = Lab(
     params={
         **target_params("separated-modes"),
@@ -142,7 +151,7 @@ LAB = Lab(
     scene=scene,
     formula=target_formula,
     draws=draws,
-    code=ALGORITHMS,
+    program=program,
     headlines=5,
     scenarios={
         "trapped": Scenario({"scale": 1}, expect="never_left", fails=True),

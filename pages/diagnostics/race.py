@@ -5,10 +5,13 @@ import math
 import numpy as np
 
 from pages.diagnostics._judging import Race, diverged, key, label, verdict
+from pages.diagnostics._race_program import SCORES, race_recipe
 from pages.shared.chain_charts import target_axes
+from pages.shared.chain_programs import gradient_of, log_density_of
 from pages.shared.chains import any_frozen, mixing, without_error
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, Target, diagnostics, mcmc
+from simlib.mcmc.racing import first_size, tune
 from simulario import (
     Axis,
     Budget,
@@ -21,6 +24,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Scenario,
     Table,
     Text,
@@ -158,6 +162,23 @@ def draws(run: Race, target: str, density: str) -> dict[str, np.ndarray]:
     }
 
 
+def program(
+    seed: int, target: str, density: str, samplers: tuple[str, ...], chains: int, starts: str, start: tuple[float, ...]
+) -> Program:
+    f = chosen_target(target, density)
+    return Program(
+        tune,
+        race_recipe,
+        plot=SCORES,
+        log_f=log_density_of(f),
+        grad=gradient_of(f),
+        starts=starting_points(f, chains, starts, start, np.random.default_rng(seed)),
+        first_size=first_size(f),
+        walks=bool({"random-walk", "independence", "adaptive"} & {*samplers}),
+        drifts=bool({"ula", "mala", "malta"} & {*samplers}),
+    )
+
+
 LAB = Lab(
     params={
         **target_params("correlated-normal"),
@@ -175,7 +196,7 @@ LAB = Lab(
     scene=scene,
     formula=target_formula,
     draws=draws,
-    code=[mcmc.race],
+    program=program,
     scenarios={
         "everyone": Scenario({"samplers": tuple(mcmc.SAMPLERS), "budget": 3000}, expect="winner"),
         "ring": Scenario(

@@ -7,8 +7,8 @@ import numpy as np
 
 from pages.diagnostics._layouts import Reading, read_chains, suggested_chain_column, suggested_variable
 from pages.diagnostics._pictures import MOST_DRAWN, report_figure, report_scene
+from pages.diagnostics._programs import TRACES, your_chains_recipe
 from pages.diagnostics._report import (
-    ALGORITHMS,
     Chains,
     listed,
     numbered,
@@ -19,15 +19,20 @@ from pages.diagnostics._report import (
     short,
 )
 from simlib import Estimate, markov
-from simulario import Choice, Column, Data, Figure, Finding, Lab, Sample, Scenario, remark, warning
+from simlib.diagnostics.convergence import split_rhat
+from simulario import Choice, Column, Data, Figure, Finding, Lab, Program, Sample, Scenario, remark, warning
 from simulario.scene import Scene
 
 EXAMPLES = ("healthy", "shifted", "wider", "drifting", "sticky", "antithetic")
 
 
+def correlation_of(example: str) -> float:
+    return {"sticky": 0.99, "antithetic": -0.5}.get(example, 0.5)
+
+
 def example_chains(example: str, rng: np.random.Generator) -> np.ndarray:
     """Four stationary AR(1) chains of 1000 draws from N(0, 1), spoilt as the example's name says."""
-    rho = {"sticky": 0.99, "antithetic": -0.5}.get(example, 0.5)
+    rho = correlation_of(example)
     x = markov.autoregression(1000, 4, phi=rho, sigma=math.sqrt(1 - rho**2), rng=rng)
     x = (x + rng.standard_normal((4, 1)) * rho ** np.arange(1001))[:, 1:]  # as if each had started from N(0, 1)
     x[2] = {"shifted": x[2] + 1.5, "wider": 3 * x[2]}.get(example, x[2])
@@ -114,6 +119,19 @@ def draws(run: Reading, burn_in: int, thin: int) -> dict[str, np.ndarray]:
     return report_table(run.chains, burn_in, thin)
 
 
+def program(run: Reading, data: dict[str, np.ndarray], example: str) -> Program:
+    x = run.chains.x
+    return Program(
+        split_rhat,
+        your_chains_recipe,
+        plot=TRACES,
+        example="own" if data else example,
+        values=x.ravel(),
+        chains=len(x),
+        phi=correlation_of(example),
+    )
+
+
 LAB = Lab(
     params={
         "data": Data({"simulated": Sample()}, whole=True),
@@ -128,7 +146,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=ALGORITHMS,
+    program=program,
     headlines=5,
     scenarios={
         "shifted": Scenario({"example": "shifted"}, expect="sits_apart", fails=True),

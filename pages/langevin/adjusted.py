@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from pages.langevin._programs import adjusted_recipe, grad, log_f
 from pages.langevin._scene import DRIFT, add_drift_and_noise, langevin_values
 from pages.shared.chain_charts import chain_figure, with_panel
+from pages.shared.chain_programs import draws_plot, gradient_of, log_density_of, starts_of
 from pages.shared.chain_remedies import arrivals, gap_between, longer_unless_apart
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import (
@@ -22,6 +25,7 @@ from pages.shared.chains import (
 )
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, Target, diagnostics, mcmc, targets
+from simlib.mcmc.langevin import adjusted_langevin
 from simlib.progress import watched
 from simulario import (
     Axis,
@@ -34,6 +38,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Scenario,
     Text,
     looks,
@@ -242,6 +247,14 @@ def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
     return chain_table(run.chains, burn_in, thin)
 
 
+def program(run: Run, target: str, density: str, dimension: int, starts: str) -> Program:
+    f = shown_target(target, density, dimension)
+    values: dict[str, Any] = {"log_f": log_density_of(f), "grad": gradient_of(f), "spread": "listed"}
+    if target == "normal" and dimension > 2:  # too many coordinates to write out
+        values = {"log_f": log_f, "grad": grad, "spread": "scattered" if starts == "scattered" else "repeated"}
+    return Program(adjusted_langevin, adjusted_recipe, plot=draws_plot(f), starts=starts_of(run.chains), **values)
+
+
 LAB = Lab(
     params={
         **target_params("normal"),
@@ -260,7 +273,7 @@ LAB = Lab(
     scene=scene,
     formula=formula,
     draws=draws,
-    code=[mcmc.mala],
+    program=program,
     scenarios={
         "stuck": Scenario({"target": "light-tails", "h": 1, "start": (5,)}, expect="overshoots", fails=True),
         "truncated": Scenario({"target": "light-tails", "h": 1, "start": (5,), "method": "malta"}, expect="returned"),

@@ -1,11 +1,12 @@
 """Hamiltonian Monte Carlo: leapfrog paths of a fixed length, or stopped by the no-U-turn rule."""
 
-from collections.abc import Callable
 from itertools import starmap
 
 import numpy as np
 
+from pages.langevin._programs import hamiltonian_recipe
 from pages.shared.chain_charts import chain_figure, fade
+from pages.shared.chain_programs import draws_plot, gradient_of, log_density_of, starts_of
 from pages.shared.chain_remedies import far_start_findings, gap_between, longer_unless_apart
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import (
@@ -21,7 +22,8 @@ from pages.shared.chains import (
 )
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, Target, diagnostics, mcmc
-from simlib.mcmc.hamiltonian import leapfrog
+from simlib.mcmc.hamiltonian import hamiltonian
+from simlib.mcmc.no_u_turn import no_u_turn
 from simlib.progress import watched
 from simlib.target import on_floats
 from simulario import (
@@ -35,6 +37,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Scenario,
     looks,
     remark,
@@ -242,8 +245,17 @@ def scene(run: list[mcmc.Chain], target: str, density: str, method: str, epsilon
     return show.finish()
 
 
-def code(method: str) -> list[Callable[..., object]]:
-    return [mcmc.hmc if method == "hmc" else mcmc.nuts, leapfrog]
+def program(run: list[mcmc.Chain], target: str, density: str, method: str) -> Program:
+    f = chosen_target(target, density)
+    return Program(
+        hamiltonian if method == "hmc" else no_u_turn,
+        hamiltonian_recipe,
+        plot=draws_plot(f),
+        log_f=log_density_of(f),
+        grad=gradient_of(f),
+        starts=starts_of(run),
+        n=len(run[0].draws),
+    )
 
 
 LAB = Lab(
@@ -264,7 +276,7 @@ LAB = Lab(
     scene=scene,
     formula=target_formula,
     draws=chain_table,
-    code=code,
+    program=program,
     scenarios={
         "no-u-turn": Scenario({"method": "nuts", "epsilon": 0.4}, expect="mixed"),
         "full-circle": Scenario({"target": "normal", "epsilon": 0.31}, expect="comes_back", fails=True),

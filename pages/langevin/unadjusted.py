@@ -6,8 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from pages.langevin._programs import unadjusted_recipe
 from pages.langevin._scene import add_drift_and_noise, langevin_values
 from pages.shared.chain_charts import add_own_limit, chain_figure, chain_label, with_panel
+from pages.shared.chain_programs import draws_plot, gradient_of, log_density_of, starts_of
 from pages.shared.chain_remedies import far_start_findings, gap_between, longer_unless_apart, starts_outside
 from pages.shared.chain_scene import LONGEST, ChainScene
 from pages.shared.chains import (
@@ -22,6 +24,7 @@ from pages.shared.chains import (
 )
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, SimulationError, Target, diagnostics, mcmc
+from simlib.mcmc.langevin import langevin
 from simlib.progress import watched
 from simulario import (
     Axis,
@@ -32,6 +35,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Scenario,
     Text,
     good,
@@ -249,6 +253,21 @@ def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
     return dict(zip(("x", "y"), first_to_go(run).draws.T, strict=False))
 
 
+def program(run: Run, target: str, density: str) -> Program:
+    f = chosen_target(target, density)
+    plot = draws_plot(f)
+    if any(run.blew_up):
+        plot = 'plt.semilogy(np.abs(draws)[:, :, 0].T.clip(max=1e100))\nplt.xlabel("step")\nplt.ylabel("|x|")'
+    return Program(
+        langevin,
+        unadjusted_recipe,
+        plot=plot,
+        log_f=log_density_of(f),
+        grad=gradient_of(f),
+        starts=starts_of(run.chains),
+    )
+
+
 LAB = Lab(
     params={
         **target_params("normal"),
@@ -264,7 +283,7 @@ LAB = Lab(
     scene=scene,
     formula=target_formula,
     draws=draws,
-    code=[mcmc.unadjusted_langevin],
+    program=program,
     shows=("biased",),
     scenarios={
         "small-step": Scenario({"h": 0.05, "n": 30_000}, expect="small_bias"),

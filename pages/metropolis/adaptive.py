@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
+from pages.metropolis._programs import adaptive_recipe
 from pages.shared.chain_charts import chain_figure, chain_label, fade, with_panel
+from pages.shared.chain_programs import draws_plot, log_density_of, starts_of
 from pages.shared.chain_remedies import far_start_findings, gap_between, starts_outside
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import (
@@ -21,6 +23,7 @@ from pages.shared.chains import (
 )
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
 from simlib import Estimate, Target, mcmc
+from simlib.mcmc.adaptive import adaptive_walk
 from simlib.progress import watched
 from simulario import (
     Axis,
@@ -32,6 +35,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Scenario,
     Text,
     looks,
@@ -41,6 +45,14 @@ from simulario import (
 from simulario.scene import Beat, Pick, Scene
 
 _LEARNT = looks.series(4).but(dash="solid", width=3.5)
+
+
+def safeguards(method: str, adaptation: str, epsilon: float, beta: float, memory: int) -> dict[str, float]:
+    return {
+        "epsilon": epsilon if method == "haario" else 0.0,
+        "beta": beta if method == "mixed" else 0.0,
+        "memory": memory if adaptation == "forgetful" else math.inf,
+    }
 
 
 def simulate(
@@ -60,11 +72,7 @@ def simulate(
     start: tuple[float, ...],
 ) -> list[mcmc.Chain]:
     f = chosen_target(target, density)
-    options = {
-        "epsilon": epsilon if method == "haario" else 0.0,
-        "beta": beta if method == "mixed" else 0.0,
-        "memory": memory if adaptation == "forgetful" else math.inf,
-    }
+    options = safeguards(method, adaptation, epsilon, beta, memory)
     points = starting_points(f, chains, starts, start, rng)
     return [
         mcmc.adaptive_metropolis(f.log_density, x, n, scale=scale, wait=wait, rng=rng, **options)
@@ -212,6 +220,23 @@ def scene(run: list[mcmc.Chain], target: str, density: str, scale: float) -> Sce
     return show.finish()
 
 
+def program(
+    run: list[mcmc.Chain],
+    target: str,
+    density: str,
+    method: str,
+    adaptation: str,
+    epsilon: float,
+    beta: float,
+    memory: int,
+) -> Program:
+    f = chosen_target(target, density)
+    options = safeguards(method, adaptation, epsilon, beta, memory)
+    return Program(
+        adaptive_walk, adaptive_recipe, plot=draws_plot(f), log_f=log_density_of(f), starts=starts_of(run), **options
+    )
+
+
 LAB = Lab(
     params={
         **target_params("correlated-normal"),
@@ -232,7 +257,7 @@ LAB = Lab(
     scene=scene,
     formula=target_formula,
     draws=chain_table,
-    code=[mcmc.adaptive_metropolis],
+    program=program,
     scenarios={
         "needle": Scenario({"density": "exp(-x^2/200 - 2(y - x)^2)", "method": "mixed"}, expect="learnt_shape"),
         "singular": Scenario({"method": "bare", "wait": 1}, expect="singular", fails=True),

@@ -1,13 +1,12 @@
 """Metropolis-Hastings: an asymmetric proposal, with its correction and without."""
 
 import math
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
+from pages.metropolis._programs import hastings_recipe
 from pages.shared.chain_charts import add_own_limit, chain_figure
+from pages.shared.chain_programs import draws_plot, starts_of
 from pages.shared.chain_remedies import longer_unless_apart, step_findings
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import (
@@ -23,76 +22,29 @@ from pages.shared.chains import (
     without_error,
 )
 from pages.shared.targets import chosen_target, target_formula, target_params
-from simlib import Estimate, SimulationError, Target, diagnostics, mcmc
+from simlib import Estimate, Target, diagnostics, mcmc
+from simlib.mcmc.hastings import hastings
+from simlib.mcmc.proposals import in_the_plane, kernel, own_limit, proposal_curves, reach, reachable
 from simlib.progress import watched
 from simlib.target import on_floats
-from simulario import Budget, Choice, Figure, Finding, Lab, Number, Scenario, Switch, looks, remark, warning
+from simulario import (
+    Budget,
+    Choice,
+    Figure,
+    Finding,
+    Lab,
+    Number,
+    Program,
+    Scenario,
+    Switch,
+    Written,
+    looks,
+    remark,
+    warning,
+)
 from simulario.scene import Beat, Scene
 
 _CURVES = 60
-
-
-def kernel(proposal: str, scale: float, limit: float) -> tuple[Callable[..., Any], Callable[..., float]]:
-    """How y is drawn given x, and ln q(y | x) up to a constant."""
-    if proposal == "log-normal":
-        return (
-            lambda x, rng: max(x * math.exp(scale * rng.standard_normal()), 1e-300),
-            lambda y, x: -((math.log(y / x) / scale) ** 2) / 2 - math.log(y),
-        )
-    if proposal == "redrawn":  # redrawing a normal step until y > 0 gives a truncated normal, drawn here by inversion
-        return (
-            lambda x, rng: x - scale * float(ndtri((1 - rng.random()) * ndtr(x / scale))),
-            lambda y, x: -(((y - x) / scale) ** 2) / 2 - math.log(1 + math.erf(x / scale / math.sqrt(2))),
-        )
-    if proposal == "leaning":
-        return lambda x, rng: x + scale * rng.normal(0.5), lambda y, x: -(((y - x) / scale - 0.5) ** 2) / 2
-    return lambda x, rng: limit * (1 - rng.random()), lambda y, x: 0.0
-
-
-def in_the_plane(
-    propose: Callable[..., float], log_q: Callable[..., float], scale: float
-) -> tuple[Callable[..., tuple[float, float]], Callable[..., float]]:
-    """The kernel for the first coordinate. The second takes a symmetric normal step, which cancels in the ratio."""
-    return (
-        lambda x, rng: (propose(float(x[0]), rng), float(x[1]) + scale * rng.standard_normal()),
-        lambda y, x: log_q(y[0], x[0]),
-    )
-
-
-def reach(proposal: str, limit: float) -> tuple[float, float]:
-    return -math.inf if proposal == "leaning" else 0.0, limit if proposal == "bounded" else math.inf
-
-
-def times(f: Target, factors: str) -> Target:
-    assert f.formula
-    return Target.from_text(f"({f.formula.text}) {factors}")
-
-
-def reachable(f: Target, proposal: str, limit: float) -> Target:
-    """The part of the target that the proposal can reach."""
-    (low, high), (begin, end) = f.support[0], reach(proposal, limit)
-    if low >= begin and high <= end:
-        return f
-    if not f.marginal(0).cdf(end) - f.marginal(0).cdf(0) > 1e-6:
-        raise SimulationError("nothing_in_reach", "The target has no mass where the proposal can go.")
-    return times(f, f"* (0 < x < {end!r})" if end < high else "* (x > 0)")
-
-
-def own_limit(f: Target, proposal: str, correction: bool, scale: float, limit: float) -> Target | None:
-    """The distribution that the chain settles on, by detailed balance; None if that isn't integrable."""
-    if correction or proposal == "bounded":
-        return reachable(f, proposal, limit)
-    factors = {
-        "log-normal": "* (x > 0) / x",
-        "redrawn": f"* (x > 0) * pnorm(x / {scale!r})",
-        "leaning": f"* exp(x / {scale!r})",
-    }
-    try:
-        return times(f, factors[proposal]).check()
-    except SimulationError as error:
-        if error.code not in ("density_pole", "density_tail"):
-            raise
-        return None
 
 
 def simulate(
@@ -108,9 +60,10 @@ def simulate(
 ) -> list[mcmc.Chain]:
     f = chosen_target(target, density)
     starts = reachable(f, proposal, limit).draw(chains, rng=rng)
-    log_f, (propose, log_q) = on_floats(f.log_density), kernel(proposal, scale, limit)
+    log_f = on_floats(f.log_density) if f.dimension == 1 else f.log_density
+    propose, log_q = kernel(proposal, scale, limit)
     if f.dimension == 2:
-        log_f, (propose, log_q) = f.log_density, in_the_plane(propose, log_q, scale)
+        propose, log_q = in_the_plane(propose, log_q, scale)
     return [
         mcmc.metropolis_hastings(log_f, x.squeeze(), n, propose=propose, log_q=log_q if correction else None, rng=rng)
         for x in watched(starts)
@@ -210,17 +163,6 @@ def figure(
     return Figure(*picture.panels, featured=True)
 
 
-def proposal_curves(x: np.ndarray, grid: np.ndarray, proposal: str, scale: float, limit: float) -> np.ndarray:
-    """q(grid | x), a row for each x."""
-    x = x[:, None]
-    if proposal == "bounded":
-        return np.where(grid < limit, 1 / limit, 0 * x)
-    if proposal == "leaning":
-        return np.exp(-(((grid - x) / scale - 0.5) ** 2) / 2) / (math.sqrt(2 * math.pi) * scale)
-    z, stretch = (np.log(grid / x) / scale, grid) if proposal == "log-normal" else ((grid - x) / scale, ndtr(x / scale))
-    return np.exp(-(z**2) / 2) / (math.sqrt(2 * math.pi) * scale * stretch)
-
-
 def scene(
     run: list[mcmc.Chain], target: str, density: str, proposal: str, correction: bool, scale: float, limit: float
 ) -> Scene:
@@ -241,6 +183,15 @@ def scene(
     return show.finish()
 
 
+def program(run: list[mcmc.Chain], target: str, density: str) -> Program:
+    f = chosen_target(target, density)
+    assert f.formula is not None
+    log_f = Written(f.formula, "log", of_point=f.dimension == 2)
+    starts = starts_of(run) if f.dimension == 2 else starts_of(run).ravel()
+    plot = draws_plot(f) if f.dimension == 2 else draws_plot(f).replace("np.array([at])", "at")
+    return Program(hastings, hastings_recipe, plot=plot, log_f=log_f, starts=starts, dimension=f.dimension)
+
+
 LAB = Lab(
     params={
         **target_params("typed"),
@@ -258,7 +209,7 @@ LAB = Lab(
     scene=scene,
     formula=target_formula,
     draws=chain_table,
-    code=[mcmc.metropolis_hastings],
+    program=program,
     scenarios={
         "corrected": Scenario({}, expect="mixed"),
         "uncorrected": Scenario({"correction": False}, expect="uncorrected", fails=True),

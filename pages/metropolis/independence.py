@@ -1,42 +1,40 @@
 """The independence sampler, beside rejection sampling with the same proposals."""
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
+from pages.metropolis._programs import independence_recipe
 from pages.shared.chain_charts import chain_figure, with_panel
+from pages.shared.chain_programs import draws_plot, log_density_of, starts_of
 from pages.shared.chain_remedies import longer_unless_apart
 from pages.shared.chain_scene import LONGEST, ChainScene, decision, metropolis_values
 from pages.shared.chains import acceptance, chain_finding, chain_params, chain_results, chain_table, kept_draws
 from pages.shared.targets import chosen_target, start_params, starting_points, target_formula, target_params
-from simlib import Estimate, Target, mcmc
+from simlib import Estimate, mcmc
+from simlib.mcmc.hastings import independence_sampler
+from simlib.mcmc.independence_exact import kept_by_rejection, proposal_law
 from simlib.progress import watched
-from simulario import Axis, Budget, Choice, Figure, Finding, Lab, Number, Panel, Scenario, looks, remark, warning
+from simulario import (
+    Axis,
+    Budget,
+    Choice,
+    Figure,
+    Finding,
+    Lab,
+    Number,
+    Panel,
+    Program,
+    Scenario,
+    looks,
+    remark,
+    warning,
+)
 from simulario.scene import Beat, Pick, Scene
 
 STEPS_AHEAD = 30
 _G = looks.PROPOSAL.but(dash="dashdot", width=2)
-
-
-def proposal_law(
-    f: Target, proposal: str, scale: float, shift: float
-) -> tuple[Callable[..., np.ndarray], Callable[..., np.ndarray]]:
-    """Draws from g, and ln g. Its coordinates are independent, each centred `shift` from the target's median."""
-    centre = np.array([f.marginal(i).quantile(0.5) + shift for i in range(f.dimension)])
-
-    def draw(n: int, rng: np.random.Generator) -> np.ndarray:
-        size = (n, f.dimension)
-        return centre + scale * (rng.standard_t(3, size) if proposal == "t" else rng.standard_normal(size))
-
-    def log_g(y: np.ndarray) -> np.ndarray:
-        z = (y - centre[: y.shape[1]]) / scale
-        if proposal == "t":
-            return (-2 * np.log1p(z**2 / 3) - math.log(math.pi * math.sqrt(3) / 2 * scale)).sum(axis=1)
-        return (-(z**2) / 2 - math.log(math.sqrt(2 * math.pi) * scale)).sum(axis=1)
-
-    return draw, log_g
 
 
 @lru_cache(maxsize=64)
@@ -60,13 +58,9 @@ def simulate(
     start: tuple[float, ...],
 ) -> list[mcmc.Chain]:
     f = chosen_target(target, density)
-    (draw, log_g), points = proposal_law(f, proposal, scale, shift), starting_points(f, chains, starts, start, rng)
+    draw, log_g = proposal_law(f, proposal, scale, shift)
+    points = starting_points(f, chains, starts, start, rng)
     return [mcmc.independence(f.log_density, x, n, draw=draw, log_g=log_g, rng=rng) for x in watched(points)]
-
-
-def kept_by_rejection(chain: mcmc.Chain, f: Target, bound: float) -> np.ndarray:
-    """Rejection sampling on the chain's own proposals and uniforms: keep y if u < f(y)/(M·g(y))."""
-    return np.log(chain.steps["u"]) < chain.steps["log_weight"] - f.log_normaliser - math.log(bound)
 
 
 def measure(
@@ -187,6 +181,15 @@ def scene(
     return show.finish()
 
 
+def program(run: list[mcmc.Chain], target: str, density: str, shift: float) -> Program:
+    f = chosen_target(target, density)
+    centre = np.array([float(f"{f.marginal(i).quantile(0.5) + shift:.6g}") for i in range(f.dimension)])
+    log_f = log_density_of(f)
+    return Program(
+        independence_sampler, independence_recipe, plot=draws_plot(f), log_f=log_f, starts=starts_of(run), centre=centre
+    )
+
+
 LAB = Lab(
     params={
         **target_params("normal"),
@@ -204,7 +207,7 @@ LAB = Lab(
     scene=scene,
     formula=target_formula,
     draws=chain_table,
-    code=[mcmc.independence],
+    program=program,
     scenarios={
         "close-match": Scenario({"scale": 1}, expect="mixed"),
         "modes": Scenario({"target": "separated-modes", "scale": 8, "shift": -5}, expect="mixed"),

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from pages.metropolis._programs import normal_posterior_recipe
 from pages.shared.chain_charts import acf_panel, add_chain_points, histogram_panel, running_mean_panel, trace_panel
 from pages.shared.chain_scene import LONGEST, metropolis_values
 from pages.shared.chains import (
@@ -19,6 +20,7 @@ from pages.shared.chains import (
     run_longer,
 )
 from simlib import Estimate, diagnostics, mcmc
+from simlib.mcmc.metropolis import metropolis
 from simlib.progress import watched
 from simulario import (
     Axis,
@@ -32,6 +34,7 @@ from simulario import (
     Numbers,
     Panel,
     Plain,
+    Program,
     Scenario,
     Text,
     looks,
@@ -247,6 +250,11 @@ def draws(run: list[mcmc.Chain], size: int, start: tuple[float, ...], burn_in: i
     return dict(zip(("chain", "draw", "mu", "variance"), chain_table(run, burn_in, thin).values(), strict=True))
 
 
+def program() -> Program:
+    plot = 'plt.plot(kept[:, :, 0].T, kept[:, :, 1].T, ".", markersize=2)\nplt.xlabel("μ")\nplt.ylabel("σ²")'
+    return Program(metropolis, normal_posterior_recipe, plot=plot)
+
+
 LAB = Lab(
     params={
         "size": Integer(100, 2, 100_000, log=True),
@@ -264,7 +272,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[mcmc.random_walk, mcmc.NormalPosterior.log_density],
+    program=program,
     scenarios={
         "few-data": Scenario({"size": 8, "scale_mu": 1.2, "scale_variance": 3, "n": 10_000}, expect="negative"),
         "much-data": Scenario({"size": 10_000, "scale_mu": 0.03, "scale_variance": 0.1, "n": 10_000}, expect="mixed"),

@@ -6,7 +6,7 @@ import numpy as np
 
 from pages.metropolis._programs import random_walk_recipe
 from pages.shared.chain_charts import chain_figure
-from pages.shared.chain_programs import log_density_of, starts_of
+from pages.shared.chain_programs import draws_plot, log_density_of, starts_of
 from pages.shared.chain_remedies import far_start_findings, gap_between, step_findings
 from pages.shared.chain_scene import ChainScene, decision, metropolis_values
 from pages.shared.chains import (
@@ -32,7 +32,6 @@ from simulario import (
     Number,
     Program,
     Scenario,
-    histogram_of,
     looks,
     remark,
 )
@@ -97,8 +96,8 @@ def scene(run: list[mcmc.Chain], target: str, density: str, scale: float, step: 
 
 
 def program(run: list[mcmc.Chain], target: str, density: str) -> Program:
-    log_f = log_density_of(chosen_target(target, density))
-    return Program(metropolis, random_walk_recipe, plot=histogram_of("x"), log_f=log_f, starts=starts_of(run))
+    f = chosen_target(target, density)
+    return Program(metropolis, random_walk_recipe, plot=draws_plot(f), log_f=log_density_of(f), starts=starts_of(run))
 
 
 LAB = Lab(

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr
 
+from pages.metropolis._programs import scaling_recipe
 from pages.shared.chain_charts import trace_panel
 from pages.shared.chain_scene import ChainScene, decision, metropolis_values
 from pages.shared.chains import (
@@ -24,6 +25,8 @@ from pages.shared.chains import (
     without_error,
 )
 from simlib import Estimate, diagnostics, mcmc, targets
+from simlib.mcmc.efficiency import best_step, narrowed, scaling_curves
+from simlib.mcmc.metropolis import metropolis
 from simlib.progress import watched
 from simulario import (
     Axis,
@@ -37,6 +40,7 @@ from simulario import (
     Number,
     Panel,
     Plain,
+    Program,
     Scenario,
     Switch,
     Text,
@@ -52,21 +56,10 @@ _ELLS = np.geomspace(0.01, 30, 400)
 _DIMENSIONS = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100)
 
 
-def deviations(dimension: int, narrow: float) -> np.ndarray:
-    """Standard deviations of 1, but for the last of several coordinates, which is `narrow` times narrower."""
-    return np.r_[np.ones(dimension - 1), 1 / narrow if dimension > 1 else 1]
-
-
-def exact_curves(ell: np.ndarray | float, dimension: int, narrow: float) -> tuple[np.ndarray, np.ndarray]:
-    """The acceptance rate, and the efficiency: d times the first coordinate's expected squared jump."""
-    exact = mcmc.random_walk_efficiency(ell / math.sqrt(dimension), deviations(dimension, narrow))
-    return exact.acceptance, dimension * exact.squared_jump
-
-
 def simulate(
     rng: np.random.Generator, dimension: int, ell: float, narrow: float, matched: bool, n: int, chains: int
 ) -> list[mcmc.Chain]:
-    sd = deviations(dimension, narrow)
+    sd = narrowed(dimension, narrow)
     f = targets.normal(dimension, sd if narrow > 1 else None)
     scale = ell / math.sqrt(dimension) * (sd if matched else 1)
     ends = sorted({0, dimension - 1})  # only the first and last coordinates are kept
@@ -79,7 +72,7 @@ def simulate(
 def measure(
     run: list[mcmc.Chain], dimension: int, ell: float, narrow: float, matched: bool, burn_in: int, thin: int
 ) -> dict[str, Estimate]:
-    rate, efficiency = map(float, exact_curves(ell, dimension, 1 if matched else narrow))
+    rate, efficiency = map(float, scaling_curves(ell, dimension, 1 if matched else narrow))
     kept, jumps = kept_draws(run, burn_in, thin), np.diff(kept_draws(run, burn_in, 1)[:, :, 0])
     mean = diagnostics.mean_estimate(kept[:, :, 0], 0)
     return {
@@ -90,17 +83,9 @@ def measure(
     }
 
 
-def best(dimension: int, narrow: float) -> tuple[float, float, float]:
-    """The most efficient ℓ, its acceptance rate and its efficiency."""
-    ells = _ELLS[::8][exact_curves(_ELLS[::8], dimension, narrow)[1].argmax()] * np.linspace(0.8, 1.25, 120)
-    rates, efficiencies = exact_curves(ells, dimension, narrow)
-    at = efficiencies.argmax()
-    return float(ells[at]), float(rates[at]), float(efficiencies[at])
-
-
 @cache
 def best_rates() -> list[float]:
-    return [best(d, 1)[1] for d in _DIMENSIONS]
+    return [best_step(d, 1)[1] for d in _DIMENSIONS]
 
 
 def step_finding(ell: float, share: float, peak: float, rate: float) -> Finding:
@@ -120,11 +105,11 @@ def verdict(
     n: int,
     burn_in: int,
 ) -> list[Finding]:
-    peak, rate, most = best(dimension, 1 if matched else narrow)
+    peak, rate, most = best_step(dimension, 1 if matched else narrow)
     step = step_finding(ell, min(results["efficiency"].exact / most, 1), peak, rate)
-    cost = best(dimension, 1)[2] / most
+    cost = best_step(dimension, 1)[2] / most
     if cost > 1.2:
-        unequal = warning("unequal", cost=cost).advising(cost, matched=True, ell=best(dimension, 1)[0])
+        unequal = warning("unequal", cost=cost).advising(cost, matched=True, ell=best_step(dimension, 1)[0])
         return [replace(step, advice={}), unequal]
     trust = chain_finding(results, run, burn_in, "mean_x")
     if needs_more_draws(trust) and step.level == "good":
@@ -149,8 +134,12 @@ def figure(
     limit = 2 * ndtr(-_ELLS / 2)
     curves: list[tuple[np.ndarray, np.ndarray, Label, Look]] = [
         (limit, _ELLS**2 * limit, "limit", looks.EXACT),
-        (*exact_curves(_ELLS, 1, 1), "one_dimension", looks.series(5).but(width=2)),
-        (*exact_curves(_ELLS, dimension, 1 if matched else narrow), Text("this_target", d=dimension), looks.series(4)),
+        (*scaling_curves(_ELLS, 1, 1), "one_dimension", looks.series(5).but(width=2)),
+        (
+            *scaling_curves(_ELLS, dimension, 1 if matched else narrow),
+            Text("this_target", d=dimension),
+            looks.series(4),
+        ),
     ]
     for rates, efficiencies, label, look in curves:
         by_step.line(_ELLS, efficiencies, label, look)
@@ -168,7 +157,7 @@ def figure(
 
 
 def scene(run: list[mcmc.Chain], dimension: int, ell: float, narrow: float, matched: bool) -> Scene:
-    chain, sd = run[0], deviations(dimension, narrow)[sorted({0, dimension - 1})]
+    chain, sd = run[0], narrowed(dimension, narrow)[sorted({0, dimension - 1})]
     beats = [Beat("propose", 1), Beat("compare", 2), decision(chain.accepted, 3, 4)]
     show = ChainScene(chain, targets.normal(sd.size, sd), beats, {**metropolis_values(chain), "d": dimension})
     if sd.size == 2:
@@ -181,6 +170,11 @@ def scene(run: list[mcmc.Chain], dimension: int, ell: float, narrow: float, matc
 
 def draws(run: list[mcmc.Chain], burn_in: int, thin: int) -> dict[str, np.ndarray]:
     return dict(zip(("chain", "draw", "first", "last"), chain_table(run, burn_in, thin).values(), strict=False))
+
+
+def program() -> Program:
+    plot = 'plt.plot(first.T, linewidth=0.6)\nplt.xlabel("step")\nplt.ylabel("first coordinate")'
+    return Program(metropolis, scaling_recipe, plot=plot)
 
 
 LAB = Lab(
@@ -198,7 +192,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[mcmc.random_walk, mcmc.random_walk_efficiency],
+    program=program,
     scenarios={
         "one": Scenario({"dimension": 1}, expect="near_best"),
         "hundred": Scenario({"dimension": 100, "n": 5000}, expect="slow"),

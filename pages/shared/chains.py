@@ -160,10 +160,9 @@ def projected(chain: Chain, axes: list[int]) -> Chain:
 def chain_table(run: Sequence[Chain], burn_in: int, thin: int) -> dict[str, np.ndarray]:
     """The kept draws as a long table, which `diagnostics/your-chains` reads."""
     kept = kept_draws(run, burn_in, thin)
-    chains, count, d = kept.shape
-    names = run[0].names or (("x", "y")[:d] if d <= 2 else tuple(f"x{i + 1}" for i in range(d)))
+    chains, count, _ = kept.shape
     return {
         "chain": np.repeat(np.arange(1, chains + 1), count),
         "draw": np.tile(first_kept(run, burn_in) + 1 + thin * np.arange(count), chains),
-        **{name: kept[:, :, i].ravel() for i, name in enumerate(names)},
+        **{name: kept[:, :, i].ravel() for i, name in enumerate(run[0].variables)},
     }

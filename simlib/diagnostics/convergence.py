@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib.diagnostics.correlation import effective_size
-from simlib.diagnostics.ranking import Ranking, rank_normalise
+from simlib.diagnostics.ranking import normal_scores
 from simlib.diagnostics.shapes import as_chains, for_each_variable, split, standardise, varies
 
 
@@ -26,22 +26,37 @@ def _usable(x: np.ndarray) -> bool:
     return x.shape[1] >= 4 and varies(x)
 
 
+def split_rhat(x: np.ndarray) -> tuple[float, np.ndarray]:
+    """R-hat of draws shaped (chain, draw), and the normal scores of the half chains that it compares."""
+    halves = split(x)
+    scores = normal_scores(halves)  # do they agree in location?
+    folded = normal_scores(np.abs(halves - np.median(x)))  # and in spread?
+    return np.fmax(scale_reduction(scores), scale_reduction(folded)), scores
+
+
 def scale_reduction(x: np.ndarray) -> float:
     """Gelman and Rubin's √(var⁺/W): the spread of all the draws over the spread within a chain."""
-    if not varies(x):
-        return math.nan
-    if (x == x[:, :1]).all():
-        return math.inf
     n = x.shape[1]
     within = x.var(axis=1, ddof=1).mean()
     between = n * x.mean(axis=1).var(ddof=1)
-    return math.sqrt(((n - 1) / n * within + between / n) / within)
+    return np.sqrt(((n - 1) / n * within + between / n) / within)
 
 
-def _rhat(x: np.ndarray, ranking: Ranking, scores: np.ndarray) -> float:
-    middle = x if x.shape[1] % 2 else ranking.middle()  # the ranking lacks the middle draw of a chain of odd length
-    folded = ranking.folded_scores(2 * float(np.median(middle / 2)))
-    return float(np.fmax(scale_reduction(scores), scale_reduction(folded)))
+@np.errstate(all="ignore")
+def _rhat(x: np.ndarray) -> tuple[float, np.ndarray]:
+    """`split_rhat`, for draws that may be frozen or near the largest float."""
+    value, scores = split_rhat(x / 2)
+    frozen = varies(scores) and (scores == scores[:, :1]).all()
+    return math.inf if frozen else float(value), scores
+
+
+def _size(halves: np.ndarray) -> float:
+    """`effective_size`, for half chains that may be constant or very short."""
+    if halves.shape[1] < 3 or not varies(halves):
+        return math.nan
+    if halves.shape[1] < 6:  # too short for a second pair of lags: Stan's convention
+        return halves.size / 2
+    return float(effective_size(halves))
 
 
 @for_each_variable
@@ -55,10 +70,7 @@ def rhat(draws: ArrayLike) -> float:
     True
     """
     x = as_chains(draws)
-    if not _usable(x):
-        return math.nan
-    ranking = Ranking(split(x))
-    return _rhat(x, ranking, ranking.scores())
+    return _rhat(x)[0] if _usable(x) else math.nan
 
 
 @for_each_variable
@@ -69,7 +81,7 @@ def ess_bulk(draws: ArrayLike) -> float:
     True
     """
     x = as_chains(draws)
-    return effective_size(rank_normalise(split(x))) if _usable(x) else math.nan
+    return _size(normal_scores(split(x))) if _usable(x) else math.nan
 
 
 def rhat_and_ess(draws: ArrayLike) -> tuple[float, float]:
@@ -77,9 +89,8 @@ def rhat_and_ess(draws: ArrayLike) -> tuple[float, float]:
     x = as_chains(draws)
     if not _usable(x):
         return math.nan, math.nan
-    ranking = Ranking(split(x))
-    scores = ranking.scores()
-    return _rhat(x, ranking, scores), effective_size(scores)
+    value, scores = _rhat(x)
+    return value, _size(scores)
 
 
 @for_each_variable
@@ -88,20 +99,21 @@ def ess_tail(draws: ArrayLike) -> float:
     x = as_chains(draws)
     if not _usable(x):
         return math.nan
-    halves, quantiles = split(x), 2 * np.quantile(np.sort(x, axis=None) / 2, [0.05, 0.95])
-    return float(np.min([effective_size((halves <= q).astype(float)) for q in quantiles]))
+    halves = split(x)
+    quantiles = 2 * np.quantile(np.sort(x, axis=None) / 2, [0.05, 0.95])
+    return float(np.min([_size((halves <= q).astype(float)) for q in quantiles]))
 
 
 @for_each_variable
 def ess_mean(draws: ArrayLike) -> float:
     """How many independent draws would estimate the mean as well."""
     x = as_chains(draws)
-    return effective_size(split(standardise(x)[0])) if _usable(x) else math.nan
+    return _size(split(standardise(x)[0])) if _usable(x) else math.nan
 
 
 def ess_and_error(z: np.ndarray) -> tuple[float, float]:
     """`ess_mean` and `mcse_mean` of draws that are standardised already."""
-    ess = effective_size(split(z))
+    ess = _size(split(z))
     return ess, math.nan if math.isnan(ess) else float(z.std(ddof=1)) / math.sqrt(ess)
 
 
@@ -117,7 +129,7 @@ def mcse_mean(draws: ArrayLike) -> float:
 
 @for_each_variable
 def summary(draws: ArrayLike) -> Summary:
-    """R-hat, the three effective sample sizes and the error of the mean at once, ranking the draws only once.
+    """R-hat, the three effective sample sizes and the error of the mean at once.
 
     >>> simlib.diagnostics.summary(rng.standard_normal((4, 1000))).rhat < 1.01
     True

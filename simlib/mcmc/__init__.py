@@ -1,6 +1,7 @@
 """Markov chain Monte Carlo for a density known up to a constant. Every sampler returns a `Chain`.
 
 A sampler takes the logarithm of the density, as a function of a point: an array with one entry for each coordinate.
+A `Target` or a frozen SciPy distribution serves as the density too, and a `Target` as the gradient.
 """
 
 from simlib.mcmc.adaptive import adaptive_metropolis

@@ -1,22 +1,73 @@
 """Adaptive Metropolis: a random walk that learns the target's covariance from its own past."""
 
 import math
-from collections.abc import Sequence
-from operator import add, mul, sub
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg.lapack import dpotrf
 
+from simlib import checks
+from simlib.callables import as_log_density, on_floats
 from simlib.errors import SimulationError
-from simlib.mcmc._loop import LogDensity, at_start, metropolis_chain, positive, rows, starting_point, table, uniforms
+from simlib.mcmc._loop import LogDensity, from_a_sound_start, uniforms
+from simlib.mcmc._points import CallersPoints, packed, setting_aside
 from simlib.mcmc.chain import Chain
 from simlib.progress import watched
-from simlib.target import on_floats
 
-_RECORDED = 1_000_000  # numbers kept of the proposals' covariances
-_FLAT = 1e-10  # a direction with less than this share of its variance left is rounding error
+_RECORDED = 1_000_000  # distinct numbers kept of the proposals' covariances
 
 
+def adaptive_walk(
+    log_f: LogDensity,
+    x: np.ndarray,
+    scale: float,
+    epsilon: float,
+    memory: float,
+    normals: Iterable[np.ndarray],
+    uniforms: Iterable[float],
+    fixed: Iterable[bool],
+    root: Callable[[np.ndarray], np.ndarray],
+) -> Iterator[tuple]:
+    """Adaptive Metropolis from x, with a plain step wherever `fixed` says so. Yields each draw, decision and Σ + εI."""
+    d = len(x)
+    log_fx = log_f(x)
+    ridge = epsilon * np.eye(d)
+    mean = x
+    sigma = np.zeros((d, d))
+    for t, (z, u, is_fixed) in enumerate(zip(normals, uniforms, fixed)):
+        shape = sigma + ridge
+        y = x + (scale * z if is_fixed else 2.38 / math.sqrt(d) * root(shape).dot(z))
+        log_fy = log_f(y)
+        log_ratio = log_fy - log_fx  # the proposal is symmetric
+        accepted = math.log(u) < log_ratio
+        if accepted:
+            x, log_fx = y, log_fy
+        yield x, y, log_ratio, accepted, shape
+
+        gamma = 1 / min(t + 2, memory)  # the new draw's weight, which must tend to 0: a finite memory is a mistake
+        gap = x - mean
+        mean = mean + gamma * gap
+        sigma = (1 - gamma) * (sigma + gamma * gap[:, None] * gap)  # the covariance of the chain so far
+
+
+def singular_cholesky(matrix: np.ndarray) -> np.ndarray:
+    """The triangular L with LLᵀ = matrix, which may be singular: L then gives no move in its flat directions."""
+    lower = np.zeros(matrix.shape)
+    for j in range(len(matrix)):
+        column = matrix[j:, j] - lower[j:].dot(lower[j])
+        if column[0] > 1e-10 * matrix[j, j]:  # anything less is rounding error
+            lower[j:, j] = column / math.sqrt(column[0])
+    return lower
+
+
+def _cholesky(matrix: np.ndarray) -> np.ndarray:
+    """As `np.linalg.cholesky`, without its overhead, and even if ε is lost in rounding."""
+    lower, failed = dpotrf(matrix, True)
+    return singular_cholesky(matrix) if failed else lower
+
+
+@checks.public
 @np.errstate(all="ignore")
 def adaptive_metropolis(
     log_density: LogDensity,
@@ -42,65 +93,25 @@ def adaptive_metropolis(
     >>> 20 < chain.steps["covariance"][-1].item() ** 0.5 < 28  # about 2.38 × 10
     True
     """
-    log_f = on_floats(log_density)
-    x = starting_point(start, n)
-    log_fx, d = at_start(log_density, x), len(x)
-    _check(scale, epsilon, beta, memory)
-    z, u, fixed = rng.standard_normal((n, d)), uniforms(n, rng), (rng.random(n) < beta) | (np.arange(n) < wait)
-    z *= np.where(fixed, scale, 2.38 / math.sqrt(d))[:, None]
-    pairs = [(i, j) for i in range(d) for j in range(i + 1)]  # Σ is symmetric: only its lower triangle is kept
-    mu, sigma = x, [0.0] * len(pairs)
-    proposals, log_ratios, sigmas = [], [], list[float]()
-
-    for t, (noise, log_u, is_fixed) in enumerate(watched(zip(rows(z), rows(np.log(u)), rows(fixed), strict=True), n)):
-        y = [*map(add, x, noise if is_fixed else _correlate(noise, sigma, epsilon))]
-        log_fy = log_f(*y)
-        log_ratio = log_fy - log_fx  # the proposal is symmetric, so this is the plain Metropolis ratio
-        if log_u < log_ratio:
-            x, log_fx = y, log_fy
-        proposals += y
-        log_ratios.append(log_ratio)
-        if len(sigmas) < _RECORDED:
-            sigmas += sigma
-
-        # Update the mean and the covariance recursively: the cost of a step doesn't grow with t.
-        gamma = 1 / min(t + 2, memory)
-        gap = [*map(sub, x, mu)]
-        mu = [m + gamma * g for m, g in zip(mu, gap, strict=True)]
-        sigma = [(1 - gamma) * (s + gamma * gap[i] * gap[j]) for s, (i, j) in zip(sigma, pairs, strict=True)]
-
-    covariance = 2.38**2 / d * (_symmetric(sigmas, d) + epsilon * np.eye(d))
-    return metropolis_chain(start, table(proposals, n), log_ratios, u, n + 1, fixed=fixed, covariance=covariance)
-
-
-def _correlate(z: Sequence[float], sigma: Sequence[float], epsilon: float) -> list[float]:
-    """Lz, where LLᵀ = Σ + εI is the Cholesky factorisation. A singular matrix gives no move in its flat directions."""
-    entries = iter(sigma)
-    lower: list[list[float]] = []
-    jump = []
-    for _ in z:
-        row: list[float] = []
-        for above in lower:
-            rest = next(entries) - sum(map(mul, row, above))
-            row.append(rest / above[-1] if above[-1] else 0.0)
-        variance = next(entries)
-        rest = variance - sum(map(mul, row, row))
-        row.append(math.sqrt(epsilon + (rest if rest > _FLAT * variance else 0.0)))
-        lower.append(row)
-        jump.append(sum(map(mul, row, z)))
-    return jump
-
-
-def _symmetric(triangles: Sequence[float], d: int) -> np.ndarray:
-    """Lower triangles, recorded end to end, as an array of whole matrices."""
-    i, j = np.tril_indices(d)
-    values = table(triangles, len(triangles) // i.size)
-    matrices = np.empty((len(values), d, d))
-    matrices[:, i, j] = matrices[:, j, i] = values
-    return matrices
-
-
-def _check(scale: float, epsilon: float, beta: float, memory: float) -> None:
-    positive("scale", scale)
+    checks.at_least(1, n=n)
+    checks.positive(scale=scale)
     if not (0 <= epsilon < math.inf and 0 <= beta <= 1 and memory >= 2):
         raise SimulationError("adaptation_settings", "Adaptation needs epsilon ≥ 0, beta from 0 to 1, and memory ≥ 2.")
+    log_density = as_log_density(log_density)
+    on_coordinates = on_floats(log_density)
+    first = checks.point(start)
+    d = first.size
+    normals = rng.standard_normal((n, d))
+    u = uniforms(n, rng)
+    fixed = (rng.random(n) < beta) | (np.arange(n) < wait)
+    root = _cholesky if epsilon > 0 else singular_cholesky
+    steps = adaptive_walk(
+        lambda x: on_coordinates(*x.tolist()), first, scale, epsilon, memory, normals, u.data, fixed.tolist(), root
+    )
+    steps = from_a_sound_start(steps, first, log_density)
+
+    shapes: list[np.ndarray] = []
+    most = math.ceil(_RECORDED / (d * (d + 1) / 2))
+    chain = packed(setting_aside(watched(steps, n), shapes, most), CallersPoints(d), first, u, n + 1)
+    chain.steps.update(fixed=fixed, covariance=2.38**2 / d * np.array(shapes))
+    return chain

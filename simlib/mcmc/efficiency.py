@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc, roots_legendre
 
-from simlib.mcmc._loop import positive
+from simlib import checks
 
 _NODES, _WEIGHTS = roots_legendre(96)
 
@@ -29,8 +29,8 @@ def random_walk_efficiency(scale: ArrayLike, deviations: ArrayLike) -> Efficienc
     >>> simlib.mcmc.random_walk_efficiency(2.0, [1.0]).acceptance.round(6).item()  # (2/π)·arctan(2/2)
     0.5
     """
-    positive("scale", scale)
-    positive("σ", deviations)
+    checks.positive(scale=scale)
+    checks.positive(deviations=deviations)
     s, sigma = np.asarray(scale, dtype=float)[..., None], np.ravel(deviations)
     t = (_NODES + 1) / 2
     sine, weights = np.sin(math.pi / 2 * t**3), 1.5 * t**2 * _WEIGHTS  # nodes crowd near 0, where small steps matter
@@ -52,8 +52,8 @@ def mala_efficiency(h: ArrayLike, d: int) -> Efficiency:
     >>> mala.acceptance[mala.squared_jump.argmax()].round(2).item()
     0.57
     """
-    positive("h", h)
-    positive("d", d)
+    checks.positive(h=h)
+    checks.positive(d=d)
     h = np.asarray(h, dtype=float)
     root = np.sqrt(h**4 / 64 + h)
     outward = root + h**2 / 8  # |x|² − |y|² = inward·χ² − outward·χ², and inward·outward = h
@@ -62,3 +62,23 @@ def mala_efficiency(h: ArrayLike, d: int) -> Efficiency:
     # |y − x|² has mean h + h²/4 a coordinate, which the two chi-squares share in the same proportion.
     inside = share * betainc(d / 2, d / 2 + 1, share) + (1 - share) * betainc(d / 2 + 1, d / 2, share)
     return Efficiency(2 * betainc(d / 2, d / 2, share), 2 * (h + h**2 / 4) * inside)
+
+
+def narrowed(dimension: int, narrow: float) -> np.ndarray:
+    """Standard deviations of 1, but for the last of several coordinates, which is `narrow` times narrower."""
+    return np.r_[np.ones(dimension - 1), 1 / narrow if dimension > 1 else 1]
+
+
+def scaling_curves(ell: np.ndarray | float, dimension: int, narrow: float) -> tuple[np.ndarray, np.ndarray]:
+    """The acceptance rate, and the efficiency: d times the first coordinate's expected squared jump."""
+    exact = random_walk_efficiency(ell / math.sqrt(dimension), narrowed(dimension, narrow))
+    return exact.acceptance, dimension * exact.squared_jump
+
+
+def best_step(dimension: int, narrow: float) -> tuple[float, float, float]:
+    """The most efficient ℓ, its acceptance rate and its efficiency."""
+    coarse = np.geomspace(0.01, 30, 400)[::8]
+    ells = coarse[scaling_curves(coarse, dimension, narrow)[1].argmax()] * np.linspace(0.8, 1.25, 120)
+    rates, efficiencies = scaling_curves(ells, dimension, narrow)
+    at = efficiencies.argmax()
+    return float(ells[at]), float(rates[at]), float(efficiencies[at])

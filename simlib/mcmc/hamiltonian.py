@@ -1,77 +1,74 @@
 """Hamiltonian Monte Carlo with a fixed path length. The point is a particle in the potential −ln f."""
 
-import itertools
 import math
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks
+from simlib.callables import as_gradient, as_log_density
 from simlib.errors import SimulationError
-from simlib.mcmc._loop import (
-    Gradient,
-    LogDensity,
-    Point,
-    at_start,
-    metropolis_chain,
-    positive,
-    rows,
-    slope_at_start,
-    starting_point,
-    table,
-    uniforms,
-)
+from simlib.mcmc._loop import Dot, Gradient, LogDensity, from_a_sound_start, uniforms
+from simlib.mcmc._points import Points, packed, setting_aside
 from simlib.mcmc.chain import Chain
 from simlib.progress import watched
-from simlib.target import on_floats
 
 DIVERGENT = 1000.0  # an error in the energy this large means that the leapfrog has left the true path
 RECORDED_PATHS = 300
 
 
-def leapfrog(
-    grad: Callable[..., Point], x: Point, p: Point, g: Point, epsilon: float, leaps: int
-) -> tuple[list[Point], Point, Point]:
+def hamiltonian(
+    log_f: LogDensity,
+    grad: Gradient,
+    x: Any,
+    epsilon: float,
+    leaps: int,
+    momenta: Iterable[Any],
+    uniforms: Iterable[float],
+    dot: Dot = np.dot,
+) -> Iterator[tuple]:
+    """Hamiltonian Monte Carlo from x, with energy H = |p|²/2 − ln f(x). Yields each draw, decision and path."""
+    log_fx = log_f(x)
+    g = grad(x)
+    for p, u in zip(momenta, uniforms):
+        path, p_end, g_end = leapfrog(grad, x, p, g, epsilon, leaps, dot)
+        y = path[-1]
+        log_fy = log_f(y)
+        energy_before = dot(p, p) / 2 - log_fx
+        energy_after = dot(p_end, p_end) / 2 - log_fy
+        log_ratio = energy_before - energy_after  # the true path would keep H, and always be accepted
+        accepted = math.log(u) < log_ratio
+        if accepted:
+            x, log_fx, g = y, log_fy, g_end
+        yield x, y, log_ratio, accepted, path
+
+
+def leapfrog(grad: Gradient, x: Any, p: Any, g: Any, epsilon: float, leaps: int, dot: Dot = np.dot) -> tuple:
     """Follow Hamilton's equations from position x, momentum p and gradient g: the positions, and the last p and g."""
-    path: list[Point] = []
-    move = _mover(len(x))
-    kick = epsilon / 2  # half a step of momentum first; after that, two halves in a row make a whole
+    path = [x]
+    kick = epsilon / 2  # half a step of momentum first
     for _ in range(leaps):
-        p = move(p, kick, g)
-        x = move(x, epsilon, p)
-        g, kick = grad(*x), epsilon
+        p = p + kick * g
+        x = x + epsilon * p
+        g = grad(x)
         path.append(x)
-        if not math.isfinite(g[0]):  # the path is lost, and will be rejected
+        kick = epsilon  # between two leaps, two halves make a whole
+        if not math.isfinite(dot(g, g)):  # the path is lost, and will be rejected
             break
-    return path, move(p, epsilon / 2, g), g
+    return path, p + epsilon / 2 * g, g
 
 
-@lru_cache(maxsize=8)
-def _mover(d: int) -> Callable[[Point, float, Point], Point]:
-    """The function x + t·v on points of d coordinates. Written out for one or two, it is quicker."""
-    if d == 1:
-        return lambda x, t, v: (x[0] + t * v[0],)
-    if d == 2:
-        return lambda x, t, v: (x[0] + t * v[0], x[1] + t * v[1])
-    return lambda x, t, v: [x[i] + t * v[i] for i in range(d)]
-
-
-def energy(log_fx: float, p: Point) -> float:
-    """H(x, p) = −ln f(x) + |p|²/2."""
-    speed = math.hypot(*p)
-    return speed * speed / 2 - log_fx
-
-
-def padded(paths: list[list[Point]]) -> np.ndarray:
+def padded(paths: list[list[Any]], points: Points) -> np.ndarray:
     """Paths of any lengths as one array, (path, point, coordinate), with nan after each one's end."""
-    lengths = np.array([*map(len, paths)])
-    array = np.full((len(paths), lengths.max(), len(paths[0][0])), np.nan)
-    values = np.fromiter(itertools.chain.from_iterable(itertools.chain.from_iterable(paths)), float)
-    array[np.arange(array.shape[1]) < lengths[:, None]] = values.reshape(-1, array.shape[2])
+    lengths = np.array([len(path) for path in paths])
+    array = np.full((len(paths), lengths.max(), points.dimension), np.nan)
+    array[np.arange(array.shape[1]) < lengths[:, None]] = points.table([x for path in paths for x in path])
     return array
 
 
+@checks.public
 @np.errstate(all="ignore")
 def hmc(
     log_density: LogDensity,
@@ -92,28 +89,24 @@ def hmc(
     >>> chain.acceptance > 0.98, chain.steps["path"].shape[1:]
     (True, (9, 2))
     """
-    log_f, grad = on_floats(log_density), on_floats(gradient)
-    x: Point = starting_point(start, n)
-    log_fx, g = at_start(log_density, x), slope_at_start(gradient, x)
-    positive("epsilon", epsilon)
+    checks.at_least(1, n=n)
+    checks.positive(epsilon=epsilon)
     if leaps < 1:
         raise SimulationError("no_leaps", "A path needs at least one leapfrog step.")
-    momenta, u = rng.standard_normal((n, len(x))), uniforms(n, rng)
-    proposals, log_ratios, paths = list[float](), [], list[list[Point]]()
+    log_density = as_log_density(log_density)
+    gradient = as_gradient(gradient)
+    first = checks.point(start)
+    momenta = rng.standard_normal((n, first.size))
+    points = Points(first.size)
+    log_f = points.function(log_density)
+    grad = points.gradient(gradient)
+    u = uniforms(n, rng)
+    steps = hamiltonian(log_f, grad, points.one(first), epsilon, leaps, points.each(momenta), u.data, points.dot)
+    steps = from_a_sound_start(steps, first, log_density, gradient)
 
-    for p, log_u in watched(zip(rows(momenta), rows(np.log(u)), strict=True), n):
-        path, p_end, g_end = leapfrog(grad, x, p, g, epsilon, leaps)
-        y = path[-1]
-        log_fy = log_f(*y)
-        log_ratio = energy(log_fx, p) - energy(log_fy, p_end)  # −ΔH: the true path would keep H, and always be accepted
-        if len(paths) < RECORDED_PATHS:
-            paths.append([x, *path])
-        if log_u < log_ratio:
-            x, log_fx, g = y, log_fy, g_end
-        proposals += y
-        log_ratios.append(log_ratio)
-
-    chain = metropolis_chain(start, table(proposals, n), log_ratios, u, n * (leaps + 1) + 2, momentum=momenta)
+    paths: list[list[Any]] = []
+    chain = packed(setting_aside(watched(steps, n), paths, RECORDED_PATHS), points, first, u, n * (leaps + 1) + 2)
     error = -chain.steps["log_ratio"]
-    chain.steps.update(energy_error=error, divergent=error > DIVERGENT, leaps=np.full(n, leaps), path=padded(paths))
+    chain.steps.update(momentum=momenta, energy_error=error, divergent=error > DIVERGENT)
+    chain.steps.update(leaps=np.full(n, leaps), path=padded(paths, points))
     return chain

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from simlib.mcmc.chain import Chain
 from simlib.target import Target
 
 _USELESS = 1e6
@@ -110,3 +111,27 @@ def _climb(height: Callable[[np.ndarray], np.ndarray], grid: np.ndarray) -> np.n
         ends = (grid[rows, np.clip(best + side, 0, grid.shape[1] - 1)] for side in (-1, 1))
         grid = np.linspace(next(ends), next(ends), 17, axis=1)
     return np.maximum.accumulate(found)
+
+
+def proposal_law(
+    f: Target, proposal: str, scale: float, shift: float
+) -> tuple[Callable[..., np.ndarray], Callable[..., np.ndarray]]:
+    """Draws from g, and ln g. Its coordinates are independent, each centred `shift` from the target's median."""
+    centre = np.array([f.marginal(i).quantile(0.5) + shift for i in range(f.dimension)])
+
+    def draw(n: int, rng: np.random.Generator) -> np.ndarray:
+        size = (n, f.dimension)
+        return centre + scale * (rng.standard_t(3, size) if proposal == "t" else rng.standard_normal(size))
+
+    def log_g(y: np.ndarray) -> np.ndarray:
+        z = (y - centre[: y.shape[1]]) / scale
+        if proposal == "t":
+            return (-2 * np.log1p(z**2 / 3) - math.log(math.pi * math.sqrt(3) / 2 * scale)).sum(axis=1)
+        return (-(z**2) / 2 - math.log(math.sqrt(2 * math.pi) * scale)).sum(axis=1)
+
+    return draw, log_g
+
+
+def kept_by_rejection(chain: Chain, f: Target, bound: float) -> np.ndarray:
+    """Rejection sampling on the chain's own proposals and uniforms: keep y if u < f(y)/(M·g(y))."""
+    return np.log(chain.steps["u"]) < chain.steps["log_weight"] - f.log_normaliser - math.log(bound)

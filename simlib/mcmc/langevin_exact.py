@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simlib.mcmc._loop import positive
+from simlib import checks
 from simlib.target import Target
 
 _MOST_POINTS = 450
@@ -28,7 +28,7 @@ def langevin_limit(target: Target, h: float) -> LangevinLimit:
     >>> round(simlib.mcmc.langevin_limit(simlib.targets.named("normal"), 2.0).variance, 6)  # 1/(1 − h/4)
     2.0
     """
-    positive("h", h)
+    checks.positive(h=h)
     with np.errstate(all="ignore"):
         precision = _precision(target)
         if precision is not None:

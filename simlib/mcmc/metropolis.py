@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from simlib import checks
 from simlib.callables import as_log_density
 from simlib.errors import SimulationError
-from simlib.mcmc._loop import LogDensity, uniforms
-from simlib.mcmc._points import Points, from_a_sound_start, packed
+from simlib.mcmc._loop import LogDensity, from_a_sound_start, uniforms
+from simlib.mcmc._points import Points, packed
 from simlib.mcmc.chain import Chain
 from simlib.progress import watched
 
@@ -58,7 +58,7 @@ def random_walk(
     u = uniforms(n, rng)
     points = Points(first.size)
     steps = metropolis(points.function(log_density), points.one(first), points.each(jumps), u.data)
-    return packed(watched(from_a_sound_start(steps, log_density, first), n), points, first, u)
+    return packed(watched(from_a_sound_start(steps, first, log_density), n), points, first, u, n + 1)
 
 
 def _jumps(step: str, scale: ArrayLike, n: int, d: int, rng: np.random.Generator) -> np.ndarray:

@@ -2,34 +2,84 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections import namedtuple
+from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate, chain, count
-from operator import mul, sub
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks
+from simlib.callables import as_gradient, as_log_density
 from simlib.errors import SimulationError
-from simlib.mcmc._loop import (
-    Gradient,
-    LogDensity,
-    Point,
-    at_start,
-    positive,
-    rows,
-    slope_at_start,
-    starting_point,
-    uniforms,
-)
+from simlib.mcmc._loop import Dot, Gradient, LogDensity, from_a_sound_start, uniforms
+from simlib.mcmc._points import Points
 from simlib.mcmc.chain import Chain
-from simlib.mcmc.hamiltonian import DIVERGENT, RECORDED_PATHS, energy, leapfrog, padded
+from simlib.mcmc.hamiltonian import DIVERGENT, RECORDED_PATHS, leapfrog, padded
 from simlib.progress import watched
-from simlib.target import on_floats
 
-# A point of a path: position x, momentum p, gradient g, ln f(x), and the energy's error ΔH since the path began.
-State = tuple[Point, Point, Point, float, float]
+State = namedtuple("State", "x p g log_f error")  # a point of a path; the error is ΔH since the path began
 
 
+def no_u_turn(
+    log_f: LogDensity,
+    grad: Gradient,
+    x: Any,
+    epsilon: float,
+    max_depth: int,
+    momenta: Iterable[Any],
+    uniform: Callable[[], float],
+    dot: Dot = np.dot,
+) -> Iterator[tuple]:
+    """The no-U-turn sampler from x. Yields each draw, the path that it was chosen from, and the leaps thrown away."""
+    log_fx = log_f(x)
+    g = grad(x)
+    for p in momenta:
+        energy = dot(p, p) / 2 - log_fx
+        chosen = State(x, p, g, log_fx, 0.0)
+        path = [chosen]
+        weight = 1.0
+        for depth in range(max_depth):
+            forward = uniform() < 0.5  # double the path, forwards or backwards in time
+            end, step = (path[-1], epsilon) if forward else (path[0], -epsilon)
+            new, usable = grow(log_f, grad, end, step, depth, energy, dot)
+            if not usable:
+                break
+            weights = list(accumulate([math.exp(min(-state.error, 700)) for state in new]))
+            if uniform() * weight <= weights[-1]:  # favour the new half, which lies further away
+                chosen = new[bisect_left(weights, uniform() * weights[-1])]
+            path = path + new if forward else new[::-1] + path
+            weight += weights[-1]
+            if turned(path[0], path[-1], epsilon, dot):
+                break
+        x, log_fx, g = chosen.x, chosen.log_f, chosen.g
+        yield x, path, [] if usable else new
+
+
+def grow(
+    log_f: LogDensity, grad: Gradient, end: State, step: float, depth: int, energy: float, dot: Dot
+) -> tuple[list[State], bool]:
+    """2^depth further leaps, and whether they may be used: no part of them diverges or makes a U-turn."""
+    if depth == 0:
+        (_, x), p, g = leapfrog(grad, end.x, end.p, end.g, step, 1, dot)
+        log_fx = log_f(x)
+        error = dot(p, p) / 2 - log_fx - energy
+        return [State(x, p, g, log_fx, error)], -math.inf < error <= DIVERGENT
+    first, usable = grow(log_f, grad, end, step, depth - 1, energy, dot)
+    if not usable:
+        return first, False
+    second, usable = grow(log_f, grad, first[-1], step, depth - 1, energy, dot)
+    return first + second, usable and not turned(first[0], second[-1], step, dot)
+
+
+def turned(a: State, b: State, step: float, dot: Dot) -> bool:
+    """Whether going on from either end would bring the ends closer. Steps of size `step` lead from a to b."""
+    span = b.x - a.x
+    return step * dot(span, a.p) < 0 or step * dot(span, b.p) < 0
+
+
+@checks.public
 @np.errstate(all="ignore")
 def nuts(
     log_density: LogDensity,
@@ -52,56 +102,26 @@ def nuts(
     >>> bool(chain.steps["divergent"].any()), round(chain.draws.var())
     (False, 1)
     """
-    log_f, grad = on_floats(log_density), on_floats(gradient)
-    x: Point = starting_point(start, n)
-    log_fx, g = at_start(log_density, x), slope_at_start(gradient, x)
-    positive("epsilon", epsilon)
+    checks.at_least(1, n=n)
+    checks.positive(epsilon=epsilon)
     if not 1 <= max_depth <= 15:
         raise SimulationError("tree_depth", "max_depth must be from 1 to 15, not {depth}.", depth=max_depth)
-    momenta, u, log = rng.standard_normal((n, len(x))), _endless_uniforms(rng), _Log(x)
+    log_density = as_log_density(log_density)
+    gradient = as_gradient(gradient)
+    first = checks.point(start)
+    momenta = rng.standard_normal((n, first.size))
+    points = Points(first.size)
+    log_f = points.function(log_density)
+    grad = points.gradient(gradient)
+    uniform = _endless_uniforms(rng).__next__
+    steps = no_u_turn(log_f, grad, points.one(first), epsilon, max_depth, points.each(momenta), uniform, points.dot)
+    steps = from_a_sound_start(steps, first, log_density, gradient, went_well=lambda step: len(step[1]) > 1)
 
-    for p in watched(rows(momenta), n):
-        path: list[State] = [(x, p, g, log_fx, 0.0)]
-        chosen, weight, h0, extra = path[0], 1.0, energy(log_fx, p), []
-        for depth in range(max_depth):
-            forward = next(u) < 0.5  # double the path, forwards or backwards in time
-            new, usable = _grow(log_f, grad, path[-1 if forward else 0], epsilon if forward else -epsilon, depth, h0)
-            if not usable:  # it diverged, or turned within itself
-                extra = new
-                break
-            weights = [*accumulate([math.exp(min(-state[4], 700)) for state in new])]
-            if next(u) * weight <= weights[-1]:  # favour the new half, which lies further away
-                chosen = new[bisect_left(weights, next(u) * weights[-1])]
-            path, weight = path + new if forward else new[::-1] + path, weight + weights[-1]
-            if _turned(path[0], path[-1], 1):
-                break
-        x, _, g, log_fx, _ = chosen
-        if log.add(x, path, extra) >= budget:
+    log = _Log(points.one(first))
+    for x, path, discarded in watched(steps, n):
+        if log.add(x, path, discarded) >= budget:
             break
-
-    return log.chain(momenta)
-
-
-def _grow(
-    log_f: Callable[..., float], grad: Callable[..., Point], state: State, epsilon: float, depth: int, h0: float
-) -> tuple[list[State], bool]:
-    """2^depth further leaps, and whether they may be used: no part of them diverges or makes a U-turn."""
-    if depth == 0:
-        (x,), p, g = leapfrog(grad, state[0], state[1], state[2], epsilon, 1)
-        log_fx = log_f(*x)
-        error = energy(log_fx, p) - h0
-        return [(x, p, g, log_fx, error if error > -math.inf else math.inf)], -math.inf < error <= DIVERGENT
-    first, usable = _grow(log_f, grad, state, epsilon, depth - 1, h0)
-    if not usable:
-        return first, False
-    second, usable = _grow(log_f, grad, first[-1], epsilon, depth - 1, h0)
-    return first + second, usable and not _turned(first[0], second[-1], epsilon)
-
-
-def _turned(a: State, b: State, direction: float) -> bool:
-    """Whether going on from either end would bring the ends closer. `direction` is positive if b is later than a."""
-    span = [*map(sub, b[0], a[0])]
-    return direction * sum(map(mul, span, a[1])) < 0 or direction * sum(map(mul, span, b[1])) < 0
+    return log.chain(momenta, points)
 
 
 def _endless_uniforms(rng: np.random.Generator) -> Iterator[float]:
@@ -111,26 +131,29 @@ def _endless_uniforms(rng: np.random.Generator) -> Iterator[float]:
 class _Log:
     """What happened at each step, gathered into a Chain at the end."""
 
-    def __init__(self, start: Point) -> None:
+    def __init__(self, start: Any) -> None:
         self.points = [start]
         self.errors: list[float] = []
         self.lengths: list[int] = []
-        self.paths: list[list[Point]] = []
+        self.paths: list[list[Any]] = []
 
-    def add(self, x: Point, path: list[State], discarded: list[State]) -> int:
+    def add(self, x: Any, path: list[State], discarded: list[State]) -> int:
         """Record a step, and give the evaluations used so far."""
         self.points.append(x)
-        self.errors += [state[4] for state in path + discarded]
+        self.errors += [state.error for state in path + discarded]
         self.lengths.append(len(path) + len(discarded))
         if len(self.paths) < RECORDED_PATHS:
-            self.paths.append([state[0] for state in path])
+            self.paths.append([state.x for state in path])
         return self.evaluations()
 
     def evaluations(self) -> int:
         return 2 + 2 * (len(self.errors) - len(self.lengths))
 
-    def chain(self, momenta: np.ndarray) -> Chain:
-        points, errors, lengths = np.array(self.points), np.array(self.errors), np.array(self.lengths)
+    def chain(self, momenta: np.ndarray, kind: Points) -> Chain:
+        points = kind.table(self.points)
+        errors = np.array(self.errors)
+        errors[~np.isfinite(errors)] = np.inf
+        lengths = np.array(self.lengths)
         firsts = np.cumsum(lengths) - lengths
         worst = np.maximum.reduceat(errors, firsts)
         steps = {
@@ -139,6 +162,6 @@ class _Log:
             "divergent": worst > DIVERGENT,
             "leaps": lengths - 1,
             "accept_probability": (np.add.reduceat(np.exp(-np.maximum(errors, 0)), firsts) - 1) / (lengths - 1),
-            "path": padded(self.paths),
+            "path": padded(self.paths, kind),
         }
         return Chain(points[1:], points[0], (points[1:] != points[:-1]).any(axis=1), self.evaluations(), steps)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib import checks
 from simlib.errors import SimulationError
-from simlib.mcmc._loop import positive
 from simlib.mcmc.adaptive import adaptive_metropolis
 from simlib.mcmc.chain import Chain, DivergenceError
 from simlib.mcmc.hamiltonian import hmc
@@ -19,8 +19,29 @@ from simlib.mcmc.no_u_turn import nuts
 from simlib.progress import watched
 from simlib.target import Target
 
-_PILOT_SHARE, _ROUNDS, _LEAST_BUDGET = 0.25, 10, 1000
-_LEAPS, _DEPTH = 7, 6
+_PILOT_SHARE = 0.25
+_LEAST_BUDGET = 1000
+_LEAPS = 7
+_DEPTH = 6
+
+
+def tune(run: Callable[..., tuple], points: np.ndarray, size: float, acceptance: float, budget: int) -> tuple:
+    """Ten rounds of pilot runs that steer the step size towards a rate of acceptance, by Robbins-Monro.
+    `run(start, size, budget)` gives its draws, their mean probability of acceptance, and the evaluations spent."""
+    log_size = math.log(size)
+    pilot = []
+    spent = turns = 0
+    last = 0.0
+    for _ in range(10):
+        draws, rates, costs = zip(*[run(start, math.exp(log_size), budget // 10) for start in points])
+        surplus = float(np.mean(rates)) - acceptance
+        turns += surplus * last < 0  # Kesten's rule: the corrections shrink only once they start to overshoot
+        log_size += 2 * surplus / (1 + turns)
+        last = surplus
+        points = np.array([chain[-1] for chain in draws])
+        pilot.append(np.concatenate(draws))
+        spent += sum(costs)
+    return points, math.exp(log_size), np.concatenate(pilot[3:]), spent
 
 
 @dataclass(frozen=True)
@@ -75,7 +96,8 @@ def _random_walk(leg: Leg) -> Chain:
 
 def _independence(leg: Leg) -> Chain:
     """g is Student's t with 3 degrees of freedom, placed and shaped like the pilot draws."""
-    d, centre = leg.start.size, leg.pilot.mean(axis=0)
+    d = leg.start.size
+    centre = leg.pilot.mean(axis=0)
     root = np.linalg.cholesky(np.atleast_2d(np.cov(leg.pilot.T)) + 1e-4 * leg.size**2 * np.eye(d))
 
     def draw(n: int, rng: np.random.Generator) -> np.ndarray:
@@ -88,8 +110,11 @@ def _independence(leg: Leg) -> Chain:
 
 
 def _adaptive(leg: Leg) -> Chain:
-    f, n = leg.target.log_density, leg.budget - 1
-    return adaptive_metropolis(f, leg.start, n, scale=leg.size, epsilon=1e-4 * leg.size**2, beta=0.05, rng=leg.rng)
+    epsilon = 1e-4 * leg.size**2
+    n = leg.budget - 1
+    return adaptive_metropolis(
+        leg.target.log_density, leg.start, n, scale=leg.size, epsilon=epsilon, beta=0.05, rng=leg.rng
+    )
 
 
 def _ula(leg: Leg) -> Chain:
@@ -98,8 +123,10 @@ def _ula(leg: Leg) -> Chain:
 
 
 def _mala(leg: Leg, truncate: float = math.inf) -> Chain:
-    f, grad, n = leg.target.log_density, leg.target.gradient, (leg.budget - 3) // 2
-    return mala(f, grad, leg.start, n, h=leg.size**2, truncate=truncate, rng=leg.rng)
+    n = (leg.budget - 3) // 2
+    return mala(
+        leg.target.log_density, leg.target.gradient, leg.start, n, h=leg.size**2, truncate=truncate, rng=leg.rng
+    )
 
 
 def _malta(leg: Leg) -> Chain:
@@ -108,15 +135,24 @@ def _malta(leg: Leg) -> Chain:
 
 
 def _hmc(leg: Leg) -> Chain:
-    f, grad, n = leg.target.log_density, leg.target.gradient, (leg.budget - 2) // (_LEAPS + 1)
-    return hmc(f, grad, leg.start, n, epsilon=leg.size, leaps=_LEAPS, rng=leg.rng)
+    n = (leg.budget - 2) // (_LEAPS + 1)
+    return hmc(leg.target.log_density, leg.target.gradient, leg.start, n, epsilon=leg.size, leaps=_LEAPS, rng=leg.rng)
 
 
 def _nuts(leg: Leg) -> Chain:
     """It stops while there is still room for its longest path, so that it never overspends."""
     depth = min(_DEPTH, int(math.log2(leg.budget)) - 2)
-    f, grad, room = leg.target.log_density, leg.target.gradient, leg.budget - 2 ** (depth + 1)
-    return nuts(f, grad, leg.start, leg.budget // 2, epsilon=leg.size, max_depth=depth, budget=room, rng=leg.rng)
+    room = leg.budget - 2 ** (depth + 1)
+    return nuts(
+        leg.target.log_density,
+        leg.target.gradient,
+        leg.start,
+        leg.budget // 2,
+        epsilon=leg.size,
+        max_depth=depth,
+        budget=room,
+        rng=leg.rng,
+    )
 
 
 #: The samplers that can race. A new one joins by being listed here.
@@ -132,6 +168,7 @@ SAMPLERS: dict[str, Sampler] = {
 }
 
 
+@checks.public
 def race(
     target: Target,
     starts: ArrayLike,
@@ -150,7 +187,7 @@ def race(
     >>> all(3700 < entry.evaluations <= 4000 for entry in entries.values() if entry.chains)
     True
     """
-    positive("stretch", stretch)
+    checks.positive(stretch=stretch)
     if budget < _LEAST_BUDGET:
         raise SimulationError("race_budget", "A race needs at least {least} evaluations a chain.", least=_LEAST_BUDGET)
     generators = dict(zip(SAMPLERS, rng.spawn(len(SAMPLERS)), strict=True))
@@ -158,7 +195,8 @@ def race(
     for name in watched(list(SAMPLERS if samplers is None else samplers)):
         if name not in SAMPLERS:
             raise SimulationError("unknown_sampler", "No sampler is listed as '{name}'.", name=name)
-        sampler, generator = SAMPLERS[name], generators[name]
+        sampler = SAMPLERS[name]
+        generator = generators[name]
         points = np.array(starts, dtype=float).reshape(-1, target.dimension)
         points, size, pilot, spent = _tune(sampler, target, points, int(budget * _PILOT_SHARE), generator)
         left = budget - math.ceil(spent / len(points))
@@ -168,7 +206,8 @@ def race(
                 chains.append(sampler.run(Leg(target, start, size * stretch, left, pilot, generator)))
                 spent += chains[-1].evaluations
         except DivergenceError as error:
-            chains, spent = [], spent + error.chain.evaluations
+            chains = []
+            spent += error.chain.evaluations
         entries[name] = Entry(tuple(chains), size * stretch, spent)
     return entries
 
@@ -176,19 +215,18 @@ def race(
 def _tune(
     sampler: Sampler, target: Target, points: np.ndarray, budget: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, float, np.ndarray, int]:
-    """Robbins-Monro on the log of the size: the last points, the size, the later draws and the evaluations spent."""
-    run, none = sampler.pilot or sampler.run, np.empty((0, target.dimension))
-    log_size = math.log(min(high - low for low, high in target.plot_range) / 10)
-    draws, spent, turns, last = [], 0, 0, 0.0
-    for _ in range(_ROUNDS):
-        chains = [run(Leg(target, start, math.exp(log_size), budget // _ROUNDS, none, rng)) for start in points]
-        surplus = float(np.mean([_accept_probability(chain) for chain in chains])) - sampler.acceptance
-        turns += surplus * last < 0  # Kesten's rule: the corrections shrink only once they start to overshoot
-        log_size, last = log_size + 2 * surplus / (1 + turns), surplus
-        points = np.array([chain.draws[-1] for chain in chains])
-        draws.append(np.concatenate([chain.draws for chain in chains]))
-        spent += sum(chain.evaluations for chain in chains)
-    return points, math.exp(log_size), np.concatenate(draws[_ROUNDS // 3 :]), spent
+    """The last points, the tuned size, the later draws of the pilot runs and the evaluations spent."""
+
+    def run(start: np.ndarray, size: float, budget: int) -> tuple[np.ndarray, float, int]:
+        chain = (sampler.pilot or sampler.run)(Leg(target, start, size, budget, np.empty((0, target.dimension)), rng))
+        return chain.draws, _accept_probability(chain), chain.evaluations
+
+    return tune(run, points, first_size(target), sampler.acceptance, budget)
+
+
+def first_size(target: Target) -> float:
+    """The step size that tuning starts from."""
+    return min(high - low for low, high in target.plot_range) / 10
 
 
 def _accept_probability(chain: Chain) -> float:

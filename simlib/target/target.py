@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib import checks
+from simlib.callables import as_gradient, as_log_density, log_on_floats
 from simlib.errors import SimulationError
 from simlib.formula import Formula
 from simlib.target.density import Density
 from simlib.target.marginal import Marginal, plotting_range
 from simlib.target.plane import Slices
-from simlib.target.points import differences, guarded, on_arrays, on_points, wrong_dimension
+from simlib.target.points import differences, log_on_arrays, on_points, wrong_dimension
 from simlib.target.scan import Array
 from simlib.target.survey import Survey, survey
 from simlib.target.typed import density_of, float_log
@@ -84,9 +85,11 @@ class Target:
         >>> simlib.Target.from_log_density(lambda x: -abs(x[0] - 3), 1).variance.round(6)
         array([2.])
         """
-        names, log = coordinate_names(dimension), guarded(log_density)
-        slope = differences(log) if gradient is None else partial(_as_tuple, gradient)
-        target = Target(names, log, slope, on_arrays(log_density, log, dimension))
+        names = coordinate_names(dimension)
+        log_density = as_log_density(log_density)
+        log = log_on_floats(log_density)
+        slope = differences(log) if gradient is None else partial(_as_tuple, as_gradient(gradient))
+        target = Target(names, log, slope, log_on_arrays(log_density, log, dimension))
         target._recipe = (partial(Target.from_log_density, gradient=gradient), (log_density, dimension))
         return target
 
@@ -162,9 +165,8 @@ class Target:
     @checks.public
     def draw(self, n: int, *, rng: np.random.Generator) -> Array:
         """n independent draws, as an (n, d) array: exact for a built-in target, otherwise by numerical inversion."""
-        if n < 0:
-            raise SimulationError("target_draw_count", "The number of draws can't be negative, as {n} is.", n=n)
-        return self._draw(int(n), rng)
+        checks.at_least(0, n=n)
+        return self._draw(n, rng)
 
     def _survey(self, *, whole: bool = False) -> Survey:
         with self._lock:
@@ -217,9 +219,8 @@ class Target:
 
 def coordinate_names(dimension: int) -> tuple[str, ...]:
     if not (dimension >= 1 and float(dimension).is_integer()):
-        raise SimulationError(
-            "target_dimension", "The dimension must be a whole number from 1, not {dimension}.", dimension=dimension
-        )
+        message = "The dimension must be a whole number from 1, not {dimension}."
+        raise SimulationError("target_dimension", message, dimension=dimension)
     return ("x", "y")[: int(dimension)] if dimension <= 2 else tuple(f"x{i + 1}" for i in range(int(dimension)))
 
 

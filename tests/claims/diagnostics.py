@@ -3,7 +3,7 @@
 import numpy as np
 
 from simlib import diagnostics
-from tests.support.claims import computed, result
+from tests.support.claims import Edit, computed, result
 from tests.support.labs import outcome_of
 
 
@@ -110,4 +110,20 @@ def long_table():
 CONTROLS = {
     "diagnostics/many-chains": {"variable": {"target": "banana", "scale": "1", "n": "200"}},
     "diagnostics/your-chains": {"chain_column": {"file": long_table()}, "column": {"file": long_table()}},
+}
+
+EDITS = {
+    "diagnostics/your-chains": [
+        # An AR(1) chain is worth (1 − φ)/(1 + φ) of its draws: all 4000 at φ = 0, against a third at φ = 0.5.
+        Edit("phi = 0.5", "phi = 0", "ess_bulk", 4000, 800),
+        # Without the folded draws, R-hat can't see a chain that differs only in its spread.
+        Edit(
+            "np.fmax(scale_reduction(scores), scale_reduction(folded))",
+            "scale_reduction(scores)",
+            "rhat",
+            1,
+            0.015,
+            {"example": "wider"},
+        ),
+    ],
 }

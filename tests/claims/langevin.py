@@ -4,7 +4,7 @@ import numpy as np
 
 from simlib import diagnostics
 from tests.support import drawn
-from tests.support.claims import computed, exact, given, result
+from tests.support.claims import Edit, computed, exact, given, result
 from tests.support.labs import outcome_of
 
 
@@ -110,4 +110,11 @@ MISTAKES = {
         ({"target": "light-tails", "start": "100", "n": 100}, "far_start"),
         ({"density": "exp(-x) * (x > 0)", "n": 100}, "hits_edge"),
     ],
+}
+
+EDITS = {
+    # With twice the drift, h = 1 on the standard normal leaves only the noise, whose variance is 1 and not 4/3.
+    "langevin/unadjusted": [Edit("h / 2 * grad(x)", "h * grad(x)", "variance_x", 1, 0.05)],
+    # Accepting every proposal gives the unadjusted chain, whose variance at h = 2 is 1/(1 − h/4).
+    "langevin/adjusted": [Edit("math.log(u) < log_ratio", "True", "variance_x", 2, 0.14)],
 }

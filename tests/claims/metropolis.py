@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from simlib import Estimate, diagnostics
-from tests.support.claims import computed, exact, given, result
+from tests.support.claims import Edit, computed, exact, given, result
 
 
 def lags_to_fade(outcome):
@@ -133,4 +133,24 @@ MISTAKES = {
         ({"method": "bare", "scale": 100, "n": 500}, "singular"),
         ({"adaptation": "forgetful", "memory": 5000, "n": 1000}, "no_guarantee"),
     ],
+}
+
+NORMAL = {"target": "normal", "scale": 2.4}
+EDITS = {
+    "metropolis/random-walk": [
+        # Barker's rule, r/(1 + r), is in detailed balance too.
+        Edit(
+            "math.log(u) < log_ratio",
+            "u < 1 / (1 + np.exp(-log_ratio))",
+            "variance_x",
+            1,
+            0.08,
+            NORMAL,
+            changes_nothing=True,
+        ),
+        # Tempering at T = 2: the square root of a standard normal's density is that of N(0, 2).
+        Edit("log_ratio = log_fy - log_fx", "log_ratio = (log_fy - log_fx) / 2", "variance_x", 2, 0.15, NORMAL),
+    ],
+    # Without the correction, log-normal steps turn Gamma(3, 1) into Gamma(2, 1).
+    "metropolis/hastings": [Edit("log_fx + correction", "log_fx", "mean_x", 2, 0.12)],
 }

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from pages.metropolis.hastings import kernel, proposal_curves
-from pages.metropolis.independence import kept_by_rejection
 from simlib import SimulationError, targets
+from simlib.mcmc.independence_exact import kept_by_rejection
+from simlib.mcmc.proposals import kernel, proposal_curves
 from tests.pages.panels import heights, xy
 from tests.support.labs import codes, outcome_of, render
 

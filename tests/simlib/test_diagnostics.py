@@ -12,7 +12,6 @@ from scipy import signal, stats
 
 from simlib import SimulationError, diagnostics
 from simlib.diagnostics.convergence import rhat_and_ess
-from simlib.diagnostics.ranking import Ranking
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -103,10 +102,9 @@ def test_bad_input_is_refused():
 
 @given(arrays(float, array_shapes(max_dims=2, max_side=12), elements=st.integers(-3, 3)))
 def test_ranks_average_ties(x):
-    expected = stats.rankdata(x).reshape(x.shape)
+    expected = (x.ravel() < x[..., None]).sum(axis=-1) + ((x.ravel() == x[..., None]).sum(axis=-1) + 1) / 2
     np.testing.assert_array_equal(diagnostics.ranks(x), expected)
     np.testing.assert_allclose(diagnostics.rank_normalise(x), stats.norm.ppf((expected - 0.375) / (x.size + 0.25)))
-    assert Ranking(x).middle().mean() == np.median(x)
 
 
 @given(arrays(float, array_shapes(max_dims=2, min_side=0, max_side=20)))

@@ -188,15 +188,13 @@ def test_mala_sticks_on_light_tails_where_malta_returns(rng):
 
 
 def test_the_leapfrog_is_reversible_and_of_second_order():
-    def grad(*x):
-        return HILLS.gradient(x)
-
-    x, p = [1.0, 2.0], [0.5, -1.0]
-    exact = integrate.solve_ivp(lambda t, s: [*s[2:], *grad(*s[:2])], (0, 1), x + p, rtol=1e-11, atol=1e-11).y[:2, -1]
-    errors = [math.dist(leapfrog(grad, x, p, grad(*x), 1 / leaps, leaps)[0][-1], exact) for leaps in (40, 80)]
+    grad = HILLS.gradient
+    x, p = np.array([1.0, 2.0]), np.array([0.5, -1.0])
+    exact = integrate.solve_ivp(lambda t, s: [*s[2:], *grad(s[:2])], (0, 1), [*x, *p], rtol=1e-11, atol=1e-11).y[:2, -1]
+    errors = [math.dist(leapfrog(grad, x, p, grad(x), 1 / leaps, leaps)[0][-1], exact) for leaps in (40, 80)]
     assert errors[0] / errors[1] == pytest.approx(4, rel=0.02)
-    path, end, g = leapfrog(grad, x, p, grad(*x), 0.1, 10)
-    assert leapfrog(grad, path[-1], [-each for each in end], g, 0.1, 10)[0][-1] == pytest.approx(x)
+    path, end, g = leapfrog(grad, x, p, grad(x), 0.1, 10)
+    assert leapfrog(grad, path[-1], -end, g, 0.1, 10)[0][-1] == pytest.approx(x)
 
 
 @pytest.mark.parametrize("sampler", [partial(mcmc.hmc, leaps=30), mcmc.nuts])
@@ -282,3 +280,37 @@ def test_a_sampler_joins_the_race_by_being_listed(monkeypatch):
 def test_a_sampler_that_blows_up_leaves_the_race(rng):
     entries = mcmc.race(LIGHT, [0, 1], 2000, samplers=["ula", "random-walk"], stretch=5, rng=rng)
     assert (entries["ula"].draws.size, len(entries["random-walk"].chains)) == (0, 2)
+
+
+@pytest.mark.parametrize("name", SAMPLERS)
+def test_a_target_is_a_density_and_a_gradient(name):
+    np.testing.assert_array_equal(samplers(HILLS, HILLS)[name]([1, 1], 5e1, rng=1), SAMPLERS[name]([1, 1], 50, rng=1))
+
+
+@pytest.mark.parametrize("name", SAMPLERS)
+@pytest.mark.parametrize("density", [stats.multivariate_normal([0, 0]), lambda x: -np.sum(x**2) / 2])
+def test_a_scipy_law_or_a_sum_is_a_density(name, density):
+    normal = targets.normal(2)
+    found, expected = (samplers(f, normal)[name]([1, 1], 20, rng=1) for f in (density, normal))
+    np.testing.assert_allclose(found, expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("name", [name for name in SAMPLERS if name != "ula"])
+def test_a_law_of_one_variable_is_refused_in_the_plane(name):
+    with pytest.raises(SimulationError, match="one number"):
+        samplers(stats.norm(), HILLS)[name]([1, 1], 5, rng=1)
+
+
+@pytest.mark.parametrize("name", ["ula", "mala", "hmc", "nuts"])
+def test_a_gradient_of_the_wrong_size_is_refused(name):
+    with pytest.raises(SimulationError, match="no gradient"):
+        samplers(HILLS, lambda x: -x[0])[name]([1, 1], 5, rng=1)
+
+
+def test_the_independence_sampler_takes_a_scipy_proposal_or_a_log_g_that_sums():
+    run = partial(mcmc.independence, NORMAL, 0, 3000, rng=1)
+    chain = run(proposal=stats.norm(0, 2))
+    assert close(variance_estimate(chain, 1))
+    np.testing.assert_allclose(run(draw=lambda n, rng: rng.normal(0, 2, n), log_g=lambda y: -np.sum(y**2) / 8), chain)
+    with pytest.raises(SimulationError, match="either a proposal"):
+        run()
