@@ -65,7 +65,7 @@ def against_packages(target: Target, rng: np.random.Generator) -> None:
     walk, n = partial(mcmc.random_walk, target.log_density, START, scale=2.0, rng=rng), 100_000
     ours = cpu_seconds(partial(walk, n)) / n
     metrop = r_seconds(R_LOOPS, f"mcmc::metrop(log_f, c(1, 1), {n}, scale = 2)") / n
-    report("random walk: draws a second, over R's mcmc::metrop", metrop / ours, at_least=0.8)
+    report("random walk: draws a second, over R's mcmc::metrop", metrop / ours, at_least=1)
 
     def with_emcee() -> None:
         sampler = emcee.EnsembleSampler(4, 2, target.log_density, moves=emcee.moves.GaussianMove(4.0))

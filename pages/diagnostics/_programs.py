@@ -34,7 +34,7 @@ def many_chains_recipe(
     rhat, scores = split_rhat(kept)
     print("mean =", kept.mean())
     print("rhat =", rhat)
-    print("ess_bulk =", effective_size(scores))
+    print("ess_bulk =", np.round(effective_size(scores)))
 
 
 def your_chains_recipe(

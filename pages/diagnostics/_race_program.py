@@ -49,9 +49,8 @@ def race_recipe(
 
         def run_walk(start: np.ndarray, size: float, budget: int) -> tuple:
             n = budget - 1
-            return summed_up(
-                metropolis(log_f, start, size * stream.standard_normal((n, d)), 1 - stream.random(n)), budget
-            )
+            jumps = size * stream.standard_normal((n, d))
+            return summed_up(metropolis(log_f, start, jumps, 1 - stream.random(n)), budget)
 
     if "random-walk" in samplers:
         entrants["random_walk"] = (run_walk, run_walk, 0.35, streams[0])
@@ -145,7 +144,8 @@ def race_recipe(
         shortest = min(len(chain) for chain in chains)
         kept = np.array([chain[:shortest] for chain in chains])
         rhats, scores = zip(*[split_rhat(kept[:, :, i]) for i in range(d)])
-        efficiency[name] = 1000 * min(map(effective_size, scores)) / (spent + sum(costs))  # of the worst coordinate
+        ess = np.round(min(map(effective_size, scores)))  # of the worst coordinate
+        efficiency[name] = 1000 * ess / (spent + sum(costs))
         print(f"efficiency_{name} =", round(efficiency[name], 1))
         print(f"mean_{name} =", kept[:, :, 0].mean())
         print(f"rhat_{name} =", max(rhats))

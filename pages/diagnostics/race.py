@@ -35,6 +35,12 @@ from simulario.scene import Beat, Scene
 _TICKS = 400
 
 
+class Entries(dict[str, mcmc.Entry]):
+    """Each sampler's entry, and the `starts` that they all had before their pilot runs."""
+
+    starts: np.ndarray
+
+
 def simulate(
     rng: np.random.Generator,
     target: str,
@@ -45,11 +51,12 @@ def simulate(
     chains: int,
     starts: str,
     start: tuple[float, ...],
-) -> Race:
+) -> Entries:
     f = chosen_target(target, density)
-    return mcmc.race(
-        f, starting_points(f, chains, starts, start, rng), budget, samplers=samplers, stretch=stretch, rng=rng
-    )
+    points = starting_points(f, chains, starts, start, rng)
+    entries = Entries(mcmc.race(f, points, budget, samplers=samplers, stretch=stretch, rng=rng))
+    entries.starts = points
+    return entries
 
 
 def measure(run: Race, target: str, density: str) -> dict[str, Estimate]:
@@ -162,9 +169,7 @@ def draws(run: Race, target: str, density: str) -> dict[str, np.ndarray]:
     }
 
 
-def program(
-    seed: int, target: str, density: str, samplers: tuple[str, ...], chains: int, starts: str, start: tuple[float, ...]
-) -> Program:
+def program(run: Entries, target: str, density: str, samplers: tuple[str, ...]) -> Program:
     f = chosen_target(target, density)
     return Program(
         tune,
@@ -172,7 +177,7 @@ def program(
         plot=SCORES,
         log_f=log_density_of(f),
         grad=gradient_of(f),
-        starts=starting_points(f, chains, starts, start, np.random.default_rng(seed)),
+        starts=run.starts,
         first_size=first_size(f),
         walks=bool({"random-walk", "independence", "adaptive"} & {*samplers}),
         drifts=bool({"ula", "mala", "malta"} & {*samplers}),

@@ -44,6 +44,7 @@ def adjusted_recipe(
     grad: Callable,
     starts: np.ndarray,
     spread: str,
+    corner: np.ndarray,
     dimension: int,
     chains: int,
     method: str,
@@ -55,15 +56,15 @@ def adjusted_recipe(
 ) -> None:
     if method == "malta":
         slope = truncated(grad, truncate)
-    if spread == "scattered":
-        points = rng.standard_normal((chains, dimension))
-    elif spread == "repeated":
-        points = np.tile(np.resize(starts[0], dimension), (chains, 1))
-    else:
-        points = starts
     draws = []
     decisions = []
-    for start in points:
+    for chain in range(chains):
+        if spread == "scattered":
+            start = rng.standard_normal(dimension)
+        elif spread == "repeated":
+            start = np.resize(corner, dimension)
+        else:
+            start = starts[chain]
         noises = np.sqrt(h) * rng.standard_normal((n, len(start)))
         uniforms = 1 - rng.random(n)  # never 0, so that each has a logarithm
         if method == "malta":

@@ -252,7 +252,8 @@ def program(run: Run, target: str, density: str, dimension: int, starts: str) ->
     values: dict[str, Any] = {"log_f": log_density_of(f), "grad": gradient_of(f), "spread": "listed"}
     if target == "normal" and dimension > 2:  # too many coordinates to write out
         values = {"log_f": log_f, "grad": grad, "spread": "scattered" if starts == "scattered" else "repeated"}
-    return Program(adjusted_langevin, adjusted_recipe, plot=draws_plot(f), starts=starts_of(run.chains), **values)
+    points = starts_of(run.chains)
+    return Program(adjusted_langevin, adjusted_recipe, plot=draws_plot(f), starts=points, corner=points[0], **values)
 
 
 LAB = Lab(

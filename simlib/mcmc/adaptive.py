@@ -37,7 +37,7 @@ def adaptive_walk(
     sigma = np.zeros((d, d))
     for t, (z, u, is_fixed) in enumerate(zip(normals, uniforms, fixed)):
         shape = sigma + ridge
-        y = x + (scale * z if is_fixed else 2.38 / math.sqrt(d) * root(shape).dot(z))
+        y = x + (scale * z if is_fixed else root(shape).dot(2.38 / math.sqrt(d) * z))
         log_fy = log_f(y)
         log_ratio = log_fy - log_fx  # the proposal is symmetric
         accepted = math.log(u) < log_ratio
@@ -57,7 +57,8 @@ def singular_cholesky(matrix: np.ndarray) -> np.ndarray:
     for j in range(len(matrix)):
         column = matrix[j:, j] - lower[j:].dot(lower[j])
         if column[0] > 1e-10 * matrix[j, j]:  # anything less is rounding error
-            lower[j:, j] = column / math.sqrt(column[0])
+            lower[j, j] = math.sqrt(column[0])
+            lower[j + 1 :, j] = column[1:] / lower[j, j]
     return lower
 
 

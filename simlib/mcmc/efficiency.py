@@ -41,6 +41,7 @@ def random_walk_efficiency(scale: ArrayLike, deviations: ArrayLike) -> Efficienc
     return Efficiency(terms @ weights, (terms * s**2 / (1 + (s / (2 * sigma[0] * sine)) ** 2)) @ weights)
 
 
+@checks.public
 def mala_efficiency(h: ArrayLike, d: int) -> Efficiency:
     """What MALA with step h achieves on d independent standard normals.
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from simlib import checks
 from simlib.mcmc.chain import Chain
 from simlib.target import Target
 
@@ -28,6 +29,7 @@ class IndependenceTheory:
     distance: np.ndarray
 
 
+@checks.public
 def independence_theory(
     target: Target, log_g: Callable[[np.ndarray], ArrayLike], start: ArrayLike, steps: int
 ) -> IndependenceTheory:
