@@ -251,11 +251,13 @@ def formula(target: str, density: str) -> str:
 
 def program(run: Run, target: str, density: str, covariance: tuple[tuple[float, ...], ...]) -> Program:
     axes = run.sample.axes
+    law = run.target.laws[0]
+    histogram = draws_plot(law, IN_SCIPY.get(target, ""), edges=aligned_edges(axes[0], law, 40))
     typed = Target.from_text(density).formula if target == "typed" else None
     return Program(
         grid_draws,
         grid_recipe,
-        plot=PLANE_PLOT if len(axes) == 2 else draws_plot(run.target.laws[0], IN_SCIPY.get(target, "")),
+        plot=PLANE_PLOT if len(axes) == 2 else histogram,
         log_f=Written(typed, "log") if typed else None,
         dimension=len(axes),
         covariance=np.array(covariance),

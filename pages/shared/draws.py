@@ -114,12 +114,13 @@ def gap_panel(x: np.ndarray, law: Distribution) -> Panel:
     return panel.line(at, gap, "draws", buckets=400)
 
 
-def draws_plot(law: Distribution, exact: str = "", *, heights: str = "") -> str:
+def draws_plot(law: Distribution, exact: str = "", *, heights: str = "", edges: np.ndarray | None = None) -> str:
     """A program's plot of its draws `x` over the law's view, against the exact law.
 
     That is `exact`, a distribution in SciPy's `stats`, or else an expression for its `heights` at the points `at`.
     """
-    edges = bin_edges(law, 60)
+    if edges is None:
+        edges = bin_edges(law, 60)
     width = edges[1] - edges[0]
     digits = 1 if law.whole else 3 - math.floor(math.log10(width))
     low, high = (round(float(edge), digits) for edge in edges[[0, -1]])

@@ -50,7 +50,7 @@ class Period:
     four_divides: bool
 
 
-def lcg(n: int, a: int, c: int, m: int, z: Any) -> list[Any]:
+def lcg(n: int, a: int, c: int, m: Any, z: Any) -> list[Any]:
     """The n states of a linear congruential generator that follow z. Each, divided by m, is a uniform."""
     states = []
     for _ in range(n):
@@ -145,10 +145,23 @@ def _leap(k: int, a: int, c: int, m: int) -> tuple[int, int]:
     return pow(a, k, m), c * total % m
 
 
+class _PowerOfTwo:
+    """A modulus that takes an array's remainder by masking its bits, which works even for 2⁶⁴."""
+
+    __array_ufunc__ = None  # so that NumPy leaves `array % self` to __rmod__
+
+    def __init__(self, m: int) -> None:
+        self.mask = np.uint64(m - 1)
+
+    def __rmod__(self, z: NDArray[np.uint64]) -> NDArray[np.uint64]:
+        return z & self.mask
+
+
 def _in_blocks(n: int, a: int, c: int, m: int, z: int) -> NDArray[np.uint64]:
     """n states: a block of them one by one, and then the generator that leaps a block, fed all of those at once."""
     # 64-bit products are exact up to M = 2³², and what they lose beyond is a multiple of any power-of-two M.
-    fits = m <= 2**32 or (m.bit_count() == 1 and m < 2**64)
+    power_of_two = m.bit_count() == 1
+    fits = power_of_two or m <= 2**32
     first = np.array(lcg(min(n, _BLOCK), a, c, m, z), dtype=np.uint64 if fits else object)
-    later = lcg((n - 1) // _BLOCK, *_leap(_BLOCK, a, c, m), m, first)
+    later = lcg((n - 1) // _BLOCK, *_leap(_BLOCK, a, c, m), _PowerOfTwo(m) if power_of_two else m, first)
     return np.concatenate([first, *later])[:n].astype(np.uint64, copy=False)

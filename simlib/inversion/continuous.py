@@ -1,14 +1,14 @@
 """Inversion where F⁻¹ has a closed form. Each law is a function of u; `draw` feeds it uniforms."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, update_wrapper
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib import checks
-from simlib.callables import on_arrays
+from simlib.callables import on_arrays, vectorised
 from simlib.errors import SimulationError
 from simlib.inversion import formulas
 from simlib.inversion._common import Array, Brief, part_of, probabilities, quiet, representable, uniforms
@@ -39,10 +39,13 @@ def draw(quantile: Any, n: int, *, bits: int = 53, rng: np.random.Generator, **p
     u = uniforms(n, rng)
     if bits < 53:
         u = (np.floor(u * 2**bits) + 0.5) / 2**bits
-    x = on_arrays(partial(part_of(quantile, "quantile"), **parameters))(u)
+    function = part_of(quantile, "quantile")
+    with_parameters = update_wrapper(partial(function, **parameters), function)  # which keeps a `vectorised` mark
+    x = on_arrays(with_parameters)(u)
     return Inverted(u, representable(x))
 
 
+@vectorised
 @quiet
 def exponential(u: ArrayLike, *, rate: float = 1.0, simplified: bool = False) -> Array:
     """Solves u = 1 − exp(−βx), with β the `rate`. The `simplified` form uses U for 1 − U, which has the same law.
@@ -55,6 +58,7 @@ def exponential(u: ArrayLike, *, rate: float = 1.0, simplified: bool = False) ->
     return formula(probabilities(u), rate)
 
 
+@vectorised
 @quiet
 def cauchy(u: ArrayLike, *, scale: float = 1.0, simplified: bool = False) -> Array:
     """Solves u = ½ + arctan(x/σ)/π, with σ the `scale`. The `simplified` form drops the ½, as tan has period π."""
@@ -63,6 +67,7 @@ def cauchy(u: ArrayLike, *, scale: float = 1.0, simplified: bool = False) -> Arr
     return formula(probabilities(u), scale)
 
 
+@vectorised
 @quiet
 def triangular(u: ArrayLike, *, a: float = 1.0, simplified: bool = False) -> Array:
     """Solves u = 1 − (1 − x/a)²: the density falls in a straight line from 0 to `a`. `simplified` uses U for 1 − U."""
@@ -71,6 +76,7 @@ def triangular(u: ArrayLike, *, a: float = 1.0, simplified: bool = False) -> Arr
     return formula(probabilities(u), a)
 
 
+@vectorised
 @quiet
 def pareto(u: ArrayLike, *, shape: float, minimum: float = 1.0, simplified: bool = False) -> Array:
     """Solves u = 1 − (b/x)^α, with α the `shape` and b the `minimum`. `simplified` uses U for 1 − U."""
@@ -79,6 +85,7 @@ def pareto(u: ArrayLike, *, shape: float, minimum: float = 1.0, simplified: bool
     return formula(probabilities(u), shape, minimum)
 
 
+@vectorised
 @quiet
 def weibull(u: ArrayLike, *, shape: float, rate: float = 1.0, simplified: bool = False) -> Array:
     """Solves u = 1 − exp(−(βx)^α), with α the `shape` and β the `rate`. `simplified` uses U for 1 − U."""
@@ -87,6 +94,7 @@ def weibull(u: ArrayLike, *, shape: float, rate: float = 1.0, simplified: bool =
     return formula(probabilities(u), shape, rate)
 
 
+@vectorised
 @quiet
 def laplace(u: ArrayLike, *, rate: float = 1.0) -> Array:
     """Solves u = F(x) for the density (β/2)·exp(−β|x|): ln(2u)/β below the median, −ln(2(1 − u))/β above it."""

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from simlib import checks
+from simlib.callables import vectorised
 from simlib.errors import SimulationError
 from simlib.inversion._common import Array, normalised, probabilities, quiet, representable
 
@@ -46,6 +47,7 @@ def poisson_quantile(u: Array, mean: float) -> NDArray[np.intp]:
     return first_to_reach(u, np.exp(log_p))
 
 
+@vectorised
 def table(u: ArrayLike, *, values: ArrayLike, weights: ArrayLike) -> Array:
     """The smallest of the `values` whose cumulative probability reaches u. The `weights` need not add up to 1.
 
@@ -58,6 +60,7 @@ def table(u: ArrayLike, *, values: ArrayLike, weights: ArrayLike) -> Array:
     return table_quantile(probabilities(u), x, p)
 
 
+@vectorised
 @quiet
 def geometric(u: ArrayLike, *, p: float) -> Array:
     """The number of trials up to the first success: 1 − (1 − p)ᵏ ≥ u first holds at k = ⌈ln(1 − u)/ln(1 − p)⌉.
@@ -70,6 +73,7 @@ def geometric(u: ArrayLike, *, p: float) -> Array:
     return geometric_quantile(probabilities(u), p).clip(min=1)  # p = 1 makes the ratio 0
 
 
+@vectorised
 def poisson(u: ArrayLike, *, mean: float) -> Array:
     """The first k at which the Poisson probabilities, added from 0, reach u.
 

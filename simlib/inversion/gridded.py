@@ -42,7 +42,7 @@ def grid_draws(log_f: Callable[..., Any], axes: Sequence[Array], u: Array) -> tu
     return points[first_to_reach(u, p)], points, p
 
 
-def fourier_inverse(psi: Callable[..., Any], reach: float, points: int) -> tuple[Array, Array]:
+def fourier_inverse(psi: Callable[..., Any], reach: float, points: int) -> tuple[np.ndarray, Array]:
     """A grid on (-reach, reach), and there f(x) = (1/2pi) * integral of exp(-iwx) psi(w) dw, taken as a sum."""
     dx = 2 * reach / points
     x = -reach + dx * (np.arange(points) + 0.5)  # the middles of equal cells
