@@ -122,7 +122,7 @@ grid = np.union1d(prior.ppf(np.linspace(0.05, 0.95, 200)), posterior.ppf(np.lins
 plt.plot(grid, prior.pdf(grid), label="p(θ)")
 plt.plot(grid, posterior.pdf(grid), label="p(θ | y)")
 plt.xlabel("θ")
-plt.ylabel("p")
+plt.ylabel("density")
 plt.legend()"""
 
 
@@ -224,7 +224,7 @@ def effects_recipe(
 
 
 EFFECTS_PLOT = """plt.semilogy(np.sqrt(tau2), linewidth=0.5)  # one chain after another
-plt.xlabel("t")
+plt.xlabel("draw")
 plt.ylabel("τ")"""
 
 

@@ -240,6 +240,8 @@ def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
 
 
 def program(run: Run, data_name: str, prior: str, epsilon: float, method: str, burn_in: int) -> Program:
+    # A visitor's data may differ only beyond the sixth digit.
+    starts = np.array([chain.start for chain in run.chains]) if data_name == "own" else starts_of(run.chains)
     return Program(
         effects_sweeps,
         effects_recipe,
@@ -249,7 +251,7 @@ def program(run: Run, data_name: str, prior: str, epsilon: float, method: str, b
         values=run.y,
         labels=np.searchsorted(run.groups.labels, run.labels),
         prior=asdict(_belief(prior, epsilon)),
-        starts=starts_of(run.chains)[:, :3],
+        starts=starts[:, :3],
         skip=first_kept(run.chains, burn_in),
     )
 

@@ -209,7 +209,7 @@ def mixture_recipe(
 
 
 MIXTURE_PLOT = """plt.plot(means, linewidth=0.5)  # each component's mean, in one chain after another
-plt.xlabel("t")
+plt.xlabel("draw")
 plt.ylabel("μ")"""
 
 
@@ -250,5 +250,5 @@ def kinetics_recipe(
 
 KINETICS_PLOT = """plt.plot(np.sqrt(variance), linewidth=0.5)
 plt.axhline(0.1, color="black")  # the σ that made the data
-plt.xlabel("t")
+plt.xlabel("draw")
 plt.ylabel("σ")"""

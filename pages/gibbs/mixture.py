@@ -179,7 +179,8 @@ def draws(run: Run, burn_in: int, thin: int) -> dict[str, np.ndarray]:
 
 def program(run: Run, data: dict[str, np.ndarray], model: str, components: int, rate: float, burn_in: int) -> Program:
     k = 2 if model == "two-means" else components
-    starts = starts_of(run.chains)
+    # A visitor's data may differ only beyond the sixth digit.
+    starts = np.array([chain.start for chain in run.chains]) if data else starts_of(run.chains)
     return Program(
         two_means_sweeps if model == "two-means" else mixture_sweeps,
         mixture_recipe,

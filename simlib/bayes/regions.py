@@ -93,7 +93,8 @@ def hpd_region(pdf: Callable, cdf: Callable, grid: np.ndarray, level: float, sup
     f = pdf(grid)
     x, f = grid[np.isfinite(f)], f[np.isfinite(f)]  # leave out any pole
 
-    def above(height: float) -> np.ndarray:  # a row (low, high) for each stretch where the density is above the line
+    def above(height: float) -> np.ndarray:
+        """A row (low, high) for each stretch where the density is above the line."""
         inside = f >= height
         i = np.flatnonzero(inside[:-1] != inside[1:])  # it crosses the line between x[i] and x[i + 1]
         ends = list(x[i] + (x[i + 1] - x[i]) * (height - f[i]) / (f[i + 1] - f[i]))

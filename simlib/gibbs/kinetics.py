@@ -117,7 +117,8 @@ def kinetics_sweeps(
     log_uniforms = -rng.standard_exponential((n, m))
     gammas = rng.standard_gamma(prior["shape"] + y.size / 2, n)
 
-    def log_conditional(phi: np.ndarray) -> np.ndarray:  # of each φᵢ: its likelihood times its N(θ, Σ) density
+    def log_conditional(phi: np.ndarray) -> np.ndarray:
+        """For each φᵢ, the log of its likelihood times its N(θ, Σ) density."""
         squares = (y - log_concentration(phi, times, dose)) ** 2
         gaps = phi - theta
         return -(w * squares).sum(axis=1) / (2 * sigma2) - (gaps @ precision * gaps).sum(axis=1) / 2
