@@ -1,14 +1,14 @@
 """The choice of distribution that the labs on independent draws share."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from simlib import Estimate, Target, convergence
-from simlib.convergence import Law
+from simlib import Formula, Target, convergence
+from simlib.convergence import Law, laws
 from simulario import Choice, FormulaText, Number, Param
-
-_SMALL_COUNT = 30
+from simulario.labs.program import Written
 
 
 def law_params() -> dict[str, Param]:
@@ -45,19 +45,24 @@ def law_formula(distribution: str, p: float, df: float, alpha: float, density: s
     }[distribution]
 
 
-def sample_mean(x: np.ndarray, law: Law) -> Estimate:
-    """The mean of independent draws. No error is claimed if the variance is infinite, or if the draws are all equal."""
-    mean = Estimate.of_mean(x, law.mean)
-    return mean if law.moments >= 2 and mean.std_error > 0 else Estimate(mean.estimate, math.nan, law.mean)
-
-
-def share_of(happened: np.ndarray, exact: float = math.nan) -> Estimate:
-    """The share of independent trials in which something happened.
-
-    A small count makes its own error too small, so the exact share then gives it. All or none has no error of its own.
-    """
-    share = Estimate.of_mean(happened, exact)
-    count = int(happened.sum())
-    if min(count, happened.size - count) < _SMALL_COUNT and 0 < exact < 1:
-        return Estimate(share.estimate, math.sqrt(exact * (1 - exact) / happened.size), exact)
-    return share if share.std_error > 0 else Estimate(share.estimate, math.nan, exact)
+def law_values(distribution: str, p: float, df: float, alpha: float, density: str) -> dict[str, Any]:
+    """What a recipe needs to draw from the chosen law."""
+    law = chosen_law(distribution, p, df, alpha, density)
+    values: dict[str, Any] = dict.fromkeys(("sampler", "shape", "log_f", "middle", "width"))
+    values |= {"mu": float(law.centre), "sigma": law.spread, "moments": law.moments}
+    if distribution == "typed":
+        lower, middle, upper = map(float, law.quantile(np.array([0.25, 0.5, 0.75])))
+        decimals = 1 - math.floor(math.log10(upper - lower))
+        place = {"middle": round(middle, decimals) + 0.0, "width": round(upper - lower, decimals)}
+        return values | place | {"log_f": Written(Formula(density), "log")}
+    if distribution == "student-t" and df == 1:
+        distribution = "cauchy"
+    sampler, shape = {
+        "bernoulli": (laws.draw_bernoulli, p),
+        "normal": (laws.draw_normal, None),
+        "exponential": (laws.draw_exponential, None),
+        "student-t": (laws.draw_student, df),
+        "pareto": (laws.draw_pareto, alpha),
+        "cauchy": (laws.draw_cauchy, None),
+    }[distribution]
+    return values | {"sampler": sampler, "shape": shape}

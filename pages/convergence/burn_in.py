@@ -6,8 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from pages.convergence._programs import BURN_IN_PLOT, burn_in_recipe
 from simlib import Estimate, SimulationError, convergence, markov
 from simlib.convergence import BurnIn
+from simlib.convergence.burn_in import errors_by_burn_in
+from simlib.convergence.dependence import two_state_moments
 from simulario import (
     Axis,
     Budget,
@@ -25,6 +28,7 @@ from simulario import (
     remark,
     warning,
 )
+from simulario.labs.program import Program
 from simulario.scene import Beat, Pick, Scene
 
 DRY_TO_WET, WET_TO_DRY = 0.03, 0.06
@@ -34,7 +38,7 @@ _FEWEST_INDEPENDENT = 3  # what the draws left by the best burn-in must be worth
 _MOST_EXCESS = 1.2  # the total error, over the least that any burn-in gives
 _PATHS = 15
 _SCENE_STEPS = 2000
-_AT_ONCE = 4_000_000  # draws summarised in one go, or exported
+_MOST_EXPORTED = 4_000_000
 _CHOSEN, _ALL_KEPT = looks.DRAWS, looks.series(1)
 
 
@@ -50,13 +54,7 @@ class Runs:
 
     @cached_property
     def found(self) -> BurnIn:
-        """Long runs are summarised a block of them at a time, to spare memory."""
-        blocks = np.array_split(self.x, math.ceil(self.x.size / _AT_ONCE))
-        parts = [convergence.burn_in_errors(block, self.mu) for block in blocks]
-        sizes = [len(block) for block in blocks]
-        bias = np.average([part.bias for part in parts], axis=0, weights=sizes)
-        variance = np.average([part.deviation**2 + (part.bias - bias) ** 2 for part in parts], axis=0, weights=sizes)
-        return BurnIn(bias, np.sqrt(variance), np.sqrt(bias**2 + variance))
+        return convergence.burn_in_errors(self.x, self.mu)
 
     @cached_property
     def exact(self) -> BurnIn:
@@ -70,7 +68,8 @@ def simulate(
         sigma = math.sqrt(1 - rho**2) if fixed == "series" else 1.0
         x = markov.autoregression(n - 1, runs, phi=rho, sigma=sigma, start=start, rng=rng)
         return Runs(x, *markov.autoregression_moments(n - 1, phi=rho, sigma=sigma, start=start), rho, 0.0)
-    first, mu, rho = int(first_day == "wet"), DRY_TO_WET / (DRY_TO_WET + WET_TO_DRY), 1 - DRY_TO_WET - WET_TO_DRY
+    first = int(first_day == "wet")
+    mu, _, rho = two_state_moments(DRY_TO_WET, WET_TO_DRY)
     wet = mu + (first - mu) * rho ** np.arange(n)
     x = convergence.two_state_chain(n, runs, up=DRY_TO_WET, down=WET_TO_DRY, start=first, rng=rng)
     return Runs(x, wet, wet * (1 - wet), rho, mu)
@@ -191,7 +190,7 @@ def scene(run: Runs, process: str, n: int, dropped: int) -> Scene:
 
 
 def draws(run: Runs) -> dict[str, np.ndarray]:
-    x = run.x[: _AT_ONCE // run.x.shape[1]]
+    x = run.x[: _MOST_EXPORTED // run.x.shape[1]]
     runs, n = x.shape
     return {
         "chain": np.repeat(np.arange(1, runs + 1), n),
@@ -204,6 +203,11 @@ def formula(process: str, rho: float, fixed: str) -> str:
     if process == "weather":
         return rf"P(0 \to 1) = {DRY_TO_WET},\ P(1 \to 0) = {WET_TO_DRY}"
     return rf"X_t = {rho:g}\,X_{{t-1}} + " + (rf"{math.sqrt(1 - rho**2):.3g}\,Z_t" if fixed == "series" else "Z_t")
+
+
+def program(first_day: str) -> Program:
+    weather = {"first_day": int(first_day == "wet"), "dry_to_wet": DRY_TO_WET, "wet_to_dry": WET_TO_DRY}
+    return Program(errors_by_burn_in, burn_in_recipe, plot=BURN_IN_PLOT, **weather)
 
 
 LAB = Lab(
@@ -226,10 +230,7 @@ LAB = Lab(
     scene=scene,
     formula=formula,
     draws=draws,
-    code=lambda process: [
-        convergence.burn_in_errors,
-        markov.autoregression if process == "ar1" else convergence.two_state_chain,
-    ],
+    program=program,
     scenarios={
         "keep-all": Scenario({"dropped": 0}, expect="biased", fails=True),
         "slow": Scenario({"rho": 0.95, "n": 300}, expect="biased", fails=True),

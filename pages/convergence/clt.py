@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from pages.convergence._laws import chosen_law, confidence_param, law_formula, law_params, share_of
+from pages.convergence._laws import chosen_law, confidence_param, law_formula, law_params, law_values
+from pages.convergence._programs import CLT_PLOT, clt_recipe
 from simlib import Estimate, convergence
 from simlib.convergence import Law, Repeats
+from simlib.convergence.averages import share_of
+from simlib.convergence.intervals import sample_intervals
 from simulario import (
     Axis,
     Budget,
@@ -27,6 +30,7 @@ from simulario import (
     warning,
     widened,
 )
+from simulario.labs.program import Program
 from simulario.scene import Beat, Scene
 
 _INTERVALS, _PATHS = 100, 30
@@ -247,6 +251,11 @@ def draws(run: Experiment) -> dict[str, np.ndarray]:
     return table | {"standardised": repeats.standardised}
 
 
+def program(distribution: str, p: float, df: float, alpha: float, density: str) -> Program:
+    law = law_values(distribution, p, df, alpha, density)
+    return Program(sample_intervals, clt_recipe, plot=CLT_PLOT, **law)
+
+
 LAB = Lab(
     params={
         **law_params(),
@@ -264,7 +273,7 @@ LAB = Lab(
     scene=scene,
     formula=law_formula,
     draws=draws,
-    code=[convergence.repeated_means],
+    program=program,
     scenarios={
         "peeking": Scenario({"distribution": "normal", "n": 1000}, expect="pointwise"),
         "small": Scenario({"n": 5}, expect="undercovers", fails=True),

@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
+from pages.convergence._programs import DEPENDENCE_PLOT, dependence_recipe
 from simlib import Estimate, convergence, diagnostics
+from simlib.convergence.dependence import error_by_batches, two_state_moments
 from simulario import (
     Axis,
     Budget,
@@ -22,6 +24,7 @@ from simulario import (
     warning,
     widened,
 )
+from simulario.labs.program import Program
 from simulario.scene import Beat, Scene
 
 _METHODS = ("independent", "thinned", "batches", "runs")
@@ -37,16 +40,11 @@ def simulate(rng: np.random.Generator, dry_to_wet: float, wet_to_dry: float, n: 
     return convergence.two_state_chain(n, runs, up=dry_to_wet, down=wet_to_dry, rng=rng)
 
 
-def stationary(dry_to_wet: float, wet_to_dry: float) -> tuple[float, float, float]:
-    """P(wet), the variance of one day, and the correlation between one day and the next."""
-    wet = dry_to_wet / (dry_to_wet + wet_to_dry)
-    return wet, wet * (1 - wet), 1 - dry_to_wet - wet_to_dry
-
-
 def measure(
     run: np.ndarray, dry_to_wet: float, wet_to_dry: float, n: int, batch: int, thin: int
 ) -> dict[str, Estimate]:
-    x, (wet, variance, rho) = run[0], stationary(dry_to_wet, wet_to_dry)
+    x = run[0]
+    wet, variance, rho = two_state_moments(dry_to_wet, wet_to_dry)
     batches, thinned = convergence.batch_means(x, batch), convergence.thinned_mean(x, thin, wet)
     long_run, seen_by_batches = (variance * convergence.variance_inflation(rho, size) for size in (math.inf, batch))
     left = x[::thin].size
@@ -183,7 +181,8 @@ def _batch_panel(x: np.ndarray, results: dict[str, Estimate], variance: float, r
 
 
 def figure(run: np.ndarray, results: dict[str, Estimate], dry_to_wet: float, wet_to_dry: float, batch: int) -> Figure:
-    x, (_, variance, rho) = run[0].astype(float), stationary(dry_to_wet, wet_to_dry)
+    x = run[0].astype(float)
+    _, variance, rho = two_state_moments(dry_to_wet, wet_to_dry)
     changes_a_day = 2 * variance * (1 - rho)
     shown = _DAYS_SHOWN if changes_a_day < 0.1 else _DAYS_SHOWN // 10  # or the spells run together
     days = Panel(Text("first_days", count=shown), "day", _STATES)
@@ -231,6 +230,10 @@ def draws(run: np.ndarray) -> dict[str, np.ndarray]:
     }
 
 
+def program() -> Program:
+    return Program(error_by_batches, dependence_recipe, plot=DEPENDENCE_PLOT)
+
+
 LAB = Lab(
     params={
         "dry_to_wet": Number(0.03, 0.001, 0.9, log=True),
@@ -247,7 +250,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=draws,
-    code=[convergence.batch_means, convergence.thinned_mean, convergence.two_state_chain],
+    program=program,
     scenarios={
         "no-memory": Scenario({"dry_to_wet": 0.3, "wet_to_dry": 0.7}, expect="no_memory"),
         "short-batches": Scenario({"batch": 24}, expect="short_batches", fails=True),

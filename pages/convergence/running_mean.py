@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pages.convergence._laws import chosen_law, law_formula, law_params, sample_mean
+from pages.convergence._laws import chosen_law, law_formula, law_params, law_values
+from pages.convergence._programs import running_mean_plot, running_mean_recipe
 from simlib import Estimate, convergence
 from simlib.convergence import Law
+from simlib.convergence.averages import running_interval, sample_mean
 from simlib.progress import watched
 from simulario import (
     Axis,
@@ -27,6 +29,7 @@ from simulario import (
     warning,
     widened,
 )
+from simulario.labs.program import Program
 from simulario.scene import Beat, Scene
 
 _SCENE_STEPS = 5000
@@ -176,6 +179,11 @@ def draws(run: Samples) -> dict[str, np.ndarray]:
     return {"draw": np.arange(1, run.x.shape[1] + 1), "x": run.x[0]}
 
 
+def program(distribution: str, p: float, df: float, alpha: float, density: str) -> Program:
+    law = law_values(distribution, p, df, alpha, density)
+    return Program(running_interval, running_mean_recipe, plot=running_mean_plot(law["moments"] >= 2), **law)
+
+
 LAB = Lab(
     params={
         **law_params(),
@@ -192,7 +200,7 @@ LAB = Lab(
     scene=scene,
     formula=law_formula,
     draws=draws,
-    code=[convergence.cumulative],
+    program=program,
     scenarios={
         "coin": Scenario({"distribution": "bernoulli"}, expect=("settled", "missed")),
         "no-variance": Scenario({"distribution": "student-t"}, expect="no_variance", fails=True),

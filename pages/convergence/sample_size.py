@@ -7,9 +7,12 @@ from itertools import chain
 import numpy as np
 from scipy.special import ndtri
 
-from pages.convergence._laws import chosen_law, confidence_param, law_formula, law_params, sample_mean, share_of
+from pages.convergence._laws import chosen_law, confidence_param, law_formula, law_params, law_values
+from pages.convergence._programs import SAMPLE_SIZE_PLOT, sample_size_recipe
 from simlib import Estimate, convergence
 from simlib.convergence import Law, Rounds
+from simlib.convergence.averages import sample_mean, share_of
+from simlib.convergence.precision import rounds_of_draws
 from simlib.progress import watched
 from simulario import (
     Axis,
@@ -29,6 +32,7 @@ from simulario import (
     warning,
     widened,
 )
+from simulario.labs.program import Program
 from simulario.scene import Beat, Scene
 
 _MOST_DRAWS = 1_000_000
@@ -253,6 +257,11 @@ def draws(run: Attempts) -> dict[str, np.ndarray]:
     return {"draw": np.arange(1, run.first.draws.size + 1), "x": run.first.draws}
 
 
+def program(distribution: str, p: float, df: float, alpha: float, density: str, precision: str) -> Program:
+    law = law_values(distribution, p, df, alpha, density)
+    return Program(rounds_of_draws, sample_size_recipe, plot=SAMPLE_SIZE_PLOT, relative=precision == "relative", **law)
+
+
 LAB = Lab(
     params={
         **law_params(),
@@ -271,7 +280,7 @@ LAB = Lab(
     scene=scene,
     formula=law_formula,
     draws=draws,
-    code=[convergence.to_precision],
+    program=program,
     scenarios={
         "relative": Scenario(
             {"distribution": "bernoulli", "p": 0.1, "epsilon": 0.05, "precision": "relative"}, expect="reached"

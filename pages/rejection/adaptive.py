@@ -7,8 +7,10 @@ import numpy as np
 
 from pages.rejection._costs import draws_and_tries, sampler_faults
 from pages.rejection._darts import ENVELOPE, SCENE_TRIES, SQUEEZE, counters, decision, kept_histogram, land_darts
+from pages.rejection._programs import ADAPTIVE_PLOT, adaptive_recipe
 from pages.shared.draws import draw_params, fit_results, histogram_panel, moment_results, tail_findings
 from simlib import Distribution, Estimate, Formula, Target, rejection
+from simlib.rejection.adaptation import propose_and_adapt
 from simulario import (
     Axis,
     Choice,
@@ -24,6 +26,7 @@ from simulario import (
     looks,
     remark,
 )
+from simulario.labs.program import Program, Written
 from simulario.scene import Beat, Scene
 
 SCENE_HULLS = 36
@@ -140,6 +143,19 @@ def scene(run: rejection.Adapted, density: str, method: str, bins: int) -> Scene
     return show
 
 
+def program(run: rejection.Adapted, density: str) -> Program:
+    first = run.hulls[0]
+    return Program(
+        propose_and_adapt,
+        adaptive_recipe,
+        plot=ADAPTIVE_PLOT,
+        log_f=Written(Formula(density), "log"),
+        log_slope=Written(Formula(density), "log_gradient"),
+        first_points=first.points,
+        support=(float(first.edges[0]), float(first.edges[-1])),
+    )
+
+
 LAB = Lab(
     params={
         "density": FormulaText("exp(-x^2/2)"),
@@ -154,7 +170,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda density: rf"f(x) \propto {Formula(density).latex}",
     draws=lambda run: draws_and_tries(run),
-    code=[rejection.adaptive],
+    program=program,
     scenarios={
         "secants": Scenario({"density": "x^2 exp(-x) (x > 0)", "method": "secants"}, expect="closed"),
         "cauchy": Scenario({"density": "1/(1 + x^2)", "method": "transformed"}, expect="closed"),

@@ -8,9 +8,12 @@ import numpy as np
 
 from pages.rejection._costs import WASTEFUL, cost_results, draws_and_tries, sampler_faults, wasteful
 from pages.rejection._darts import DRAWN, ENVELOPE, darts_panel, darts_scene, density_board, law_panel, widened
+from pages.rejection._programs import ENVELOPE_PLOT, envelope_recipe
 from pages.shared.draws import draw_params, fit_results, histogram_panel, moment_results, tail_findings
 from simlib import Distribution, Estimate, Formula, SimulationError, Target, rejection
+from simlib.rejection.samplers import propose_and_test
 from simulario import Axis, Choice, Figure, Finding, FormulaText, Lab, Number, Panel, Scenario, Text, good, warning
+from simulario.labs.program import Program, Written
 from simulario.scene import Scene
 
 
@@ -183,6 +186,22 @@ def scene(run: Run, bins: int) -> Scene:
     return darts_scene(run.sample, board, envelope.law, bins, drawn=envelope.drawn)
 
 
+def program(run: Run, density: str, constant: str) -> Program:
+    envelope = run.envelope
+    return Program(
+        propose_and_test,
+        envelope_recipe,
+        plot=ENVELOPE_PLOT,
+        log_f=Written(Formula(density), "log"),
+        family=envelope.g.family,
+        location=float(envelope.g.location),
+        scale=float(envelope.g.scale),
+        search=constant == "least" and envelope.least_c < 1000,  # past that, the program's grid could miss the peak
+        c=float(envelope.c),
+        log_area=float(Target.from_text(density).log_normaliser),
+    )
+
+
 LAB = Lab(
     params={
         "density": FormulaText("exp(-x^2/2)"),
@@ -201,7 +220,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda density: rf"f(x) \propto {Formula(density).latex}",
     draws=lambda run: draws_and_tries(run.sample),
-    code=[rejection.accept_reject],
+    program=program,
     headlines=5,
     scenarios={
         "box": Scenario({"density": "x (1 - x)^3 (0 < x < 1)", "proposal": "box"}, expect="covered"),

@@ -3,13 +3,16 @@
 import math
 
 import numpy as np
-from scipy import special
 
 from pages.rejection._costs import cost_results, draws_and_tries, sampler_faults
 from pages.rejection._darts import Board, darts_panel, darts_scene, widened
+from pages.rejection._programs import POISSON_PLOT, poisson_recipe
 from pages.shared.draws import fit_results, histogram_panel, moment_results
-from simlib import Distribution, Estimate, rejection
+from simlib import Estimate, rejection
+from simlib.rejection.exact import exact_acceptance, poisson_law
+from simlib.rejection.poisson import propose_from_logistic
 from simulario import Axis, Figure, Finding, Integer, Lab, Number, Panel, Scenario, good, looks, warning
+from simulario.labs.program import Program
 from simulario.scene import Scene
 
 MEANT_FOR = 30
@@ -17,28 +20,6 @@ MEANT_FOR = 30
 
 def simulate(rng: np.random.Generator, mean: float, n: int) -> rejection.Sample:
     return rejection.atkinson(mean, n, rng=rng)
-
-
-def poisson_law(mean: float) -> Distribution:
-    def probability(k: np.ndarray) -> np.ndarray:
-        return np.exp(k * math.log(mean) - mean - special.gammaln(np.maximum(k, -1) + 1))
-
-    reach = 3.8 * math.sqrt(mean)
-    view = max(math.floor(mean - reach), 0), math.ceil(mean + reach + 1)
-    return Distribution(
-        pdf=probability,
-        cdf=lambda k: np.where(k < 0, 0, special.pdtr(k, mean)),
-        mean=mean,
-        variance=mean,
-        view=view,
-        whole=True,
-    )
-
-
-def exact_acceptance(mean: float) -> float:
-    """c, over the logistic's probability of x > −½."""
-    alpha, beta, c, _ = rejection.atkinson_constants(mean)
-    return c / float(special.expit(alpha + beta / 2))
 
 
 def measure(run: rejection.Sample, mean: float) -> dict[str, Estimate]:
@@ -82,6 +63,10 @@ def scene(run: rejection.Sample, mean: float) -> Scene:
     return darts_scene(run, board(mean), poisson_law(mean), 40, position="logistic", values={"N": run.steps["x"]})
 
 
+def program() -> Program:
+    return Program(propose_from_logistic, poisson_recipe, plot=POISSON_PLOT)
+
+
 LAB = Lab(
     params={"mean": Number(30.0, 1, 1_000_000, log=True), "n": Integer(10_000, 20, 200_000, log=True)},
     simulate=simulate,
@@ -90,7 +75,7 @@ LAB = Lab(
     figure=figure,
     scene=scene,
     draws=lambda run: draws_and_tries(run),
-    code=[rejection.atkinson, rejection.atkinson_constants],
+    program=program,
     scenarios={
         "large": Scenario({"mean": 1000}, expect="flat_cost"),
         "small": Scenario({"mean": 5}, expect="small_mean", fails=True),

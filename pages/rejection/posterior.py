@@ -4,13 +4,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from pages.rejection._costs import cost_results, draws_and_tries, sampler_faults
 from pages.rejection._darts import Board, darts_panel, darts_scene, widened
+from pages.rejection._programs import POSTERIOR_PLOT, posterior_recipe
 from pages.shared.draws import draw_params, fit_results, histogram_panel, moment_results
 from pages.shared.priors import prior_findings
-from simlib import Distribution, Estimate, Target, rejection
+from simlib import Distribution, Estimate, rejection
+from simlib.rejection.exact import exact_posterior, exact_tries
+from simlib.rejection.samplers import propose_from_prior, propose_without_logs
 from simulario import (
     Axis,
     Figure,
@@ -27,6 +29,7 @@ from simulario import (
     looks,
     warning,
 )
+from simulario.labs.program import Program
 from simulario.scene import Scene
 
 PRIOR = looks.series(3).but(dash="dashdot")
@@ -56,25 +59,9 @@ def simulate(
     def log_likelihood(theta: np.ndarray) -> np.ndarray:
         return log_maximum - sample_size * (theta - sample_mean) ** 2 / (2 * variance)
 
-    def without_logs(theta: np.ndarray) -> np.ndarray:
-        """The test u·M ≤ L(θ) on plain numbers. It always holds once both sides are 0, or both infinite."""
-        likelihood, maximum = np.exp(log_likelihood(theta)), np.exp(log_maximum)
-        return np.where(likelihood >= maximum, log_maximum, np.log(likelihood / maximum) + log_maximum)
-
     prior = rejection.cauchy(0, prior_scale)
-    sample = rejection.from_prior(log_likelihood if logs else without_logs, prior, n, log_maximum=log_maximum, rng=rng)
+    sample = rejection.from_prior(log_likelihood, prior, n, log_maximum=log_maximum, logs=logs, rng=rng)
     return Run(sample, log_maximum, not logs and not -735 < log_maximum < 709.78)
-
-
-def exact_posterior(sample_size: int, sample_mean: float, variance: float, prior_scale: float) -> Target:
-    likelihood = f"exp(-{sample_size / (2 * variance)!r} * (x - ({sample_mean!r}))^2)"
-    return Target.from_text(f"{likelihood} / ({prior_scale**2!r} + x^2)")
-
-
-def exact_tries(size: float | np.ndarray, sample_mean: float, variance: float, prior_scale: float) -> np.ndarray:
-    """max L over the marginal likelihood. The convolution of a normal and a Cauchy is Voigt's profile."""
-    sd = np.sqrt(variance / size)
-    return 1 / (math.sqrt(2 * math.pi) * sd * special.voigt_profile(sample_mean, sd, prior_scale))
 
 
 def measure(
@@ -154,6 +141,11 @@ def scene(run: Run, sample_size: int, sample_mean: float, variance: float, prior
     return darts_scene(run.sample, board(law, *model), law, bins, values=logs, captions=captions)
 
 
+def program(logs: bool) -> Program:
+    propose = propose_from_prior if logs else propose_without_logs
+    return Program(propose, posterior_recipe, plot=POSTERIOR_PLOT, propose=propose)
+
+
 LAB = Lab(
     params={
         "sample_size": Integer(10, 1, 100_000, log=True),
@@ -171,7 +163,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda: r"\pi(\theta \mid \bar x) \propto e^{-m(\bar x - \theta)^2/2\sigma^2} \big/ (s^2 + \theta^2)",
     draws=lambda run: draws_and_tries(run.sample),
-    code=[rejection.from_prior],
+    program=program,
     scenarios={
         "more-data": Scenario({"sample_size": 100}, expect="credible"),
         "conflict": Scenario({"sample_mean": 8, "n": 2000}, expect="costly", fails=True),

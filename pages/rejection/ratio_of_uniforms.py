@@ -18,8 +18,11 @@ from pages.rejection._darts import (
     scatter,
     widened,
 )
+from pages.rejection._programs import RATIO_PLOT, ratio_recipe
 from pages.shared.draws import draw_params, fit_results, gap_panel, histogram_panel, moment_results, tail_findings
 from simlib import Distribution, Estimate, Formula, SimulationError, Target, rejection
+from simlib.rejection.landscape import landscape
+from simlib.rejection.ratio import throw_in_polygon, throw_in_rectangle
 from simulario import (
     Axis,
     Choice,
@@ -36,6 +39,7 @@ from simulario import (
     remark,
     warning,
 )
+from simulario.labs.program import Program, Written
 from simulario.scene import Beat, Scene
 
 
@@ -160,6 +164,22 @@ def scene(run: Run, density: str, method: str, bins: int) -> Scene:
     return show
 
 
+def program(run: Run, density: str, method: str) -> Program:
+    land = landscape(Target.from_text(density))
+    decimals = 1 - math.floor(math.log10(land.spread))
+    return Program(
+        throw_in_rectangle if method == "rectangle" else throw_in_polygon,
+        ratio_recipe,
+        plot=RATIO_PLOT,
+        log_f=Written(Formula(density), "log"),
+        centre=float(run.box.centre),
+        middle=round(land.centre, decimals) + 0.0,
+        width=round(land.spread, decimals),
+        inner=run.around.inner if run.around else None,
+        outer=run.around.outer if run.around else None,
+    )
+
+
 LAB = Lab(
     params={
         "density": FormulaText("exp(-x^2/2)"),
@@ -175,7 +195,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda density: rf"f(x) \propto {Formula(density).latex}",
     draws=lambda run: draws_and_tries(run.sample),
-    code=lambda method: [rejection.ratio_of_uniforms if method == "rectangle" else rejection.ratio_in_polygons],
+    program=program,
     scenarios={
         "polygons": Scenario({"method": "polygons"}, expect="in_polygons"),
         "cauchy": Scenario({"density": "1/(1 + x^2)"}, expect="in_rectangle"),

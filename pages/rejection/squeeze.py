@@ -9,16 +9,36 @@ import numpy as np
 
 from pages.rejection._costs import cost_results, draws_and_tries, evaluated_share, sampler_faults
 from pages.rejection._darts import ENVELOPE, Board, darts_panel, darts_scene, law_panel, widened
+from pages.rejection._programs import SQUEEZE_PLOT, squeeze_recipe
 from pages.shared.draws import draw_params, fit_results, moment_results
 from simlib import Distribution, Estimate, Target, rejection
+from simlib.rejection.samplers import propose_and_squeeze
 from simulario import Choice, Figure, Finding, Lab, Number, Panel, Scenario, good, looks, remark, warning
+from simulario.labs.program import Program
 from simulario.scene import Scene
 
+
+def quadratic(x: np.ndarray) -> np.ndarray:
+    return 1 - x**2 / 2
+
+
+def sextic(x: np.ndarray) -> np.ndarray:
+    return 1 - x**2 / 2 * (1 - x**2 / 4 * (1 - x**2 / 6))
+
+
+def no_squeeze(x: np.ndarray) -> np.ndarray:
+    return np.zeros_like(x)
+
+
+def too_high(x: np.ndarray) -> np.ndarray:
+    return 1 - x**2 / 4  # MISTAKE: near 0 this is above f, so it accepts darts that f would reject
+
+
 SQUEEZES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
-    "quadratic": lambda x: 1 - x**2 / 2,
-    "sextic": lambda x: 1 - x**2 / 2 * (1 - x**2 / 4 * (1 - x**2 / 6)),
-    "none": np.zeros_like,
-    "wrong": lambda x: 1 - x**2 / 4,
+    "quadratic": quadratic,
+    "sextic": sextic,
+    "none": no_squeeze,
+    "wrong": too_high,
 }
 LATEX = {
     "quadratic": r"1 - x^2/2 \le",
@@ -43,14 +63,15 @@ class Setup:
 @lru_cache(maxsize=64)
 def set_up(squeeze: str, proposal: str, half_width: float) -> Setup:
     if proposal == "box":
-        g, c, roof, reach = (
-            rejection.uniform(-half_width, half_width),
-            2 * half_width,
-            f"(|x| < {half_width})",
-            half_width,
-        )
+        g = rejection.uniform(-half_width, half_width)
+        c = 2 * half_width
+        roof = f"(|x| < {half_width})"
+        reach = half_width
     else:
-        g, c, roof, reach = rejection.laplace(), 2 * math.sqrt(math.e), "exp(1/2 - |x|)", 2.0
+        g = rejection.laplace()
+        c = 2 * math.sqrt(math.e)
+        roof = "exp(1/2 - |x|)"
+        reach = 2.0
     f = Target.from_text(f"exp(-x^2/2) {roof}" if proposal == "box" else "exp(-x^2/2)")
     kept = Target.from_text(f"min(max(exp(-x^2/2), 1 - x^2/4), {roof})") if squeeze == "wrong" else f
     x = reach * (np.arange(-20_000, 20_000) + 0.5) / 20_000
@@ -123,6 +144,10 @@ def scene(run: rejection.Sample, squeeze: str, proposal: str, half_width: float,
     return darts_scene(run, board(setup, squeeze), setup.law, bins, drawn=setup.drawn, values=values)
 
 
+def program(squeeze: str) -> Program:
+    return Program(propose_and_squeeze, squeeze_recipe, plot=SQUEEZE_PLOT, lower_bound=SQUEEZES[squeeze])
+
+
 LAB = Lab(
     params={
         "squeeze": Choice("quadratic", tuple(SQUEEZES)),
@@ -137,7 +162,7 @@ LAB = Lab(
     scene=scene,
     formula=lambda squeeze: LATEX[squeeze] + " e^{-x^2/2}",
     draws=lambda run: draws_and_tries(run),
-    code=[rejection.squeezed],
+    program=program,
     scenarios={
         "none": Scenario({"squeeze": "none"}, expect="no_squeeze"),
         "box": Scenario({"proposal": "box"}, expect="saved"),

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from pages.rejection._costs import WASTEFUL, cost_results, draws_and_tries, sampler_faults, wasteful
 from pages.rejection._darts import Board, darts_panel, darts_scene, density_board
+from pages.rejection._programs import TUNING_PLOT, tuning_recipe
 from pages.shared.draws import draw_params, fit_results, histogram_panel, moment_results
 from simlib import Distribution, Estimate, Target, rejection
+from simlib.rejection.exact import exact_best_rate, exact_c
+from simlib.rejection.samplers import propose_and_test
 from simulario import Axis, Choice, Figure, Finding, Lab, Number, Panel, Scenario, good, looks, remark
+from simulario.labs.program import Program
 from simulario.scene import Scene
 
 BEST = looks.series(3).but(dash="dot", size=13)
@@ -31,21 +34,6 @@ def tuned_target(distribution: str, shape: float) -> Target:
 
 def proposal_at(distribution: str, shape: float, rate: float) -> rejection.Proposal:
     return rejection.laplace(0, 1 / rate) if distribution == "normal" else rejection.erlang(math.floor(shape), rate)
-
-
-def exact_c(distribution: str, shape: float, rate: float | np.ndarray) -> np.ndarray:
-    """sup f/g in closed form."""
-    b = np.asarray(rate, dtype=float)
-    if distribution == "normal":
-        return math.sqrt(2 / math.pi) * np.exp(b**2 / 2) / b
-    a, rest = math.floor(shape), shape % 1
-    peak = special.xlogy(rest, rest / np.maximum(1 - b, 1e-300)) - rest
-    c = np.exp(math.lgamma(a) - math.lgamma(shape) - a * np.log(b) + peak)
-    return np.where((b < 1) | ((b == 1) & (rest == 0)), c, np.inf)
-
-
-def exact_best_rate(distribution: str, shape: float) -> float:
-    return 1.0 if distribution == "normal" else math.floor(shape) / shape
 
 
 @lru_cache(maxsize=64)
@@ -132,6 +120,10 @@ def formula(distribution: str) -> str:
     return r"g = \mathrm{Gamma}(\lfloor\alpha\rfloor, b)"
 
 
+def program() -> Program:
+    return Program(propose_and_test, tuning_recipe, plot=TUNING_PLOT)
+
+
 LAB = Lab(
     params={
         "distribution": Choice("normal", ("normal", "gamma")),
@@ -146,7 +138,7 @@ LAB = Lab(
     scene=scene,
     formula=formula,
     draws=lambda run: draws_and_tries(run.sample),
-    code=[rejection.accept_reject, rejection.bound],
+    program=program,
     shows=("untuned",),
     scenarios={
         "best": Scenario({"rate": 1}, expect="tuned"),

@@ -4,22 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from simlib import checks
 from simlib.errors import SimulationError
 
 
 def normal_quantile(confidence: float) -> float:
     """The z for which N(0, 1) has probability `confidence` between −z and z."""
-    if not 0 < confidence < 1:
-        raise SimulationError("confidence_outside", "The confidence is between 0 and 1, not {given}.", given=confidence)
+    checks.proportion(confidence=confidence)
     return float(ndtri((1 + confidence) / 2))
-
-
-def at_least(least: int, **counts: int) -> None:
-    for name, count in counts.items():
-        if count < least:
-            raise SimulationError(
-                "count_too_small", "{name} must be at least {least}, not {count}.", name=name, least=least, count=count
-            )
 
 
 def finite(draws: ArrayLike) -> np.ndarray:

@@ -1,15 +1,30 @@
 """What a chain's start does to its mean, and what dropping the first draws costs."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib.convergence._brief import Brief
 from simlib.convergence._checks import finite
 
+_AT_ONCE = 4_000_000  # draws summarised in one go
 
-@dataclass(frozen=True)
-class BurnIn:
+
+def errors_by_burn_in(x: np.ndarray, mu: float) -> tuple[np.ndarray, ...]:
+    """The error of a run's mean if its first d draws are dropped, for d = 0, 1, 2, … Each row of x is a run."""
+    kept = np.arange(x.shape[1], 0, -1)  # n − d
+    sums = np.cumsum(x[:, ::-1] - mu, axis=1)[:, ::-1]  # from each draw to the last
+    errors = sums / kept  # column d: each run's mean without its first d draws, less μ
+    bias = errors.mean(axis=0)  # what the start leaves: it falls with d
+    deviation = errors.std(axis=0)  # the noise: it grows with d, since fewer draws are left
+    rms_error = np.sqrt(bias**2 + deviation**2)
+    return bias, deviation, rms_error
+
+
+@dataclass(frozen=True, repr=False)
+class BurnIn(Brief):
     """Entry d describes the mean of the draws that are left after dropping the first d, for d = 0…n − 1."""
 
     bias: np.ndarray
@@ -25,10 +40,13 @@ def burn_in_errors(runs: ArrayLike, mu: float) -> BurnIn:
     >>> simlib.convergence.burn_in_errors([[9, 3, 0], [9, 3, 0]], 0).bias.tolist()
     [4.0, 1.5, 0.0]
     """
-    x = np.atleast_2d(finite(runs))
-    kept = np.arange(x.shape[1], 0, -1)  # n − d
-    errors = _from_the_end(x - mu) / kept  # column d: each run's mean without its first d draws, less μ
-    bias, deviation = errors.mean(axis=0), errors.std(axis=0)
+    x = np.atleast_2d(np.asarray(runs))
+    count = max(min(math.ceil(x.size / _AT_ONCE), len(x)), 1)
+    blocks = np.array_split(x, count)  # of runs, to spare memory
+    biases, deviations, _ = np.stack([errors_by_burn_in(finite(block), mu) for block in blocks], axis=1)
+    sizes = [len(block) for block in blocks]
+    bias = np.average(biases, axis=0, weights=sizes)
+    deviation = np.sqrt(np.average(deviations**2 + (biases - bias) ** 2, axis=0, weights=sizes))
     return BurnIn(bias, deviation, np.hypot(bias, deviation))
 
 

@@ -6,12 +6,14 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlib.convergence._checks import at_least, finite
+from simlib import checks
+from simlib.convergence._checks import finite
 from simlib.diagnostics import rank_normalise
 
 _CLEAR = 5  # how many times larger than the rest an effect must be to be named
 
 
+@checks.public
 def rank_counts(draws: ArrayLike, bins: int = 20) -> np.ndarray:
     """The rank plot, shaped (chain, bins): how many of each chain's draws fall in each slice of the pooled ranks.
 
@@ -21,7 +23,7 @@ def rank_counts(draws: ArrayLike, bins: int = 20) -> np.ndarray:
     [[2.0, 0.0], [0.0, 2.0]]
     """
     x = np.atleast_2d(finite(draws))
-    at_least(1, bins=bins)
+    checks.at_least(1, bins=bins)
     pooled = np.sort(x, axis=None)
     edges = np.linspace(0, x.size, bins + 1)[1:]  # in ranks
     cuts = pooled[np.ceil(edges).astype(int) - 1]  # the value at each edge
@@ -46,7 +48,7 @@ def disagreement(draws: ArrayLike) -> Disagreement:
     Disagreement(kind='spread', chain=2)
     """
     x = np.atleast_2d(finite(draws))
-    at_least(2, draws=x.shape[1])
+    checks.at_least(2, draws=x.shape[1])
     half = x.shape[1] // 2
     scores = rank_normalise(x), rank_normalise(np.abs(x - np.median(x)))
     halves = [np.array([z[:, :half].mean(axis=1), z[:, -half:].mean(axis=1)]) for z in scores]

@@ -7,16 +7,38 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from simlib.convergence._checks import at_least, finite, normal_quantile
-from simlib.convergence.laws import Law
+from simlib import checks
+from simlib.convergence._brief import Brief
+from simlib.convergence._checks import finite, normal_quantile
+from simlib.distribution import Distribution
+from simlib.errors import SimulationError
 from simlib.progress import watched
 
 _PATHS = 100
-_SAMPLES, _VALUES = 3000, 100
+_SAMPLES = 3000
+_VALUES = 100
 
 
-@dataclass(frozen=True)
-class Repeats:
+def sample_intervals(x: np.ndarray, mu: float, sigma: float, quantile: float) -> tuple[np.ndarray, ...]:
+    """The interval mean ± quantile·S/√n of each sample, a row of x, and whether it covers μ."""
+    n = x.shape[1]
+    means = x.mean(axis=1)
+    half_widths = quantile * x.std(axis=1, ddof=1) / math.sqrt(n)
+    covered = np.abs(means - mu) <= half_widths
+    standardised = (means - mu) / (sigma / math.sqrt(n))  # about N(0, 1), if the theorem applies
+    return means, half_widths, covered, standardised
+
+
+def paths_in_band(x: np.ndarray, mu: float, sigma: float, z: float) -> tuple[np.ndarray, ...]:
+    """The mean of each sample's first k draws, and where it is outside the band μ ± z·σ/√k."""
+    k = np.arange(1, x.shape[1] + 1)
+    paths = np.cumsum(x, axis=1) / k
+    band = z * sigma / np.sqrt(k)  # holds a path with the stated confidence at each k, not at all of them at once
+    return paths, band, np.abs(paths - mu) > band
+
+
+@dataclass(frozen=True, repr=False)
+class Repeats(Brief):
     """An entry for each sample, from `means` to `ever_outside`; then one for each size 1…n, in `band` and `errors`.
 
     `errors` is the root mean square of mean − μ, or its median size if the variance is infinite. `paths` holds the
@@ -41,8 +63,15 @@ def _multiplier(n: int, confidence: float, student: bool) -> float:
     return float(special.stdtrit(n - 1, (1 + confidence) / 2)) if student else z
 
 
+@checks.public
 def repeated_means(
-    law: Law, n: int, replicates: int, *, confidence: float = 0.95, student: bool = False, rng: np.random.Generator
+    law: Distribution,
+    n: int,
+    replicates: int,
+    *,
+    confidence: float = 0.95,
+    student: bool = False,
+    rng: np.random.Generator,
 ) -> Repeats:
     """Draw many samples of size n, and see how their means and their intervals mean ± z·S/√n behave.
 
@@ -53,23 +82,24 @@ def repeated_means(
     >>> bool(repeats.outside.mean() < 0.07 < 0.3 < repeats.ever_outside.mean())
     True
     """
-    at_least(2, n=n, replicates=replicates)
-    mu, sigma, z = law.centre, law.spread, normal_quantile(confidence)
+    checks.at_least(2, n=n, replicates=replicates)
+    law = Distribution.of(law)
+    mu, sigma = law.centre, law.spread
+    if math.isnan(mu):
+        raise SimulationError("distribution_lacks", "The distribution has no {what}.", what="known mean")
+    quantile = _multiplier(n, confidence, student)
     x = finite(law.draw(replicates * n, rng=rng)).reshape(replicates, n)  # a row for each sample
-    k = np.arange(1, n + 1)
-    paths = np.cumsum(x, axis=1)
-    paths /= k  # the mean of each sample's first k draws
-    means, gaps = paths[:, -1].copy(), np.abs(paths - mu)
-    half_widths = _multiplier(n, confidence, student) * x.std(axis=1, ddof=1, mean=means[:, None]) / math.sqrt(n)
-    band = z * sigma / np.sqrt(k)  # holds a path with about that confidence at each k, not at all of them at once
-    errors = np.sqrt(np.einsum("rk,rk->k", gaps, gaps) / replicates) if law.moments >= 2 else np.median(gaps, axis=0)
+    means, half_widths, covered, standardised = sample_intervals(x, mu, sigma, quantile)
+    paths, band, outside = paths_in_band(x, mu, sigma, normal_quantile(confidence))
+    gaps = np.abs(paths - mu)
+    errors = np.sqrt(np.mean(gaps**2, axis=0)) if law.moments >= 2 else np.median(gaps, axis=0)
     return Repeats(
         means=means,
         half_widths=half_widths,
-        covered=gaps[:, -1] <= half_widths,
-        standardised=(means - mu) / (sigma / math.sqrt(n)),
-        outside=gaps[:, -1] > band[-1],
-        ever_outside=np.asarray((gaps > band).any(axis=1)),
+        covered=covered,
+        standardised=standardised,
+        outside=outside[:, -1].copy(),
+        ever_outside=np.asarray(outside.any(axis=1)),
         band=band,
         errors=errors,
         paths=paths[:_PATHS].copy(),
@@ -77,7 +107,8 @@ def repeated_means(
     )
 
 
-def exact_coverage(law: Law, n: int, *, confidence: float = 0.95, student: bool = False) -> float:
+@checks.public
+def exact_coverage(law: Distribution, n: int, *, confidence: float = 0.95, student: bool = False) -> float:
     """The probability that mean ± z·S/√n covers μ, for a normal or a Bernoulli law; nan for any other.
 
     With `student`, Student's t takes the place of z.
@@ -85,18 +116,21 @@ def exact_coverage(law: Law, n: int, *, confidence: float = 0.95, student: bool 
     >>> round(simlib.convergence.exact_coverage(simlib.convergence.law("normal"), 5), 4)
     0.8784
     """
-    at_least(2, n=n)
+    checks.at_least(2, n=n)
     z = _multiplier(n, confidence, student)
-    if law.name == "normal":
+    law = Distribution.of(law)
+    if law.name in ("normal", "norm"):
         return float(2 * special.stdtr(n - 1, z) - 1)
-    if law.name != "bernoulli":
+    if law.name != "bernoulli" or not math.isclose(law.variance, law.mean * (1 - law.mean)):  # or it is shifted
         return math.nan
     ones = np.arange(n + 1)
-    share, probability = ones / n, np.diff(special.bdtr(ones, n, law.mean), prepend=0)
+    share = ones / n
+    probability = np.diff(special.bdtr(ones, n, law.mean), prepend=0)
     return float(probability[np.abs(share - law.mean) <= z * np.sqrt(share * (1 - share) / (n - 1))].sum())
 
 
 @lru_cache(maxsize=64)
+@checks.public
 def normal_band_exit(n: int, *, confidence: float = 0.95) -> float:
     """The probability that the cumulative mean of n normal draws ever leaves μ ± z·σ/√k, to about three decimals.
 
@@ -105,8 +139,9 @@ def normal_band_exit(n: int, *, confidence: float = 0.95) -> float:
     >>> round(simlib.convergence.normal_band_exit(100), 2)
     0.37
     """
-    at_least(1, n=n)
-    z, h = normal_quantile(confidence), 0.05
+    checks.at_least(1, n=n)
+    z = normal_quantile(confidence)
+    h = 0.05
     step = np.exp(-((h * np.arange(-120, 121)) ** 2) / 2)
     step /= step.sum()
     mass = np.ones(1)  # of the sums that have stayed inside, in cells of width h around 0

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import special
 
+from simlib.distribution import Distribution
 from simlib.errors import SimulationError
 
 if TYPE_CHECKING:
@@ -17,20 +18,56 @@ LAWS = ("bernoulli", "normal", "exponential", "student-t", "pareto", "cauchy")
 _CELLS = 8192
 
 
-@dataclass(frozen=True)
-class Law:
-    """A distribution on the line. `moments` counts how many of its first four moments are finite.
+def draw_bernoulli(p: float, n: int, rng: np.random.Generator) -> np.ndarray:
+    return (rng.random(n) < p).astype(float)
+
+
+def draw_normal(n: int, rng: np.random.Generator) -> np.ndarray:
+    return rng.standard_normal(n)
+
+
+def draw_exponential(n: int, rng: np.random.Generator) -> np.ndarray:
+    return rng.standard_exponential(n)
+
+
+def draw_student(df: float, n: int, rng: np.random.Generator) -> np.ndarray:
+    return rng.standard_t(df, n)
+
+
+def draw_cauchy(n: int, rng: np.random.Generator) -> np.ndarray:
+    return np.tan(np.pi * rng.random(n))
+
+
+def draw_pareto(alpha: float, n: int, rng: np.random.Generator) -> np.ndarray:
+    return 1 + rng.pareto(alpha, n)
+
+
+class Law(Distribution):
+    """A `Distribution` on the line. `moments` counts how many of its first four moments are finite.
 
     `mean` and `variance` are inf where infinite and nan where they don't exist. Bernoulli's `pdf` gives probabilities.
     """
 
-    name: str
-    sampler: Callable[[int, np.random.Generator], np.ndarray]
-    pdf: Callable[[Any], Any]
-    quantile: Callable[[Any], Any]
-    mean: float
-    variance: float
-    moments: int = 4
+    def __init__(
+        self,
+        name: str,
+        sampler: Callable[[int, np.random.Generator], np.ndarray],
+        pdf: Callable[[Any], Any],
+        quantile: Callable[[Any], Any],
+        mean: float,
+        variance: float,
+        moments: int = 4,
+    ) -> None:
+        super().__init__(
+            name,
+            sampler=sampler,
+            pdf=pdf,
+            quantile=quantile,
+            mean=mean,
+            variance=variance,
+            tail_index=moments + 1 if moments < 4 else math.inf,
+            whole=name == "bernoulli",
+        )
 
     @classmethod
     def from_target(cls, target: "Target") -> "Law":
@@ -47,22 +84,6 @@ class Law:
             sum(target.has_moment(order) for order in (1, 2, 3, 4)),
         )
 
-    def draw(self, n: int, *, rng: np.random.Generator) -> np.ndarray:
-        """n independent draws."""
-        return self.sampler(n, rng)
-
-    @property
-    def centre(self) -> float:
-        """The mean, or the median where the mean isn't finite."""
-        return self.mean if self.moments >= 1 else float(self.quantile(0.5))
-
-    @property
-    def spread(self) -> float:
-        """The standard deviation; where it isn't finite, that of the normal with the same interquartile range."""
-        if self.moments >= 2:
-            return math.sqrt(self.variance)
-        return float(self.quantile(0.75) - self.quantile(0.25)) / (2 * float(special.ndtri(0.75)))
-
 
 def law(name: str, *, p: float = 0.5, df: float = 2.0, alpha: float = 1.5) -> Law:
     """One of the `LAWS`, in its standard form: Bernoulli takes `p`, Student's t `df`, and Pareto, on x > 1, `alpha`.
@@ -75,7 +96,7 @@ def law(name: str, *, p: float = 0.5, df: float = 2.0, alpha: float = 1.5) -> La
     if name == "bernoulli":
         return Law(
             name,
-            lambda n, rng: (rng.random(n) < p).astype(float),
+            partial(draw_bernoulli, p),
             lambda x: p * np.equal(x, 1) + (1 - p) * np.equal(x, 0),
             lambda u: 1.0 * np.greater(u, 1 - p),
             p,
@@ -83,13 +104,11 @@ def law(name: str, *, p: float = 0.5, df: float = 2.0, alpha: float = 1.5) -> La
         )
     if name == "normal":
         root = math.sqrt(2 * math.pi)
-        return Law(
-            name, lambda n, rng: rng.standard_normal(n), lambda x: np.exp(-x * x / 2) / root, special.ndtri, 0.0, 1.0
-        )
+        return Law(name, draw_normal, lambda x: np.exp(-x * x / 2) / root, special.ndtri, 0.0, 1.0)
     if name == "exponential":
         return Law(
             name,
-            lambda n, rng: rng.standard_exponential(n),
+            draw_exponential,
             lambda x: np.exp(-np.abs(x)) * (x >= 0),
             lambda u: -np.log1p(-u),
             1.0,
@@ -128,7 +147,7 @@ def _student(name: str, df: float) -> Law:
     total = math.sqrt(df) * special.beta(1 / 2, df / 2)
     return Law(
         name,
-        lambda n, rng: np.tan(np.pi * rng.random(n)) if df == 1 else rng.standard_t(df, n),
+        draw_cauchy if df == 1 else partial(draw_student, df),
         lambda x: (1 + x * x / df) ** (-(df + 1) / 2) / total,
         lambda u: special.stdtrit(df, u),
         0.0 if df > 1 else math.nan,
@@ -140,7 +159,7 @@ def _student(name: str, df: float) -> Law:
 def _pareto(alpha: float) -> Law:
     return Law(
         "pareto",
-        lambda n, rng: 1 + rng.pareto(alpha, n),
+        partial(draw_pareto, alpha),
         lambda x: alpha * np.maximum(x, 1.0) ** (-alpha - 1) * (x >= 1),
         lambda u: (1 - u) ** (-1 / alpha),
         alpha / (alpha - 1) if alpha > 1 else math.inf,

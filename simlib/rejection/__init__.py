@@ -1,6 +1,7 @@
 """Rejection sampling: fixed envelopes, squeezes, adaptive hulls and the ratio of uniforms.
 
-A density is given by its logarithm, up to a constant: any function of x, or a `simlib.Target`.
+A density is given by its logarithm, up to a constant: any function of x, a `simlib.Target` or a frozen SciPy law.
+A proposal is a `simlib.Distribution` or a frozen SciPy law.
 """
 
 from simlib.rejection.adaptation import Adapted, adaptive

@@ -2,33 +2,37 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from scipy import optimize
 
+from simlib import checks
+from simlib.distribution import Distribution
 from simlib.errors import SimulationError
-from simlib.inversion.checks import Array, interval, positive, quiet
 from simlib.rejection.landscape import Bound, Landscape, LogDensity, landscape, on_line, supremum, weighted
-from simlib.rejection.proposals import Proposal, cauchy, laplace, normal, uniform
+from simlib.rejection.proposals import Proposal, as_proposal, cauchy, laplace, normal, uniform
 from simlib.target.marginal import Marginal
 
 _FAMILIES = {"laplace": laplace, "normal": normal, "cauchy": cauchy}
 
 
-def bound(log_f: LogDensity, g: Proposal) -> Bound:
+def bound(log_f: LogDensity, g: Distribution) -> Bound:
     """The least c for which f ≤ c·g, that is sup f/g, found numerically. It is infinite if no c will do.
 
     >>> least = simlib.rejection.bound(lambda x: -x**2 / 2 - np.log(2 * np.pi) / 2, simlib.rejection.laplace())
     >>> round(float(np.exp(least.log_c)), 6), round(abs(least.at), 4)
     (1.315489, 1.0)
     """
+    g = as_proposal(g)
     return supremum(landscape(on_line(log_f)), lambda x: -g.log_density(x))
 
 
-@quiet
-def partial_bound(log_f: LogDensity, g: Proposal) -> float:
+@np.errstate(all="ignore")
+def partial_bound(log_f: LogDensity, g: Distribution) -> float:
     """Where no c covers f, the log of a c that looks right: c·g covers 80% of f's mass, or all that g can reach."""
     target = on_line(log_f)
+    g = as_proposal(g)
     bulk = landscape(target).bulk
     log_ratio = target.log_densities(bulk) - g.log_density(bulk)
     if not np.isfinite(log_ratio).any():
@@ -50,7 +54,7 @@ def finite(least: Bound) -> float:
     return least.log_c
 
 
-@quiet
+@np.errstate(all="ignore")
 def best_proposal(log_f: LogDensity, family: str = "automatic") -> Proposal:
     """The "uniform", "laplace", "normal" or "cauchy" proposal whose location and scale make c least.
 
@@ -84,7 +88,7 @@ def best_proposal(log_f: LogDensity, family: str = "automatic") -> Proposal:
 
 
 def _fitted(
-    land: Landscape, family: Callable[[float, float], Proposal], x: Array, summary: Callable[[Array], float]
+    land: Landscape, family: Callable[[float, float], Proposal], x: np.ndarray, summary: Callable[[np.ndarray], float]
 ) -> Proposal:
     """Minimises a summary of ln f/g at the points x, then takes round numbers if they do nearly as well."""
     log_f = land.target.log_densities(x)
@@ -93,7 +97,7 @@ def _fitted(
     def log_c(location: float, scale: float) -> float:
         return float(summary(weighted(log_f, -family(location, scale).log_density(x))))
 
-    def placed(z: Array) -> tuple[float, float]:
+    def placed(z: np.ndarray) -> tuple[float, float]:
         return land.centre + land.spread * float(z[0]), land.spread * math.exp(min(max(z[1], -12), 7))
 
     options = {"initial_simplex": [[0, 0], [0.3, 0.1], [0, 0.6]], "xatol": 1e-3, "fatol": 1e-4, "maxfev": 200}
@@ -107,43 +111,57 @@ def _fitted(
     return family(location, 1.001 * scale)
 
 
-def tune(log_f: LogDensity, family: Callable[[float], Proposal], low: float, high: float) -> tuple[float, Bound]:
+def golden_section(cost: Callable[[float], float], low: float, best: float, high: float) -> float:
+    """The value between low and high whose cost is least, from a first guess. An infinite cost doesn't upset it."""
+    least = cost(best)
+    for _ in range(32):
+        far = high if high - best > best - low else low
+        trial = best + 0.382 * (far - best)  # try the wider side
+        trial_cost = cost(trial)
+        if trial_cost < least:
+            low, high = (best, high) if trial > best else (low, best)
+            best, least = trial, trial_cost
+        else:
+            low, high = (low, trial) if trial > best else (trial, high)
+    return best
+
+
+def tune(log_f: LogDensity, family: Callable[[float], Distribution], low: float, high: float) -> tuple[float, Bound]:
     """The parameter from `low` to `high`, both positive, whose proposal needs the least c; and that bound.
 
     >>> rate, least = simlib.rejection.tune(lambda x: -x**2 / 2, lambda r: simlib.rejection.laplace(0, 1 / r), 0.1, 9)
     >>> round(rate, 4)
     1.0
     """
-    positive(low=low)
-    interval(low, high)
+    checks.positive(low=low)
+    checks.interval(low, high)
     target = on_line(log_f)
+
+    @cache
+    def bound_at(value: float) -> Bound:
+        return bound(target, family(value))
+
     tried = np.geomspace(low, high, 9)
-    bounds = [bound(target, family(value)) for value in tried]
-    i = int(np.argmin([least.log_c for least in bounds]))
-    finite(bounds[i])
-    a, best, b, least = tried[max(i - 1, 0)], tried[i], tried[min(i + 1, 8)], bounds[i]
-    for _ in range(32):  # golden-section search, which an infinite c doesn't upset
-        value = best + 0.382 * (b - best if b - best > best - a else a - best)
-        if (other := bound(target, family(value))).log_c < least.log_c:
-            a, b = (best, b) if value > best else (a, best)
-            best, least = value, other
-        else:
-            a, b = (a, value) if value > best else (value, b)
-    return float(best), least
+    i = int(np.argmin([bound_at(value).log_c for value in tried]))
+    finite(bound_at(tried[i]))
+    best = golden_section(lambda value: bound_at(value).log_c, tried[max(i - 1, 0)], tried[i], tried[min(i + 1, 8)])
+    return float(best), bound_at(best)
 
 
-@quiet
-def clipped_law(log_f: LogDensity, g: Proposal, log_c: float) -> tuple[float, Marginal]:
+@np.errstate(all="ignore")
+def clipped_law(log_f: LogDensity, g: Distribution, log_c: float) -> tuple[float, Marginal]:
     """The acceptance rate of rejection with any c, and the law of its draws, ∝ min(f, c·g), by quadrature."""
     target = on_line(log_f)
     land = landscape(target)
-    around = g.location + g.scale * np.r_[-1, 1, np.sinh(np.linspace(-5, 5, 401))]
+    g = as_proposal(g)
+    location, scale = (g.location, g.scale) if isinstance(g, Proposal) else (g.centre, g.spread)
+    around = location + scale * np.r_[-1, 1, np.sinh(np.linspace(-5, 5, 401))]
     edges = np.unique(np.r_[land.x, around[(around > land.x[0]) & (around < land.x[-1])]])
     nodes, weights = np.polynomial.legendre.leggauss(6)
     half = np.diff(edges)[:, None] / 2
     x = edges[:-1, None] + half * (1 + nodes)
 
-    def kept(t: Array) -> Array:
+    def kept(t: np.ndarray) -> np.ndarray:
         return np.exp(np.minimum(target.log_densities(t) - log_c, g.log_density(t)))
 
     mass = kept(x.ravel()).reshape(x.shape) * half * weights

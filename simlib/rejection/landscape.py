@@ -9,8 +9,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simlib.callables import as_log_density, on_arrays
 from simlib.errors import SimulationError
-from simlib.inversion.checks import Array, evaluated, quiet
 from simlib.target import Target
 
 LogDensity = Target | Callable[[Any], Any]
@@ -40,34 +40,42 @@ class Landscape:
     """
 
     target: Target
-    x: Array
-    log_f: Array
+    x: np.ndarray
+    log_f: np.ndarray
     approaches: tuple[tuple[float, np.ndarray, np.ndarray], ...]
-    bulk: Array
+    bulk: np.ndarray
     centre: float
     spread: float
 
 
-def on_line(log_f: LogDensity) -> Target:
-    if not isinstance(log_f, Target):
-        return Target.from_log_density(lambda point: log_f(point[0]), 1)
-    if log_f.dimension != 1:
+def check_one_variable(law: Any) -> None:
+    """Refuses a `Target` or a SciPy law of several variables."""
+    if getattr(law, "dimension", 1) != 1 or (hasattr(law, "rvs") and not hasattr(law, "ppf")):
         raise SimulationError("rejection_dimension", "This method takes a density in one variable.")
-    return log_f
 
 
-def on_arrays(log_f: LogDensity) -> Callable[[Array], Array]:
-    return on_line(log_f).log_densities if isinstance(log_f, Target) else lambda x: evaluated(log_f, x)
+def on_line(log_f: LogDensity) -> Target:
+    check_one_variable(log_f)
+    if isinstance(log_f, Target):
+        return log_f
+    log_density = as_log_density(log_f)
+    return Target.from_log_density(lambda point: log_density(point[0]), 1)
 
 
-def quantiles(target: Target, p: ArrayLike) -> Array:
+def log_densities(log_f: LogDensity) -> Callable[[np.ndarray], np.ndarray]:
+    """The log density as a function of an array of points."""
+    check_one_variable(log_f)
+    return log_f.log_densities if isinstance(log_f, Target) else on_arrays(as_log_density(log_f))
+
+
+def quantiles(target: Target, p: ArrayLike) -> np.ndarray:
     """The target's quantiles or, where they can't be computed, points spread alike over its range."""
     x, (low, high) = target.marginal(0).quantile(p), target.plot_range[0]
     return np.where(np.isfinite(x), x, low + (high - low) * np.asarray(p))
 
 
 @lru_cache(maxsize=16)
-@quiet
+@np.errstate(all="ignore")
 def landscape(target: Target) -> Landscape:
     (low, high), bulk = target.support[0], quantiles(target, np.arange(1, 400) / 400)
     centre, spread = float(bulk[199]), float(bulk[359] - bulk[39]) / 2
@@ -87,16 +95,16 @@ def landscape(target: Target) -> Landscape:
     return Landscape(target, x, target.log_densities(x), tuple(approaches), bulk, centre, spread)
 
 
-def weighted(log_f: Array, log_weight: Array) -> Array:
+def weighted(log_f: np.ndarray, log_weight: np.ndarray) -> np.ndarray:
     """Their sum, less its rounding error, so that noise far out in a tail is never taken for a maximum."""
     total = log_f + log_weight
     sure = np.where(np.isfinite(total), total - 2e-15 * (np.abs(log_f) + np.abs(log_weight)), total)
     return np.where(np.isnan(sure), -np.inf, sure)
 
 
-@quiet
+@np.errstate(all="ignore")
 def supremum(
-    land: Landscape, log_weight: Callable[[Array], Array], within: tuple[float, float] = (-math.inf, math.inf)
+    land: Landscape, log_weight: Callable[[np.ndarray], np.ndarray], within: tuple[float, float] = (-math.inf, math.inf)
 ) -> Bound:
     """The supremum of f(x) times a weight: the highest peaks on the landscape's points, each zoomed in on."""
     x, weight = land.x, log_weight(land.x)

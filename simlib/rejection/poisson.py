@@ -6,9 +6,34 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from simlib import checks
 from simlib.errors import SimulationError
-from simlib.inversion.checks import quiet, uniforms
 from simlib.rejection.tries import Batch, Sample, until_accepted
+
+
+def propose_from_logistic(mean: float, m: int, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
+    """Up to m tries of Atkinson's method. The accepted N are Poisson draws."""
+    alpha, beta, _, k = logistic_envelope(mean)
+    u = rng.random(m)
+    x = (alpha - np.log((1 - u) / u)) / beta  # a logistic draw, by inversion
+    x = x[x > -0.5]  # the others would round to a negative count
+    N = np.floor(x + 0.5)
+    v = rng.random(len(x))
+    y = alpha - beta * x
+    log_g = y - 2 * np.logaddexp(0, y)  # ln g(x)/β
+    log_p = k + N * math.log(mean) - special.gammaln(N + 1)  # ln c·P(N)/β
+    log_ratio = log_p - log_g
+    accepted = np.log(v) < log_ratio  # the dart, at height v·g(x)/c, is under P(N)
+    return N, x, v, log_ratio, accepted
+
+
+def logistic_envelope(mean: float) -> tuple[float, float, float, float]:
+    """The logistic g with the Poisson's mean and variance, and a c for which g/c covers the Poisson."""
+    beta = math.pi / math.sqrt(3 * mean)
+    alpha = beta * mean
+    c = 0.767 - 3.36 / mean
+    k = math.log(c) - mean - math.log(beta)
+    return alpha, beta, c, k
 
 
 def atkinson_constants(mean: float) -> tuple[float, float, float, float]:
@@ -17,12 +42,11 @@ def atkinson_constants(mean: float) -> tuple[float, float, float, float]:
         raise SimulationError("atkinson_small_mean", "Atkinson's method needs λ ≥ 5, not {mean}.", mean=mean)
     if mean > 1e9:
         raise SimulationError("atkinson_large_mean", "Past λ = 10⁹, rounding spoils N ln λ − ln N!.")
-    beta = math.pi / math.sqrt(3 * mean)
-    c = 0.767 - 3.36 / mean
-    return beta * mean, beta, c, math.log(c) - mean - math.log(beta)
+    return logistic_envelope(mean)
 
 
-@quiet
+@checks.public
+@np.errstate(all="ignore")
 def atkinson(mean: float, n: int, *, rng: np.random.Generator) -> Sample:
     """n Poisson draws by Atkinson's method, whose cost doesn't grow with the mean λ. It is meant for λ ≥ 30.
 
@@ -31,18 +55,11 @@ def atkinson(mean: float, n: int, *, rng: np.random.Generator) -> Sample:
     >>> round(float(simlib.rejection.atkinson(100, 50_000, rng=rng).draws.mean()))
     100
     """
-    alpha, beta, _, k = atkinson_constants(mean)
+    atkinson_constants(mean)  # refuses a mean that the method can't take
 
     def attempt(m: int) -> Batch:
-        u = uniforms(m, rng)
-        x = (alpha - np.log((1 - u) / u)) / beta  # logistic, with the Poisson's mean and variance
-        x = x[x > -0.5]
-        N = np.floor(x + 0.5)
-        v = uniforms(x.size, rng)
-        y = alpha - beta * x
-        left = y - 2 * np.logaddexp(0, y)
-        right = k + N * math.log(mean) - special.gammaln(N + 1)
-        return {"x": N, "logistic": x, "u": v, "accepted": left + np.log(v) <= right, "uncovered": left < right}
+        N, x, v, log_ratio, accepted = propose_from_logistic(mean, m, rng)
+        return {"x": N, "logistic": x, "u": v, "accepted": accepted, "uncovered": log_ratio > 0}
 
     sample = until_accepted(attempt, n)
     return replace(sample, draws=sample.draws.astype(np.int64))

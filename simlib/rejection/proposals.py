@@ -2,38 +2,58 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from simlib import checks
+from simlib.distribution import Distribution
 from simlib.errors import SimulationError
-from simlib.inversion.checks import Array, interval, positive, whole
+from simlib.rejection.landscape import check_one_variable
 
 
-@dataclass(frozen=True)
-class Proposal:
-    """A law with `draw(m, rng)`, which gives m draws, and its normalised `log_density` on arrays.
+class Proposal(Distribution):
+    """A `Distribution` given by `draw(m, rng)`, which gives m draws, and its normalised `log_density` on arrays.
 
     The other fields only describe it. Moments exist below the order `tail_index`.
     """
 
-    draw: Callable[[int, np.random.Generator], Array] = field(repr=False)
-    log_density: Callable[[Array], Array] = field(repr=False)
-    family: str = ""
-    location: float = math.nan
-    scale: float = math.nan
-    tail_index: float = math.inf
+    family: str
+    location: float
+    scale: float
+
+    def __init__(
+        self,
+        draw: Callable[[int, np.random.Generator], np.ndarray],
+        log_density: Callable[[np.ndarray], np.ndarray],
+        family: str = "",
+        location: float = math.nan,
+        scale: float = math.nan,
+        tail_index: float = math.inf,
+    ) -> None:
+        super().__init__(family, sampler=draw, log_density=log_density, tail_index=tail_index)
+        vars(self).update(family=family, location=location, scale=scale)
+
+    def __repr__(self) -> str:
+        fields = ("family", "location", "scale", "tail_index")
+        return f"Proposal({', '.join(f'{name}={getattr(self, name)!r}' for name in fields)})"
+
+
+def as_proposal(g: Any) -> Distribution:
+    """Any law in one variable."""
+    check_one_variable(g)
+    return Distribution.of(g)
 
 
 def _check(location: float, scale: float) -> None:
-    positive(scale=scale)
+    checks.positive(scale=scale)
     if not math.isfinite(location):
         raise SimulationError("proposal_location", "The location must be a finite number.")
 
 
 def uniform(low: float, high: float) -> Proposal:
     """The uniform proposal on an interval: with it, the envelope is a box."""
-    interval(low, high)
+    checks.interval(low, high)
     slack = 1e-12 * (high - low) + 4 * math.ulp(max(abs(low), abs(high)))  # so that rounding leaves no edge uncovered
     return Proposal(
         lambda m, rng: rng.uniform(low, high, m),
@@ -81,10 +101,11 @@ def cauchy(location: float = 0.0, scale: float = 1.0) -> Proposal:
     )
 
 
+@checks.public
 def erlang(shape: int, rate: float) -> Proposal:
     """The gamma proposal with a whole shape, drawn as a sum of that many exponentials."""
-    whole(shape=shape)
-    positive(rate=rate)
+    checks.at_least(1, shape=shape)
+    checks.positive(rate=rate)
     constant = shape * math.log(rate) - math.lgamma(shape)
     return Proposal(
         lambda m, rng: rng.standard_exponential((shape, m)).sum(axis=0) / rate,

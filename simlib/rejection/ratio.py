@@ -8,12 +8,52 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simlib import checks
 from simlib.errors import SimulationError
-from simlib.inversion.checks import Array, quiet, uniforms, whole
 from simlib.rejection.hulls import Hull, first_hull
-from simlib.rejection.landscape import Bound, LogDensity, landscape, on_arrays, on_line, quantiles, supremum
+from simlib.rejection.landscape import Bound, LogDensity, landscape, log_densities, on_line, quantiles, supremum
 from simlib.rejection.scales import RootScale, dip
-from simlib.rejection.tries import Batch, Sample, until_accepted
+from simlib.rejection.tries import Batch, OnArrays, Sample, until_accepted
+
+
+def throw_in_rectangle(
+    log_f: OnArrays, log_top: float, centre: float, v_low: float, v_high: float, m: int, rng: np.random.Generator
+) -> tuple[np.ndarray, ...]:
+    """m tries of the ratio of uniforms, for f scaled by its top to a height of 1. The accepted x are draws from f."""
+    u = rng.random(m)
+    v = rng.uniform(v_low, v_high, m)
+    x = centre + v / u
+    accepted = 2 * np.log(u) < log_f(x) - log_top  # u < √f(x): the point is in the region
+    return x, u, v, accepted
+
+
+def throw_in_polygon(
+    log_f: OnArrays,
+    log_top: float,
+    centre: float,
+    inner: np.ndarray,
+    outer: np.ndarray,
+    m: int,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, ...]:
+    """m tries of the ratio of uniforms between two polygons, each given by its vertices (u, v) but for the origin."""
+    areas = triangle_areas(outer)
+    i = rng.choice(len(areas), m, p=areas / areas.sum())  # a triangle between the origin and a side
+    along = rng.random((m, 1))
+    on_side = (1 - along) * outer[i] + along * outer[i + 1]
+    u, v = (np.sqrt(rng.random((m, 1))) * on_side).T  # uniform in that triangle
+    x = centre + v / u
+    inner_u, inner_v = inner.T  # along a side, 1/u is a straight line in v/u
+    accepted = 1 / u > np.interp(v / u, inner_v / inner_u, 1 / inner_u, left=np.inf, right=np.inf)
+    unsure = ~accepted  # outside the inner polygon: only these cost an evaluation
+    accepted[unsure] = 2 * np.log(u[unsure]) < log_f(x[unsure]) - log_top  # u < √f(x)
+    return x, u, v, unsure, accepted
+
+
+def triangle_areas(vertices: np.ndarray) -> np.ndarray:
+    """The areas of the triangles that each side makes with the origin."""
+    u, v = vertices.T
+    return np.abs(u[:-1] * v[1:] - u[1:] * v[:-1]) / 2
 
 
 @dataclass(frozen=True)
@@ -30,31 +70,28 @@ class Rectangle:
         return self.v_high - self.v_low
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Polygons:
     """The vertices (u, v) of a polygon `inner` to the region and one `outer` to it; the origin closes each.
 
     They are the squeeze and the envelope of `hull`, whose lines on the scale −1/√f are their sides.
     """
 
-    inner: Array
-    outer: Array
+    inner: np.ndarray
+    outer: np.ndarray
     centre: float
     hull: Hull
 
     @property
     def area(self) -> float:
-        return float(_fan(self.outer).sum())
+        return float(triangle_areas(self.outer).sum())
 
     @property
     def inner_area(self) -> float:
-        return float(_fan(self.inner).sum())
+        return float(triangle_areas(self.inner).sum())
 
-
-def _fan(vertices: Array) -> Array:
-    """The areas of the triangles that each side makes with the origin."""
-    u, v = vertices.T
-    return np.abs(u[:-1] * v[1:] - u[1:] * v[:-1]) / 2
+    def __repr__(self) -> str:
+        return f"Polygons({len(self.inner)} points, inner_area={self.inner_area:.4g}, area={self.area:.4g})"
 
 
 def _finite(top: Bound) -> float:
@@ -65,7 +102,7 @@ def _finite(top: Bound) -> float:
     return top.log_c
 
 
-@quiet
+@np.errstate(all="ignore")
 def rectangle(log_f: LogDensity, *, centre: float | None = None) -> Rectangle:
     """The least rectangle around the ratio-of-uniforms region: v runs between the extremes of (x − centre)·√f(x).
 
@@ -83,7 +120,8 @@ def rectangle(log_f: LogDensity, *, centre: float | None = None) -> Rectangle:
     )
 
 
-@quiet
+@checks.public
+@np.errstate(all="ignore")
 def ratio_of_uniforms(log_f: LogDensity, n: int, *, box: Rectangle | None = None, rng: np.random.Generator) -> Sample:
     """n draws as ratios v/u of points that are uniform in a rectangle, kept if u² ≤ f(v/u). Steps also hold "v".
 
@@ -91,32 +129,33 @@ def ratio_of_uniforms(log_f: LogDensity, n: int, *, box: Rectangle | None = None
     0.73
     """
     box = box or rectangle(log_f)
-    log_target = on_arrays(log_f)
+    log_target = log_densities(log_f)
 
     def attempt(m: int) -> Batch:
-        u = uniforms(m, rng)
-        v = rng.uniform(box.v_low, box.v_high, m)
-        x = box.centre + v / u
-        return {"x": x, "u": u, "v": v, "accepted": 2 * np.log(u) <= log_target(x) - box.log_unit}
+        x, u, v, accepted = throw_in_rectangle(log_target, box.log_unit, box.centre, box.v_low, box.v_high, m, rng)
+        return {"x": x, "u": u, "v": v, "accepted": accepted}
 
     return until_accepted(attempt, n)
 
 
-@quiet
+@checks.public
+@np.errstate(all="ignore")
 def polygons(log_f: LogDensity, points: int = 6, *, centre: float | None = None) -> Polygons:
     """Chords and tangents through so many points of the region's boundary, which must be convex.
 
     Points are added if so few leave the outer polygon open.
     """
-    whole(points=points)
+    checks.at_least(1, points=points)
     target = on_line(log_f)
-    land, box, k = landscape(target), rectangle(target, centre=centre), max(points, 2)
+    land = landscape(target)
+    box = rectangle(target, centre=centre)
+    k = max(points, 2)
     if (at := dip(land, RootScale)) is not None:
         raise SimulationError("ratio_not_convex", "The region is not convex in the direction x = {at}.", at=at)
     x = quantiles(target, np.sin(np.pi / 2 * (np.arange(k) + 0.5) / k) ** 2)
     hull = first_hull(land, RootScale, x, tangents=True, log_unit=box.log_unit)
 
-    def vertices(x: Array, u: Array) -> Array:
+    def vertices(x: np.ndarray, u: np.ndarray) -> np.ndarray:
         return np.column_stack([u, (x - box.centre) * u])
 
     corners = hull.edges[::2]
@@ -127,7 +166,8 @@ def polygons(log_f: LogDensity, points: int = 6, *, centre: float | None = None)
     return Polygons(vertices(hull.points, np.sqrt(hull.squeeze(hull.points))), outer, box.centre, hull)
 
 
-@quiet
+@checks.public
+@np.errstate(all="ignore")
 def ratio_in_polygons(log_f: LogDensity, n: int, *, around: Polygons | None = None, rng: np.random.Generator) -> Sample:
     """n draws as ratios v/u of points that are uniform in the outer polygon. Inside the inner one, f isn't evaluated.
 
@@ -135,16 +175,11 @@ def ratio_in_polygons(log_f: LogDensity, n: int, *, around: Polygons | None = No
     True
     """
     around = around or polygons(log_f)
-    log_target, areas = on_arrays(log_f), _fan(around.outer)
+    log_target = log_densities(log_f)
+    enclosure = around.hull.log_unit, around.centre, around.inner, around.outer
 
     def attempt(m: int) -> Batch:
-        i = rng.choice(areas.size, m, p=areas / areas.sum())  # a triangle between the origin and a side
-        along, out = uniforms((m, 1), rng), np.sqrt(uniforms((m, 1), rng))
-        u, v = (out * ((1 - along) * around.outer[i] + along * around.outer[i + 1])).T
-        x = around.centre + v / u
-        accepted = u**2 <= around.hull.squeeze(x)  # inside the inner polygon
-        unsure = ~accepted
-        accepted[unsure] = 2 * np.log(u[unsure]) <= log_target(x[unsure]) - around.hull.log_unit
+        x, u, v, unsure, accepted = throw_in_polygon(log_target, *enclosure, m, rng)
         return {"x": x, "u": u, "v": v, "accepted": accepted, "evaluated": unsure}
 
     return until_accepted(attempt, n)

@@ -1,11 +1,12 @@
 """The scales T on which a density may be concave, and the check that it is."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
 from simlib.errors import SimulationError
-from simlib.inversion.checks import Array, quiet
+from simlib.rejection import pieces
 from simlib.rejection.landscape import Landscape
 
 # Where ln f is this far below its top there is no mass to speak of, and a line through it would be mostly rounding.
@@ -13,63 +14,36 @@ DEPTH = 40.0
 
 
 class LogScale:
-    """T(f) = ln f, on which a line y + s·t is an exponential."""
+    """T(f) = ln f, on which a line is an exponential."""
+
+    density: Callable[..., np.ndarray] = np.exp
+    area: Callable[..., np.ndarray] = pieces.exponential_area
+    distance: Callable[..., np.ndarray] = pieces.exponential_distance
 
     @staticmethod
-    def of_log(log_f: Array) -> Array:
+    def of_log(log_f: np.ndarray) -> np.ndarray:
         return log_f
 
     @staticmethod
-    def density(y: Array) -> Array:
-        return np.exp(y)
-
-    @staticmethod
-    def log_slope_factor(y: Array) -> Array:
+    def log_slope_factor(y: np.ndarray) -> np.ndarray:
         """dT/d(ln f)."""
         return np.ones_like(y)
 
-    @staticmethod
-    def area(y: Array, s: Array, t: Array) -> Array:
-        """The area under the density from 0 to t, for s < 0."""
-        return np.exp(y) * np.expm1(s * t) / s
-
-    @staticmethod
-    def inverse(y: Array, s: Array) -> tuple[Array, Array]:
-        """The a and b for which an area is reached at t = b·warp(a·area)."""
-        return s * np.exp(-y), 1 / s
-
-    @staticmethod
-    def warp(z: Array) -> Array:
-        """ln(1 + z), written over z."""
-        return np.log1p(z, out=z)
-
 
 class RootScale(LogScale):
-    """T(f) = −1/√f, on which a line y + s·t falls as 1/t²."""
+    """T(f) = −1/√f, on which a line falls as 1/t²."""
+
+    density = pieces.inverse_square
+    area = pieces.inverse_square_area
+    distance = pieces.inverse_square_distance
 
     @staticmethod
-    def of_log(log_f: Array) -> Array:
+    def of_log(log_f: np.ndarray) -> np.ndarray:
         return -np.exp(-log_f / 2)
 
     @staticmethod
-    def density(y: Array) -> Array:
-        return np.where(y < 0, 1 / y**2, np.inf)
-
-    @staticmethod
-    def log_slope_factor(y: Array) -> Array:
+    def log_slope_factor(y: np.ndarray) -> np.ndarray:
         return -y / 2
-
-    @staticmethod
-    def area(y: Array, s: Array, t: Array) -> Array:
-        return np.where(y < 0, 1 / (y * (y / t + s)), np.inf)
-
-    @staticmethod
-    def inverse(y: Array, s: Array) -> tuple[Array, Array]:
-        return -y * s, -y / s
-
-    @staticmethod
-    def warp(z: Array) -> Array:
-        return np.divide(z, 1 + z, out=z)
 
 
 Scale = type[LogScale]
@@ -81,7 +55,7 @@ def dip(land: Landscape, scale: Scale) -> float | None:
 
 
 @lru_cache(maxsize=16)
-@quiet
+@np.errstate(all="ignore")
 def _dip(land: Landscape, root: bool) -> float | None:
     scale = RootScale if root else LogScale
     if np.any(land.log_f == np.inf):

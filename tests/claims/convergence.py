@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simlib import Estimate
-from tests.support.claims import computed, exact, result
+from tests.support.claims import Edit, computed, exact, result
 
 
 def ratio(top, bottom):
@@ -164,5 +164,16 @@ MISTAKES = {
         ({"rho": 0.99, "n": 2000, "dropped": 200, "start": -50, "runs": 100}, "biased"),
         ({"rho": 0.95, "n": 80, "dropped": 79}, "too_short"),
         ({"dropped": 99}, "wasteful"),
+    ],
+}
+
+EDITS = {
+    "convergence/clt": [
+        # With the true σ in place of S, z is exact for normal draws at any n.
+        Edit("x.std(axis=1, ddof=1)", "sigma", "coverage", 0.95, 0.022, {"distribution": "normal", "n": 5}),
+    ],
+    "convergence/burn-in": [
+        # A start drawn from the stationary law leaves no bias.
+        Edit("x[:, 0] = start", "x[:, 0] = rng.standard_normal(runs)", "bias_all_kept", 0, 0.018),
     ],
 }

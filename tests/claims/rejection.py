@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simlib import Estimate
-from tests.support.claims import computed, exact, given, result
+from tests.support.claims import Edit, computed, exact, given, result
 
 
 def not_evaluated(outcome):
@@ -133,5 +133,21 @@ MISTAKES = {
     "rejection/ratio-of-uniforms": [
         ({"density": "exp(-(x - 100)^2/2)", "centred": False, "n": 500}, "sliver"),
         ({"density": "exp(-x^2/2) + exp(-(x - 40)^2/2)", "n": 500}, "wasteful"),
+    ],
+}
+
+EDITS = {
+    "rejection/envelope": [
+        # Twice the least c, √(2e/π), halves the acceptance.
+        Edit("log_c = np", "log_c = np.log(2) + np", "acceptance", math.sqrt(math.pi / (2 * math.e)) / 2, 0.014),
+        # The square of exp(−x²/2) is N(0, 1/2), and lies under the same envelope.
+        Edit("log_ratio = log_f(x)", "log_ratio = 2 * log_f(x)", "variance", 0.5, 0.032),
+    ],
+    "rejection/adaptive": [
+        Edit("return log_f(x)", "return 2 * log_f(x)", "variance", 0.5, 0.032, {"method": "secants", "n": 10_000}),
+    ],
+    "rejection/ratio-of-uniforms": [
+        # The test u < f(x) draws from f², whose region fits in the same rectangle.
+        Edit("2 * np.log(u) <", "np.log(u) <", "variance", 0.5, 0.032, {"n": 10_000}),
     ],
 }

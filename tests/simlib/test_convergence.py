@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from simlib import Estimate, SimulationError, Target, convergence, markov
+from simlib import Distribution, Estimate, SimulationError, Target, convergence, markov, rejection
 
 WEATHER = np.array([[0.97, 0.03], [0.06, 0.94]])
 LAWS = [
@@ -204,6 +204,7 @@ def test_disagreement_names_what_was_done_to_the_chains(rng):
         ("count_too_small", lambda rng: convergence.repeated_means(LAWS[0][0], 1, 100, rng=rng)),
         ("precision_not_positive", lambda rng: convergence.to_precision(LAWS[0][0].draw, 0, rng=rng)),
         ("pilot_over_limit", lambda rng: convergence.to_precision(LAWS[0][0].draw, 1, limit=10, rng=rng)),
+        ("distribution_lacks", lambda rng: convergence.repeated_means(rejection.normal(), 5, 100, rng=rng)),
         ("too_few_batches", lambda rng: convergence.batch_means([1, 2, 3], 2)),
         ("two_state_settings", lambda rng: convergence.two_state_chain(5, 1, up=0, down=0, rng=rng)),
         ("inflation_settings", lambda rng: convergence.variance_inflation(1)),
@@ -213,3 +214,29 @@ def test_bad_input_is_named(code, call, rng):
     with pytest.raises(SimulationError) as raised:
         call(rng)
     assert raised.value.code == code
+
+
+def test_a_scipy_law_serves_wherever_a_law_does():
+    law = stats.norm(3, 2)
+    exact = convergence.exact_coverage(law, 5)
+    assert exact == pytest.approx(2 * stats.t(4).cdf(stats.norm.ppf(0.975)) - 1)
+    assert Estimate.of_mean(convergence.repeated_means(law, 5, 5e3, rng=1).covered, exact).errors_off < 4.5
+    assert convergence.to_precision(law, 0.05, rng=1).draws.size >= 0.9 * (1.96 * 2 / 0.05) ** 2
+    assert convergence.exact_coverage(stats.bernoulli(0.05), 30) == pytest.approx(
+        convergence.exact_coverage(convergence.law("bernoulli", p=0.05), 30)
+    )
+    assert math.isnan(convergence.exact_coverage(stats.bernoulli(0.05, loc=1), 30))
+    assert isinstance(convergence.law("normal"), Distribution)
+
+
+def test_results_print_in_a_few_lines(rng):
+    law, x = convergence.law("normal"), rng.standard_normal((3, 300))
+    for result in (
+        convergence.cumulative(x),
+        convergence.box_plot(x),
+        convergence.burn_in_errors(x, 0),
+        convergence.batch_means(x, 3),
+        convergence.repeated_means(law, 20, 50, rng=rng),
+        convergence.to_precision(law, 0.1, rng=rng),
+    ):
+        assert len(repr(result)) < 400

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from simlib import SimulationError, Target, rejection
+from simlib import Distribution, SimulationError, Target, rejection
 from tests.support.distribution import assert_continuous, assert_discrete, assert_independent
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::RuntimeWarning:scipy.stats._continuous_distns")
@@ -320,3 +320,43 @@ def test_the_record_is_of_the_same_draws_and_memory_does_not_grow_with_the_tries
     assert kept.size
     np.testing.assert_array_equal(sample.steps["x"][kept], sample.draws[: kept.size])
     np.testing.assert_array_equal(kept + 1, np.cumsum(sample.tries)[: kept.size])
+
+
+def test_scipy_laws_serve_as_target_proposal_and_prior():
+    f, g = stats.norm(), stats.cauchy()
+    least = rejection.bound(f, g)
+    assert math.exp(least.log_c) == pytest.approx(math.sqrt(2 * math.pi / math.e))
+    assert rejection.partial_bound(NORMAL, g) == pytest.approx(rejection.bound(NORMAL, g).log_c)
+    assert rejection.clipped_law(NORMAL, g, 0)[0] == pytest.approx(
+        rejection.clipped_law(NORMAL, rejection.cauchy(), 0)[0], abs=1e-4
+    )
+    assert rejection.tune(NORMAL, lambda s: stats.cauchy(0, s), 0.1, 7)[0] == pytest.approx(1, abs=1e-4)
+    assert_continuous(rejection.accept_reject(f, g, 5e3, log_c=least.log_c, rng=1).draws, f)
+    assert_continuous(rejection.squeezed(f, lambda x: 0.2 * (abs(x) < 1), g, 5e3, log_c=least.log_c, rng=1).draws, f)
+    posterior = rejection.from_prior(lambda t: -((t - 2) ** 2) / 2, f, 5e3, log_maximum=0, rng=1)
+    assert_continuous(posterior.draws, stats.norm(1, math.sqrt(0.5)))
+    assert isinstance(rejection.cauchy(), Distribution)
+
+
+def test_a_function_that_sums_is_not_taken_for_a_constant():
+    def log_f(x):
+        return -np.sum(x**2) / 2
+
+    for sample in (
+        rejection.accept_reject(log_f, rejection.laplace(), 2000, rng=1),
+        rejection.ratio_of_uniforms(log_f, 2000, rng=1),
+        rejection.adaptive(log_f, 2000, rng=1),
+    ):
+        assert_continuous(sample.draws, stats.norm())
+
+
+def test_a_law_of_two_variables_is_refused():
+    plane = stats.multivariate_normal([0, 0])
+    assert code_of(rejection.accept_reject, NORMAL, plane, 10, log_c=1, rng=1) == "rejection_dimension"
+    assert code_of(rejection.accept_reject, plane, rejection.cauchy(), 10, log_c=1, rng=1) == "rejection_dimension"
+
+
+def test_results_print_in_a_line():
+    sample = rejection.adaptive(NORMAL, 2000, rng=1)
+    for result in (sample, sample.hulls[-1], rejection.polygons(NORMAL, 20), rejection.atkinson(50, 2000, rng=1)):
+        assert len(repr(result)) < 120
