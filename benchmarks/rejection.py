@@ -1,4 +1,4 @@
-"""A million draws by adaptive rejection, set-up included, beside SciPy's. Run: python -m benchmarks.rejection"""
+"""Rejection beside a loop in R, and adaptive rejection beside SciPy's. Run: python -m benchmarks.rejection"""
 
 import math
 import tracemalloc
@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.stats import sampling
 
-from benchmarks.timing import cpu_seconds, report
+from benchmarks.timing import cpu_seconds, r_seconds, report
 from simlib import Formula, Target, rejection
 
 N = 1_000_000
@@ -45,6 +45,22 @@ def compare(name: str, method: str) -> None:
     report(f"Adaptive rejection, {name}, {method}: time / SciPy's TDR", ours / theirs, at_most=3)
 
 
+def against_r() -> None:
+    """Normal draws under a Laplace envelope, one try at a time in R. The other samplers are timed against it too."""
+    n = 100_000
+    one_try = "x <- rexp(1) * sign(runif(1) - 0.5); if (log(runif(1)) < -x^2/2 - 0.5 + abs(x)) break"
+    theirs = r_seconds(f"draws <- numeric({n})", f"for (i in 1:{n}) {{ repeat {{ {one_try} }}; draws[i] <- x }}", 1)
+    f = Target.from_text("exp(-x^2/2)")
+    rng = np.random.default_rng(1)
+    samplers = {
+        "Rejection": lambda: rejection.accept_reject(f, rejection.laplace(), n, rng=rng),
+        "Adaptive rejection": lambda: rejection.adaptive(f, n, rng=rng),
+        "Ratio of uniforms": lambda: rejection.ratio_of_uniforms(f, n, rng=rng),
+    }
+    for name, sampler in samplers.items():
+        report(f"{name}, normal: speed / an R loop's", theirs / cpu_seconds(sampler), at_least=1)
+
+
 def peak_bytes(c: float) -> int:
     tracemalloc.start()
     rejection.accept_reject(
@@ -56,6 +72,7 @@ def peak_bytes(c: float) -> int:
 
 
 def main() -> None:
+    against_r()
     for name in CASES:
         for method in ("transformed",) if name == "Cauchy" else ("tangents", "secants", "transformed"):
             compare(name, method)

@@ -33,7 +33,7 @@ def envelope_recipe(
     location: float,
     scale: float,
     search: bool,
-    c: float,
+    chosen_c: float,
     log_area: float,
     n: int,
 ) -> None:
@@ -49,7 +49,7 @@ def envelope_recipe(
         grid = g.ppf(np.linspace(1e-9, 1 - 1e-9, 100_001))
         log_c = np.nanmax(log_f(grid) - g.logpdf(grid))  # the least c, if g's tails are no lighter than f's
     else:
-        log_c = np.log(c) + log_area  # c is for f divided by its area
+        log_c = np.log(chosen_c) + log_area  # c is for f divided by its area
 
     draws: list[float] = []
     tries = 0
@@ -88,8 +88,8 @@ def tuning_recipe(rng: np.random.Generator, distribution: str, shape: float, rat
 
     def least_log_c(rate: float) -> float:
         g = proposal(rate)
-        lowest = optimize.minimize_scalar(lambda x: g.logpdf(x) - f.logpdf(x), bounds=(0, 1000))
-        return -lowest.fun  # c is the highest f/g
+        lowest = optimize.minimize_scalar(lambda x: g.logpdf(x) - f.logpdf(x), bounds=(0, g.isf(1e-12)))
+        return -lowest.fun  # c is the highest f/g, if g's tail is no lighter than f's
 
     g = proposal(rate)
     log_c = least_log_c(rate)
@@ -107,8 +107,8 @@ def tuning_recipe(rng: np.random.Generator, distribution: str, shape: float, rat
 
 
 TUNING_PLOT = """\
-rates = best_rate * np.linspace(0.2, 2, 37)
-plt.plot(rates, np.exp([min(least_log_c(b), 20) for b in rates]), label="c")
+rates = np.linspace(0.05, 0.99 if distribution == "gamma" else 4, 40)
+plt.plot(rates, np.exp([least_log_c(b) for b in rates]), label="c")
 plt.plot(rate, tries / len(draws), "o", label="this run")
 plt.axvline(best_rate, linestyle=":", label="best rate")
 plt.gca().set(ylim=(0, 3 * np.exp(log_c)), xlabel="rate", ylabel="tries for each draw")

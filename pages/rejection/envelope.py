@@ -197,7 +197,7 @@ def program(run: Run, density: str, constant: str) -> Program:
         location=float(envelope.g.location),
         scale=float(envelope.g.scale),
         search=constant == "least" and envelope.least_c < 1000,  # past that, the program's grid could miss the peak
-        c=float(envelope.c),
+        chosen_c=float(envelope.c),
         log_area=float(Target.from_text(density).log_normaliser),
     )
 

@@ -175,8 +175,8 @@ def program(run: Run, density: str, method: str) -> Program:
         centre=float(run.box.centre),
         middle=round(land.centre, decimals) + 0.0,
         width=round(land.spread, decimals),
-        inner=run.around.inner if run.around else None,
-        outer=run.around.outer if run.around else None,
+        inner=run.around.inner.round(14) if run.around else None,
+        outer=run.around.outer.round(14) if run.around else None,
     )
 
 
