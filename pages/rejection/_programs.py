@@ -168,7 +168,7 @@ def posterior_recipe(
     draws: list[float] = []
     tries = 0
     while len(draws) < n:
-        theta, u, log_ratio, accepted = propose(log_likelihood, log_maximum, prior.rvs, 1000, rng)
+        theta, u, log_ratio, accepted = propose(log_likelihood, log_maximum, prior.rvs, 10_000, rng)
         draws.extend(theta[accepted])
         tries += len(theta)
 
