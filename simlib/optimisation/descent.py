@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simlib import checks
-from simlib.callables import on_arrays
 from simlib.errors import SimulationError
 from simlib.integration.box import Array, Function, quietly
 from simlib.optimisation.search import Record, Search, comparable
@@ -102,11 +101,11 @@ def _on_arrays(gradient: Function, point: Array) -> Function:
         return lambda *x: np.broadcast_arrays(*gradient(*x), x[0])[:-1]
 
     def then(pick: Function) -> Function:
-        return on_arrays(functools.wraps(gradient)(lambda *x: pick(gradient(*x))))
+        return quietly(functools.wraps(gradient)(lambda *x: pick(gradient(*x))))
 
     given = then(lambda slopes: len(slopes) if hasattr(slopes, "__len__") else 1)(*point)
     if np.isfinite(given) and given != len(point):
         message = "The gradient must give {size} numbers, one for each coordinate, not {given}."
         raise SimulationError("objective_gradient_size", message, size=len(point), given=int(given))
-    parts = [on_arrays(gradient)] if len(point) == 1 else [then(itemgetter(j)) for j in range(len(point))]
+    parts = [quietly(gradient)] if len(point) == 1 else [then(itemgetter(j)) for j in range(len(point))]
     return lambda *x: [part(*x) for part in parts]

@@ -39,7 +39,7 @@ def full_gradient(a: Array, y: Array, beta: Array) -> Array:
 def batch_gradient(a: Array, y: Array, beta: Array, batch: int, rng: np.random.Generator) -> Array:
     """The gradient from a few random observations, which is right on average."""
     i = rng.integers(len(y), size=(len(beta), batch))  # each run draws its own, with replacement
-    rows = a[i]
+    rows = a.take(i, axis=0)
     residuals = np.einsum("rip,rp->ri", rows, beta) - y[i]  # r is the run, i the observation, p the coefficient
     return np.einsum("ri,rip->rp", residuals, rows) / batch
 

@@ -221,6 +221,11 @@ def test_a_function_that_sums_over_its_point_is_no_constant(name, d):
     assert len(repr(result)) < 120
 
 
+def test_a_function_written_for_arrays_keeps_its_meaning_at_single_points():
+    assert mc.plain(lambda x: ~(x > 0), -1, 1, 1000, rng=1).against(1).errors_off < 4.5
+    assert code_of(mc.plain, lambda x: x**0.5, -1, 1, 1000, rng=1) == "integrand_undefined"
+
+
 def test_quadrature_and_contours_take_functions_of_single_numbers():
     assert mc.on_unit_interval(lambda x: np.sum(x**2), 0, 1).exact == pytest.approx(1 / 3)
     assert mc.cubature(lambda x: np.sum(x**2), 0, 1).exact == pytest.approx(1 / 3)
