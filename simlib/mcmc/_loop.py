@@ -6,7 +6,6 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from simlib import checks
 from simlib.callables import one_value
@@ -15,10 +14,6 @@ from simlib.errors import SimulationError
 LogDensity = Callable[[Any], Any]
 Gradient = Callable[[Any], Any]
 Dot = Callable[[Any, Any], Any]
-
-
-def positive(name: str, value: ArrayLike) -> None:
-    checks.positive(**{name: value})
 
 
 def uniforms(n: int, rng: np.random.Generator) -> np.ndarray:
