@@ -31,7 +31,7 @@ class Draws:
         return self.density.run(self._data, x, rng)
 
     def prior(self, n: int, rng: np.random.Generator) -> np.ndarray:
-        """Each unknown drawn after its parents. It is nan if its prior is improper, or the draw is out of its bounds."""
+        """Each unknown drawn after its parents. It is nan if its prior is improper, or it falls out of bounds."""
         x = np.zeros((n, self.density.dimension))
         for unknown, tape in zip(self.density.unknowns, self._priors):
             x[:, self.density.places[unknown]] = self.density.run(tape, x, rng)[0]

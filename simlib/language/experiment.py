@@ -171,9 +171,9 @@ class Experiment:
         body = []
         for statement in self.program.statements:
             if statement.kind == "=":
-                body.append(writer.assignment(statement))
+                body += writer.assignment(statement)
             else:
-                body += [f"if not {writer.code(statement.right).enclosed()}:", "    return None"]
+                body += writer.lines(f"if not {writer.code(statement.right).enclosed()}:", "    return None")
         body.append(writer.returned(self.quantities))
         return writer.module({"def replicate(rng):": body}, data)
 

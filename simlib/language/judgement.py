@@ -19,9 +19,10 @@ def judged(
     lines: Mapping[str, int],
     divergent: np.ndarray,
     least_ess: float,
+    is_tuned: bool,
 ) -> tuple[Problem, ...]:
     """The run's problems, the gravest first. An improper posterior explains all the others, so it comes alone."""
-    confounded = problems.unidentified(density, points.reshape(-1, density.dimension))
+    confounded = problems.unidentified(density, points)
     if confounded and confounded.serious:
         return (confounded,)
     if improper := problems.improper(density, points[:, -1]):
@@ -33,7 +34,9 @@ def judged(
     if divergent.any():
         counts = {"count": int(divergent.sum()), "total": divergent.size}
         found.insert(is_split, Problem("divergences", min(lines.values()), counts))
-    if found and not is_split:
+    if found and not is_split and not is_tuned:
+        found.append(Problem("untuned", min(lines.values())))
+    elif found and not is_split:
         if funnel := problems.funnel(density):
             found.insert(0, funnel)
         if flat := problems.flat(density):

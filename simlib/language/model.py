@@ -163,7 +163,7 @@ class Model:
         draws = {name: column.reshape(points.shape[:2]) for name, column in zip(self.quantities, values)}
         lines = {e: self._structure.definitions[name].place.line for name, own in self.entries.items() for e in own}
         summaries = dict(zip(self.unknowns, run.summaries))
-        found = judged(self._density, points, draws, summaries, lines, record.divergent, least_ess)
+        found = judged(self._density, points, draws, summaries, lines, record.divergent, least_ess, sampler == "auto")
         natural = self.constrained(points)
         proposals = self.constrained(record.proposals)
         accepted = np.log(record.u) < record.log_ratios

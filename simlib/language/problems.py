@@ -22,18 +22,20 @@ PROBLEMS = {
     "divergences": "{count} of {total} paths diverged: the posterior bends too sharply somewhere for the sampler to "
     "follow, so the results may be biased. Try tighter priors, or other unknowns that describe the same model.",
     "unconverged": "The chains don't agree yet: {name} has an R-hat of {rhat:.3f}, which should be below 1.01. "
-    "Don't trust these numbers. Try more effort, tighter priors or centred predictors.",
+    "Don't trust these numbers. Tighter priors or centred predictors often help.",
     "few_draws": "The draws of {name} are worth only {ess:.0f} independent ones, too few to trust its interval. "
-    "Try more effort, tighter priors or centred predictors.",
+    "Tighter priors or centred predictors often help.",
     "perhaps_improper": "The prior of {names} is flat, so the posterior may be improper. See whether a proper prior "
     "settles the chains.",
+    "untuned": "This sampler doesn't start from the posterior's shape, so it is slow when the unknowns differ in "
+    "scale or are correlated. Compare it with the automatic sampler.",
     "undefined_quantity": "{name} is undefined or infinite in {count} of {total} draws, so it is left out. "
     "Avoid that case with ifelse(…).",
     "unidentified": "The data can't tell {names} apart: only a combination of them enters the likelihood, and the "
     "rest comes from the priors.",
     "prior_only": "No data depend on {names}, so what you see there is the prior.",
 }
-_REMARKS = ("unidentified", "prior_only")
+_REMARKS = ("untuned", "unidentified", "prior_only")
 _SCALED = ("norm", "student", "cauchy", "logis", "laplace")
 
 
@@ -96,6 +98,7 @@ def improper(density: Density, x: np.ndarray) -> Problem | None:
 def unidentified(density: Density, points: np.ndarray) -> Problem | None:
     """Looks for a direction in which the likelihood is flat at every point, among unknowns with fixed priors."""
     structure = density.structure
+    points = points.reshape(-1, density.dimension)
     parents = set(needed(term for unknown in density.unknowns for term in unknown.law.terms))
     plain = [u for u in density.places if u.free not in parents and all(term.fixed for term in u.law.terms)]
     plain = [unknown for unknown in plain if unknown not in density.jumping]

@@ -32,6 +32,8 @@ class Writer:
         self.columns = {name: self.fresh(name) for name in reader.columns}
         self.tables: dict[str, numpy.ndarray] = {}  # further fixed arrays that the source refers to
         self._levels: dict[bytes, str] = {}
+        self._drawn: dict[Expression, str] = {}
+        self._pending: list[str] = []
 
     def fresh(self, name: str) -> str:
         """An identifier like `name` that hides nothing and is not yet in use."""
@@ -49,9 +51,22 @@ class Writer:
             self._identifiers[name] = self.fresh(name)
         return self._identifiers[name]
 
-    def assignment(self, statement: Statement) -> str:
+    def draw_first(self, expression: Expression) -> None:
+        """Gives a random expression a line of its own, so that its code can be used twice without drawing twice."""
+        if expression.args and self.reader.values[expression].term.drawn and expression not in self._drawn:
+            code = self.code(expression)
+            self._drawn[expression] = self.fresh("drawn")
+            self._pending.append(f"{self._drawn[expression]} = {code}")
+
+    def lines(self, *lines: str) -> list[str]:
+        """These lines, after those that they need first."""
+        found = [*self._pending, *lines]
+        self._pending = []
+        return found
+
+    def assignment(self, statement: Statement) -> list[str]:
         right = self.code(statement.right)
-        return f"{self.identifier(statement.name)} = {right}"
+        return self.lines(f"{self.identifier(statement.name)} = {right}")
 
     def returned(self, names: Iterable[str]) -> str:
         return "return {" + ", ".join(f"{name!r}: {self.identifier(name)}" for name in names) + "}"
@@ -69,6 +84,8 @@ class Writer:
         return f"{imports}{gap}{source}\n"
 
     def code(self, expression: Expression) -> Code:
+        if expression in self._drawn:
+            return Code(self._drawn[expression])
         word = expression.word
         match expression.kind:
             case "number":

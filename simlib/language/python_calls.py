@@ -46,6 +46,8 @@ _OF_ANYTHING: dict[str, Callable[..., Code]] = {
     "which.max": lambda x: np.argmax(x) + 1,
     "which.min": lambda x: np.argmin(x) + 1,
 }
+# The code for these has an argument in two places.
+_SAID_TWICE = {"mad", "range", "unique", "duplicated", "dunif", "punif", "qunif"}
 
 
 def call(writer: "Writer", expression: Expression) -> Code:
@@ -53,6 +55,9 @@ def call(writer: "Writer", expression: Expression) -> Code:
     function = writer.reader.program.functions[name]
     given = function.match(expression)
     args = [given[key] for key in function.parameters or given if key in given]
+    if name in _SAID_TWICE or given.keys() & {"lag", "mu"} or (name == "sample" and "prob" in given):
+        for arg in args:
+            writer.draw_first(arg)
     if function.law:
         return _of_law(writer, expression, function.law, given)
     if name in _OF_NUMBERS:

@@ -43,11 +43,11 @@ class ModelWriter(Writer):
                 density.append(f"log_f += {np.sum(self.code(statement.right))}")
             else:
                 value = self.reader.names[statement.name]
-                line = self.assignment(statement)
+                lines = self.assignment(statement)
                 is_fixed = value.term.fixed and (value.kept is None or value.kept.fixed)
-                (fixed if is_fixed else values).append(line)
+                (fixed if is_fixed else values).extend(lines)
                 if statement.name in used and not is_fixed:
-                    density.append(line)
+                    density += lines
         density.append("return log_f if np.isfinite(log_f) else -np.inf")
         functions = {
             "def log_posterior(free):": density,

@@ -52,15 +52,15 @@ def automatic(
     chains.warm_up(limit - budget / 2)
     is_hopeless = problems.improper(density, chains.state[0]) is not None
     most = min(_MOST_DRAWS, _MOST_VALUES // x.size)
-    retries = 0
+    retries = 1 if problems.funnel(density) else _RETRIES  # small steps would hide a funnel's neck, not explore it
     record = None
     while True:
         if record is None:
             start, warm_up = chains.state[0], chains.steps_taken
             record = chains.run(min(max(math.ceil(1.8 * ess / len(x)), 100), most), limit)
         can_go_on = density.spent < limit and not is_hopeless
-        if record.divergent.any() and can_go_on and retries < _RETRIES and density.spent < limit - budget / 2:
-            retries += 1
+        if record.divergent.any() and can_go_on and retries and density.spent < limit - budget / 2:
+            retries -= 1
             chains.step *= 0.6
             record = None
             continue
@@ -69,7 +69,8 @@ def automatic(
         short = shortfall(summaries, ess)
         drawn = len(values)
         is_split = any(s.rhat > 1.2 and problems.modes(values[:, :, i].T) for i, s in enumerate(summaries))
-        will_warn = is_split or record.divergent.any()  # however long it goes on
+        confounded = problems.unidentified(density, record.points[-50:]) if short > 20 else None
+        will_warn = is_split or record.divergent.any() or (confounded and confounded.serious)  # however long it runs
         if short < 1 or drawn >= most or not can_go_on or (will_warn and drawn >= 300):
             return Run(record, start, warm_up, float(chains.step[0]), chains.leaps, summaries)
         more = math.ceil(drawn * min(max(1.15 * short - 1, 0.3), 2))

@@ -89,7 +89,8 @@ class TypedStatistic:
         writer = Writer(self._read([size] * len(self.variables))[0], reserved=[name])
         arguments = ", ".join(map(writer.identifier, self.variables))
         *earlier, last = self.program.statements
-        body = [*map(writer.assignment, earlier), f"return {writer.code(last.right)}"]
+        body = [line for statement in earlier for line in writer.assignment(statement)]
+        body.append(f"return {writer.code(last.right)}")
         return writer.module({f"def {name}({arguments}):": body})
 
     def __repr__(self) -> str:

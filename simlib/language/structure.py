@@ -51,9 +51,9 @@ class Structure:
         assigned = {statement.name for statement in self.program.statements if statement.kind == "="}
         for statement in self.program.statements:
             name = statement.name
-            if name and (statement.kind == "=" or (name not in assigned and name not in self.reader.data)):
-                if found.setdefault(name, statement) is not statement:
-                    raise fault("twice", statement.place, name=name)
+            is_new = name and name not in assigned and name not in self.reader.data
+            if (is_new or statement.kind == "=") and found.setdefault(name, statement) is not statement:
+                raise fault("twice", statement.place, name=name)
         return found
 
     def defines(self, statement: Statement) -> bool:
@@ -128,7 +128,7 @@ class Structure:
         return truncated, [*given.values(), low, high]
 
     def _refuse_a_precision(self, call: Expression) -> None:
-        """BUGS gives itself away by dnorm(0, 0.001), or by a second argument tau with tau = 1/sigma^2 or its inverse."""
+        """BUGS shows in dnorm(0, 0.001), or in a second argument tau with tau = 1/sigma^2, or the reverse."""
         if call.word not in ("dnorm", "dlnorm") or call.labels != ("", ""):
             return
         mean, sd = call.args
