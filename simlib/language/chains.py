@@ -14,6 +14,7 @@ from simlib.progress import watched
 DIVERGENT = 1000.0  # an error in the energy this large means that the leapfrog has left the true path
 _MOST_LEAPS = 48
 _MOST_WINDOWS = 30
+_MOST_LONG_WINDOWS = 6
 _USUAL_STEPS = 600
 
 
@@ -143,9 +144,13 @@ class Chains:
                 break
         self.most_leaps = _MOST_LEAPS
         self.step *= 0.8
-        record = self.tune_step(30 + dimension // 3, limit)
-        self._recall_stragglers(record, 5 + 1.5 * math.sqrt(dimension))
-        self._learn(record)
+        for _ in range(_MOST_LONG_WINDOWS):
+            record = self.tune_step(30 + dimension // 3, limit)
+            self._recall_stragglers(record, 5 + 1.5 * math.sqrt(dimension))
+            change = self._learn(record)
+            climb = np.median(record.heights[-10:]) - np.median(record.heights[:10])
+            if (change < 3 and climb < 1 + math.sqrt(dimension)) or self.density.spent > limit:
+                break
         self._set_time(record)
         self.tune_step(20, limit)
 

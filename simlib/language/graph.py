@@ -258,7 +258,7 @@ class Tape:
 
     def rows(self, values: int = 2**19) -> int:
         """How many rows make a batch of about so many values."""
-        return max(1, values // self.width)
+        return values // self.width or 1
 
     def origin(self, term: Term, values: list[Any], row: int) -> Term:
         """The term that first made the nan that `term` has in this row."""

@@ -22,7 +22,7 @@ from simlib.language.starts import starts
 from simlib.language.structure import Structure
 from simlib.language.values import Value
 
-_BUDGET = 5e9  # additions, of about a nanosecond each
+_BUDGET = 5e9  # additions
 _LEAST_GRADIENTS = 2500  # that a large model is allowed, whatever they cost
 _LONGEST_DERIVED = 30
 _MOST_DERIVED = 600
@@ -128,7 +128,7 @@ class Model:
         """Draws from the posterior. Check the result's `problems`.
 
         "auto" is HMC on 16 chains at once. It tunes itself, and runs until every unknown has an R-hat under 1.01 and a
-        bulk ESS of `ess`, or its budget ends. That is some 5 s of work, more for a large model, times `effort`.
+        bulk ESS of `ess`, or its budget ends. That is some 10 s of work, more for a large model, times `effort`.
 
         "random-walk", "adaptive", "mala", "hmc" and "nuts" are the course's samplers, on the free scale and with no
         metric. Each of 4 chains keeps `draws` after as many of warm-up, or fewer if the budget ends. A pilot run finds
