@@ -36,7 +36,7 @@ class Beat:
     _: KW_ONLY
     when: ArrayLike | None = None
     variants: Sequence["Beat"] = ()
-    caption: str | None = None
+    caption: Label | None = None
 
     @property
     def lines(self) -> list[int]:

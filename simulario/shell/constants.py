@@ -46,10 +46,12 @@ def with_constant(param: ProgramText, text: str, name: str, value: float) -> str
     return text
 
 
-def _slider(settings: Settings, name: str, constant: "Constant", rewrite: Callable[[str], None]) -> None:
-    param, whole = settings.lab.params[name], _is_whole(settings.values[name], constant)
+def _slider(settings: Settings, name: str, constant: "Constant", outline: int, rewrite: Callable[[str], None]) -> None:
+    param = settings.lab.params[name]
     assert isinstance(param, ProgramText)
-    key, centres = f"constant-{settings.lab.id}-{constant.name}-{whole}", visit().odd_stops
+    whole = _is_whole(settings.values[name], constant)
+    key = f"constant-{outline}-{constant.name}-{whole}"
+    centres = visit().odd_stops
 
     def stops_around(centre: float) -> list[float]:
         return [float(stop) for stop in stops(slider_for(centre, whole), centre)]
@@ -59,7 +61,7 @@ def _slider(settings: Settings, name: str, constant: "Constant", rewrite: Callab
         if now.is_sound(name):
             rewrite(with_constant(param, now.values[name], constant.name, value))
 
-    # The range stays as it is until a number outside it is typed.
+    # The range stays as it is until a number outside it is typed, or the program changes in more than its constants.
     if key not in centres or constant.value not in stops_around(centres[key]):
         centres[key] = constant.value
     options = stops_around(centres[key])
@@ -71,7 +73,11 @@ def sliders(settings: Settings, name: str, rewrite: Callable[[str], None], *, mo
     """The first few sliders, or with `more` the rest."""
     param = settings.lab.params[name]
     assert isinstance(param, ProgramText)
-    constants = param.read(settings.values[name]).constants if settings.is_sound(name) else ()
+    if not settings.is_sound(name):
+        return
+    program = param.read(settings.values[name])
+    constants = program.constants
+    outline = hash(program.rewritten({constant.name: 0 for constant in constants}))
     movable = [c for c in constants if c.value == 0 or 1 / _LARGEST <= abs(c.value) <= _LARGEST]
     for constant in movable[_IN_SIGHT:] if more else movable[:_IN_SIGHT]:
-        _slider(settings, name, constant, rewrite)
+        _slider(settings, name, constant, outline, rewrite)

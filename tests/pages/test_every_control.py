@@ -122,8 +122,9 @@ def changes(lab, name, view):
             try:
                 if not after.problems and seen(Outcome(after, upload), view) != first:
                     return True
-            except SimulationError:
-                continue
+            except SimulationError as error:
+                if name == "data" and error.code == "language_unknown_name":  # the program uses this data's columns
+                    return True
     return False
 
 

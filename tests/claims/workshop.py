@@ -1,0 +1,56 @@
+"""What the workshop's text and pictures claim. tests/support/claims.py has the format."""
+
+from pages.workshop import _experiments as typed
+from tests.support.claims import Edit, exact, given, result
+
+EXPERIMENT = "workshop/experiment"
+NORMAL_COVERAGE = typed.COVERAGE.replace("rchisq(n, 2)", "rnorm(n, 0, 2)")
+
+QUOTED = {
+    EXPERIMENT: {
+        "scenario.coverage.note": {
+            "95%": result("mean_covered", program=NORMAL_COVERAGE),
+            "78%": result("mean_covered"),
+        },
+        "scenario.power.note": {"5%": result("curve_1")},
+        "scenario.rejection.note": {"two points in three": result("kept", says=2 / 3)},
+        "quiz.inverse.answer": {"mean is 2": result("mean_x")},
+        "quiz.rare.answer": {"0.00003": exact("mean_far")},
+        "example.birthdays.note": {"51%": exact("mean_shared")},
+        "example.monty-hall.note": {"67%": result("mean_switching_wins")},
+        "example.matches.note": {"one card": result("mean_matches", says=1)},
+        "example.coverage.note": {"95%": given("the nominal coverage")},
+        "example.fitted-test.note": {"5%": result("mean_reject"), "0.2417": given("Kolmogorov's limit for 30 values")},
+        "example.bootstrap.note": {"0.82": result("sd_m")},
+    },
+}
+
+MISTAKES = {
+    EXPERIMENT: [
+        ({"program": "x = rnorm(1, 0, 4)", "density": "exp(-x^2/8)"}, "misfit"),
+        ({"program": "k = rgeom(1, 0.5)", "density": "0.5^x * (x >= 1)"}, "misfit"),
+        ({"program": "y = 1/runif(1)"}, "heavy_tails"),
+        ({"program": "far = rnorm(1) > 6"}, "never"),
+        ({"program": "far = rnorm(1) > 3.3"}, ("rare", "never")),
+        ({"program": "p = runif(1); given(rbinom(1, 250, p) == 100)"}, "few_kept"),
+        ({"program": "y = 1/rpois(1, 3)"}, "infinite"),
+        ({"program": "y = rexp(1)", "repeats": "15"}, "few_values"),
+        ({"program": "x = rnorm(5); y = length(x[x > 100])"}, "all_equal"),
+        ({"program": "y = exp(rnorm(1, 500, 10))"}, "out_of_range"),
+        ({"constant": "n", "values": "0 2.5 10"}, "curve_gaps"),
+    ],
+}
+
+EDITS = {
+    # exp(m) is lognormal, with mean exp(5 + 1/(2n)).
+    EXPERIMENT: [Edit("n = 100\n", "n = 4\n", "mean_t", 168.174, 4)],
+}
+
+_CURVE = {"constant": "n", "repeats": "200"}
+CONTROLS = {
+    EXPERIMENT: {
+        "data": {"program": typed.BOOTSTRAP, "data": "faithful", "repeats": "200"},
+        "values": _CURVE,
+        "curve": _CURVE,
+    },
+}
