@@ -33,7 +33,7 @@ def annealing_steps(
         lowest = heights.argmin(axis=1)
         y, hy = near[each, lowest], heights[each, lowest]  # the candidate is the best neighbour
         rise = hy - hx
-        u: Array = 1 - rng.random(runs)  # never 0, so that it has a logarithm
+        u: Array = 1 - rng.random(runs)  # type: ignore[assignment]  # never 0, so that it has a logarithm
         accepted = accepts(rise, temperature, u)
         x = np.where(accepted[:, None], y, x)
         hx = np.where(accepted, hy, hx)
