@@ -1,7 +1,7 @@
 """Set-up and everyday commands, for a machine that has only Python.
 
 python tasks.py run [--classroom] [--port N] [--no-browser]   install, and open the app
-python tasks.py test [pytest arguments]                       install, and run the tests
+python tasks.py test [--quick] [pytest arguments]             install, and run the tests; --quick skips slow ones
 python tasks.py lint                                          ruff and mypy; ESLint and tsc, which need Node.js
 python tasks.py calibrate [chapter or lab]...                 coverage of the error bars, over 200 seeds
 python tasks.py benchmark NAME [arguments]                    one of the modules in benchmarks/

@@ -82,6 +82,7 @@ class _OnArrays:
     def __init__(self, function: Function, dtype: type) -> None:
         self.function = function
         self.dtype = dtype
+        self.of_point: bool | None = None
         self.way: Callable[[list[np.ndarray]], Any] | None = None
 
     @np.errstate(all="ignore")
@@ -93,10 +94,12 @@ class _OnArrays:
 
     def _by_trial(self, columns: list[np.ndarray]) -> Any:
         f, count, dtype = self.function, columns[0].size, self.dtype
-        of_point = len(columns) > 1 and _takes_a_point(f, len(columns))
+        if self.of_point is None:
+            self.of_point = len(columns) > 1 and _takes_a_point(f, len(columns))
+        of_point = self.of_point
 
         def one_by_one(columns: list[np.ndarray]) -> list[Any]:
-            points = zip(*(column.tolist() for column in columns), strict=True)
+            points = zip(*columns, strict=True)  # NumPy's numbers: with Python's, ~(x > 0) is −2
             return [_at_one_point(f, (np.array(point),) if of_point else point, dtype) for point in points]
 
         if count <= len(columns) + 1:  # too few points to tell them from coordinates
@@ -109,8 +112,6 @@ class _OnArrays:
         for way in ways:
             try:
                 values: np.ndarray = np.asarray(way([c.copy() for c in columns]), dtype=dtype).reshape(count)
-            except SimulationError:
-                raise
             except Exception:  # whatever is really wrong has shown already, one point at a time
                 continue
             known = np.isfinite(expected)

@@ -30,7 +30,7 @@ def binomial_recipe(
         y = successes
         m = trials
     a, b = np.array(list(beta_updates(a0, b0, y, m))).T
-    prior = stats.beta(a[0], b[0])  # noqa: F841
+    prior = stats.beta(a[0], b[0])
     posterior = stats.beta(a[-1], b[-1])
 
     theta = posterior.rvs(n, random_state=rng)
@@ -55,7 +55,7 @@ def poisson_recipe(
     else:
         y = observed
     shape, rate = np.array(list(rate_updates(weight * guess, weight, y))).T
-    prior = stats.gamma(shape[0], scale=1 / rate[0])  # noqa: F841
+    prior = stats.gamma(shape[0], scale=1 / rate[0])
     posterior = stats.gamma(shape[-1], scale=1 / rate[-1])
 
     theta = posterior.rvs(n, random_state=rng)
@@ -81,7 +81,7 @@ def mean_recipe(
     else:
         y = observed
     means, weights = np.array(list(mean_updates(guess, weight, y))).T
-    prior = stats.norm(means[0], known_sd / np.sqrt(weights[0]))  # noqa: F841
+    prior = stats.norm(means[0], known_sd / np.sqrt(weights[0]))
     posterior = stats.norm(means[-1], known_sd / np.sqrt(weights[-1]))
 
     theta = posterior.rvs(n, random_state=rng)
@@ -107,7 +107,7 @@ def precision_recipe(
     else:
         y = observed
     shape, rate = np.array(list(precision_updates(weight / 2, weight * prior_sd**2 / 2, known_mean, y))).T
-    prior = stats.gamma(shape[0], scale=1 / rate[0])  # noqa: F841
+    prior = stats.gamma(shape[0], scale=1 / rate[0])
     posterior = stats.gamma(shape[-1], scale=1 / rate[-1])
 
     theta = posterior.rvs(n, random_state=rng)

@@ -215,7 +215,7 @@ def miser_recipe(
     steps = bisect(h, np.zeros(d), np.ones(d), n, pilot, alpha, smallest, dither, rng)
     boxes = [(low, high, budget) for low, high, budget, cut in steps if cut is None]
     lows, highs, counts = map(np.array, zip(*boxes))
-    parts, variances, x = box_estimates(h, lows, highs, counts, rng)  # noqa: RUF059
+    parts, variances, x = box_estimates(h, lows, highs, counts, rng)
     print("integral =", parts.sum())
     print("standard_error =", np.sqrt(variances.sum()))  # the boxes are independent, so their variances add
 

@@ -113,10 +113,10 @@ def roots_recipe(
     low, high = brackets(cdf, u, *bracket)
     evaluations = 0
     if method == "newton":
-        for x, worked_on in newton(cdf, density, u, low, high, tolerance):  # noqa: B007
+        for x, worked_on in newton(cdf, density, u, low, high, tolerance):
             evaluations += 2 * len(worked_on)  # of F and of f
     else:
-        for x, worked_on in bisection(cdf, u, low, high, tolerance):  # noqa: B007
+        for x, worked_on in bisection(cdf, u, low, high, tolerance):
             evaluations += len(worked_on)
 
     print("evaluations =", round(evaluations / n, 1))  # for each draw, once it has a bracket

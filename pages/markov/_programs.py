@@ -33,7 +33,7 @@ def finite_recipe(rng: np.random.Generator, P: np.ndarray, start: int, n: int, p
     for i, share in enumerate(shares):
         print(f"share_{i + 1} =", share)
 
-    laws = list(law_steps(P, np.eye(len(P))[start], power))  # where the chain may be at first, with no draws  # noqa: F841
+    laws = list(law_steps(P, np.eye(len(P))[start], power))  # where the chain may be at first, with no draws
 
 
 def metropolis_recipe(

@@ -1,7 +1,6 @@
 """The recipes of this chapter's Code views, and their plots."""
 
 # A recipe names all that its algorithm returns, for the plot and for the student.
-# ruff: noqa: RUF059
 
 from collections.abc import Callable
 from types import SimpleNamespace

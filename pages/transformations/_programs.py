@@ -91,7 +91,7 @@ def beta_recipe(rng: np.random.Generator, attempt: Callable, a: float, b: float,
 
 def sphere_recipe(rng: np.random.Generator, directions: Callable, dimension: int, n: int) -> None:
     draws, _ = directions(n, dimension, rng)
-    x, y = draws[:, :2].T  # noqa: RUF059
+    x, y = draws[:, :2].T
 
     print("mean_x =", x.mean())
     print("variance_x =", x.var(ddof=1))

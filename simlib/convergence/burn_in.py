@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simlib.convergence._brief import Brief
+from simlib._brief import Brief
 from simlib.convergence._checks import finite
 
 _AT_ONCE = 4_000_000  # draws summarised in one go

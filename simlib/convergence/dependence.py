@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib import checks
-from simlib.convergence._brief import Brief
+from simlib._brief import Brief
 from simlib.convergence._checks import finite
 from simlib.errors import SimulationError
 from simlib.estimate import Estimate

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from simlib import checks
-from simlib.convergence._brief import Brief
+from simlib._brief import Brief
 from simlib.convergence._checks import finite, normal_quantile
 from simlib.distribution import Distribution
 from simlib.errors import SimulationError

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from simlib import checks
-from simlib.convergence._brief import Brief
+from simlib._brief import Brief
 from simlib.convergence._checks import finite, normal_quantile
 from simlib.distribution import Distribution, Sampler
 from simlib.errors import SimulationError

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simlib import checks
+from simlib._brief import Brief
 from simlib.errors import SimulationError
 from simlib.generators.primes import factors
-from simlib.inversion._common import Brief
 
 # A generator's constant is no count: as a float it may have lost digits already, so it is refused.
 Exact = int | np.integer

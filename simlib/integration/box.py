@@ -1,6 +1,5 @@
 """What every integrator shares: the box it works in, checked calls of the integrand, and the form of the answer."""
 
-import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -52,16 +51,9 @@ def require_budget(n: int, least: int) -> None:
         )
 
 
-def _on_numpy_numbers(h: Function) -> Function:
-    """h, never given Python's own floats: with those `~(x > 0)` is −2, and `x**0.5` may be complex."""
-    if getattr(h, "vectorised", False):
-        return h
-    return functools.wraps(h)(lambda *x: h(*[np.float64(v) if isinstance(v, float) else v for v in x]))
-
-
 def quietly(h: Function) -> Function:
     """A caller's function as one of an array for each coordinate, giving floats: nan or inf where it has no value."""
-    adapted = on_arrays(_on_numpy_numbers(h))
+    adapted = on_arrays(h)
 
     @vectorised
     @np.errstate(all="ignore")

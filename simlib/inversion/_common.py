@@ -14,22 +14,6 @@ Array = NDArray[np.float64]
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class Brief:
-    """A result whose repr gives the shape of each array in place of its values."""
-
-    def __repr__(self) -> str:
-        fields = ", ".join(f"{name}={_briefly(value)}" for name, value in vars(self).items())
-        return f"{type(self).__name__}({fields})"
-
-
-def _briefly(value: Any) -> str:
-    if isinstance(value, tuple):
-        return f"({', '.join(map(_briefly, value))})"
-    if isinstance(value, np.ndarray):
-        return str(value.tolist()) if value.size <= 4 else f"<array of shape {value.shape}>"
-    return repr(value)
-
-
 def is_law(given: Any) -> bool:
     """Whether this was given as a distribution or a `Target`, and not as a plain function."""
     return not callable(given) or hasattr(given, "rvs") or hasattr(given, "marginal")

@@ -9,9 +9,10 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike, NDArray
 
 from simlib import checks
+from simlib._brief import Brief
 from simlib.callables import on_arrays
 from simlib.errors import SimulationError
-from simlib.inversion._common import Array, Brief, part_of, probabilities, quiet
+from simlib.inversion._common import Array, part_of, probabilities, quiet
 from simlib.progress import watched
 
 # Odeh and Evans (1974), Applied Statistics algorithm AS 70; the constant term comes first.

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib import checks
+from simlib._brief import Brief
 from simlib.callables import on_arrays, vectorised
 from simlib.errors import SimulationError
 from simlib.inversion import formulas
-from simlib.inversion._common import Array, Brief, part_of, probabilities, quiet, representable, uniforms
+from simlib.inversion._common import Array, part_of, probabilities, quiet, representable, uniforms
 
 
 @dataclass(frozen=True, repr=False)

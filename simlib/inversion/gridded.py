@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib import checks
+from simlib._brief import Brief
 from simlib.callables import as_log_density, on_arrays, vectorised
 from simlib.errors import SimulationError
-from simlib.inversion._common import Array, Brief, is_law, quiet, uniforms
+from simlib.inversion._common import Array, is_law, quiet, uniforms
 from simlib.inversion.discrete import first_to_reach
 
 _MOST_POINTS = 4_000_000

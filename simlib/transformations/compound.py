@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from simlib import checks
+from simlib._brief import Brief
 from simlib.errors import SimulationError
-from simlib.inversion._common import Array, Brief, quiet, representable
+from simlib.inversion._common import Array, quiet, representable
 
 _LARGEST_MEAN = 1e15
 

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simlib import checks
+from simlib._brief import Brief
 from simlib.errors import SimulationError
-from simlib.inversion._common import Array, Brief, normalised, part_of, quiet, representable, uniforms
+from simlib.inversion._common import Array, normalised, part_of, quiet, representable, uniforms
 from simlib.inversion.discrete import first_to_reach
 
 Sampler = Callable[[int, np.random.Generator], ArrayLike]

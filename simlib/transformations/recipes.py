@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from scipy import special
 
 from simlib import checks
+from simlib._brief import Brief
 from simlib.errors import SimulationError
-from simlib.inversion._common import Array, Brief, quiet, representable, uniforms
+from simlib.inversion._common import Array, quiet, representable, uniforms
 from simlib.inversion.formulas import exponential_simplified
 from simlib.progress import watched
 from simlib.transformations import formulas

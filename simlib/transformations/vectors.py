@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib import checks
+from simlib._brief import Brief
 from simlib.errors import SimulationError
-from simlib.inversion._common import Array, Brief, quiet, representable
+from simlib.inversion._common import Array, quiet, representable
 
 
 @dataclass(frozen=True, repr=False)

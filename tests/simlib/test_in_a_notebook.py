@@ -91,6 +91,7 @@ def test_many_short_chains_are_still_chains_and_the_reading_is_named():
         (lambda x, y: np.sum(x**2 + y**2), lambda x, y: x**2 + y**2),
         (lambda x, y: x / np.max(np.abs(x)), lambda x, y: np.sign(x)),
         (lambda x, y: 3, lambda x, y: 0 * x + 3),
+        (lambda x, y: ~(x > 0), lambda x, y: 1.0 * (x <= 0)),
         (np.hypot, np.hypot),
         (optimize.rosen, lambda x, y: 100 * (y - x**2) ** 2 + (1 - x) ** 2),
         (stats.multivariate_normal([0, 0]).pdf, lambda x, y: np.exp(-(x**2 + y**2) / 2) / (2 * np.pi)),
