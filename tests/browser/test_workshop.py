@@ -68,6 +68,7 @@ def test_the_gallery_the_reference_and_the_users_names(visit):
     page = visit(LAB)
     page.get_by_role("button", name="Reference").click()
     expect(page.locator(".st-key-reference-page")).to_contain_text("8000 characters")
+    assert page.get_by_test_id("stPopoverBody").evaluate("panel => panel.scrollHeight <= panel.clientHeight")
     page.keyboard.press("Escape")
     page.get_by_role("button", name="Examples").click()
     page.get_by_role("button", name="Thinned Poisson process").click()
