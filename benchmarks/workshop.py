@@ -144,7 +144,7 @@ def calibrated(options: argparse.Namespace) -> None:
     rng = np.random.default_rng(1)
     runs = [Model(CENTRED_SCHOOLS).sample(rng=rng) for _ in range(10)]
     errors = [diagnostics.mean_estimate(run["tau"], exact=3.60).errors_off for run in runs if run.trusted]
-    report(f"Centred schools, {len(errors)} of 10 runs trusted: most errors off", max(errors, default=0), at_most=4)  # type: ignore
+    report(f"Centred schools, {len(errors)} of 10 runs trusted: most errors off", max(errors, default=0), at_most=4)
 
 
 def against_r(options: argparse.Namespace) -> None:

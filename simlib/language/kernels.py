@@ -71,7 +71,7 @@ COSTS = {
 
 
 def total(x: Array) -> Array:
-    return np.add.reduce(x, 1, None, None, True)
+    return np.add.reduce(x, axis=1, keepdims=True)
 
 
 def join(*parts: Array) -> Array:

@@ -214,9 +214,9 @@ class Structure:
             ranges = [ends for term, ends in implied if _covers(term, own)]
             least = max((ends[0] for ends in ranges), default=-math.inf)
             most = min((ends[1] for ends in ranges), default=math.inf)
-            low = unknown.low.value.min() if unknown.low.fixed else -math.inf
-            high = unknown.high.value.max() if unknown.high.fixed else math.inf
-            if (least > low or most < high) and max(least, low) < min(most, high):
+            bottom = unknown.low.value.min() if unknown.low.fixed else -math.inf
+            top = unknown.high.value.max() if unknown.high.fixed else math.inf
+            if (least > bottom or most < top) and max(least, bottom) < min(most, top):
                 limits[unknown.name] = (least, most)
         return limits
 
