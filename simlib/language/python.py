@@ -170,7 +170,7 @@ class Writer:
             return self.shaped(expression, array[self.array(index)])
         if not at.term.fixed or at.kept:
             return array[self.whole(index) - 1]
-        places = numpy.trunc(at.term.value[0]).astype(int)
+        places = numpy.trunc(at.term.value[0])
         if places[0] < 0:
             dropped = as_code(-places[0] - 1) if index.number else -self.whole(index) - 1
             return self.shaped(expression, np.delete(array, dropped))
