@@ -83,13 +83,12 @@ def _control(settings: Settings, name: str, words: Words, exact: bool = False) -
         st.text_input(placeholder=hint, autocomplete="off", **common, **bound(f"type-{key}", text, apply))
 
 
-def _name_control(settings: Settings, outcome: Outcome | None, name: str, words: Words) -> None:
-    """The list of a `NameChoice`, which is empty while nothing has run."""
+def _name_control(settings: Settings, outcome: Outcome, name: str, words: Words) -> None:
     param = settings.lab.params[name]
     assert isinstance(param, NameChoice)
     names = {"": words("app.no_name")} if param.optional else {}
-    names |= {option: option for option in (outcome.names(name) if outcome else ())}
-    value = outcome.argument(name) if outcome else ""
+    names |= {option: option for option in outcome.names(name)}
+    value = outcome.argument(name)
     apply = partial(set_value, settings.lab, name)
     st.selectbox(
         words(f"param.{name}"),
@@ -97,7 +96,6 @@ def _name_control(settings: Settings, outcome: Outcome | None, name: str, words:
         format_func=names.__getitem__,
         help=words.get(f"help.{name}"),
         placeholder=words("app.no_name"),
-        disabled=outcome is None,
         **bound(
             f"set-{name}-{settings.lab.id}", value if value in names else None, lambda new: apply(new or ""), names
         ),
@@ -164,7 +162,8 @@ def sidebar(settings: Settings, outcome: Outcome | None, words: Words) -> None:
             elif param.more != more:
                 continue
             elif isinstance(param, NameChoice):
-                _name_control(settings, outcome, name, words)
+                if outcome:  # only a run knows its names
+                    _name_control(settings, outcome, name, words)
             else:
                 _control(settings, name, words, exact)
             if name == "data":

@@ -5,6 +5,7 @@ from urllib.parse import parse_qs, urlencode, urlsplit
 import numpy as np
 from playwright.sync_api import expect
 
+from tests.browser.test_every_lab_in_chromium import serious_faults
 from tests.browser.test_replicas import faculty
 from tests.support.server import settle
 
@@ -113,3 +114,20 @@ def test_the_longest_program_leaves_the_figure_in_sight_and_travels_in_a_link(vi
             expect(other.get_by_test_id("comparison")).to_contain_text("Mean of año")
             other.close()
         shows(visit(f"{url}{LAB}&{urlencode({'program': longest_program('año')})}"), "mean_año")
+
+
+def test_a_fault_in_own_data_is_marked_in_an_accessible_editor(visit, tmp_path):
+    page = visit(f"{LAB}&data=own&{urlencode({'program': 'm = mean(sample(`peso (kg)`, 2))'})}", color_scheme="dark")
+    path = tmp_path / "pesos.csv"
+    path.write_text("peso (kg),edad\n60,20\n,21\n70,22\n", encoding="utf-8")
+    page.locator("input[type=file]").set_input_files(path)
+    expect(page.locator(".sim-editor mark")).to_have_text("`peso (kg)`")
+    expect(page.get_by_test_id("notice")).to_contain_text("the first in row 2")
+    settle(page)
+    assert serious_faults(page) == []
+    run(page, "\n" * 20 + "m = mean(sample(edad, 2))")
+    shows(page, "mean_m")
+    assert serious_faults(page) == []
+    run(page, "\n".join(f"x{i} = rnorm(1)" for i in range(20)))
+    shows(page, "mean_x19")
+    assert serious_faults(page) == []

@@ -190,3 +190,8 @@ def test_the_longest_program_can_be_played():
         LAB, program="\n".join(f"a{i} = rnorm(3); b{i} = max(a{i}); given(b{i} > -2)" for i in range(100)), repeats=100
     )
     assert render(outcome, "en")["steps"] < 500_000
+
+
+def test_a_larger_sample_does_not_mend_the_coverage():
+    results = outcome_of(LAB, **load_lab(LAB).examples["coverage"].settings).results
+    assert results["curve_5"].estimate < results["curve_1"].estimate < 0.9

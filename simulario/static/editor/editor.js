@@ -126,4 +126,6 @@ export function mount(root, options, send) {
   const editor = editors.get(root) ?? new Editor(root, options, send);
   editors.set(root, editor);
   editor.update(options, send);
+  // The formulas beside the editor scroll, and Streamlit has no option to let the keyboard reach them.
+  root.closest(".st-key-workbench")?.querySelector(".st-key-understood")?.setAttribute("tabindex", "0");
 }
