@@ -12,7 +12,7 @@ from pages.inversion._grid_targets import grid_axes, grid_target
 from pages.inversion._picture import inversion_scene, staircase
 from pages.inversion._programs import grid_recipe
 from pages.shared.draws import PLANE_PLOT, chance_limit, draw_params, draws_plot, gap_panel, histogram_panel, with_law
-from simlib import Estimate, Target, inversion
+from simlib import Estimate, SimulationError, Target, inversion
 from simlib.inversion.grid_accuracy import Box, GridTarget, grid_distance, grid_moments, margin, restricted
 from simlib.inversion.gridded import grid_draws
 from simulario import (
@@ -67,6 +67,8 @@ def simulate(
     n: int,
 ) -> Run:
     f = grid_target(target, density, covariance)
+    if points > (most := MOST_POINTS[len(f.laws)]):
+        raise SimulationError("too_fine_a_plane", "In the plane, {most} points an axis at most.", most=most)
     given = limits if ends == "typed" else None
     tail = 0.0
     if target == "typed" and refine:
@@ -122,7 +124,9 @@ def finer(run: Run, target: str, points: int, refine: bool, ends: str) -> dict[s
     if target == "typed" and not refine:
         return {"refine": True}
     wasted = any(high - low > 10 * np.ptp(law.view) for (low, high), law in zip(run.box, run.target.laws, strict=True))
-    more = {"points": max(10 * points, 100)} if run.sample.axes[0].size == points else {}
+    more = (
+        {"points": min(max(10 * points, 100), MOST_POINTS[len(run.box)])} if run.sample.axes[0].size == points else {}
+    )
     return {"ends": "automatic", **more} if ends == "typed" and wasted else more
 
 
@@ -272,7 +276,9 @@ LAB = Lab(
         "target": Choice("gamma", ("exponential", "poisson", "gamma", "normal", "typed")),
         "density": FormulaText("x^2 (1 - x)^5 (0 < x < 1)", ("x", "y"), selects=("target", "typed")),
         "covariance": Matrix(((25, 10), (10, 16)), -1e6, 1e6, least=2, most=2, when={"target": "normal"}),
-        "points": Integer(100, 3, 1000, log=True, when={"target": ("exponential", "gamma", "normal", "typed")}),
+        "points": Integer(
+            100, 3, MOST_POINTS[1], log=True, when={"target": ("exponential", "gamma", "normal", "typed")}
+        ),
         "refine": Switch(True, when={"target": "typed"}),
         "ends": Choice("automatic", ("automatic", "typed")),
         "limits": Numbers((0, 3), -1e9, 1e9, least=2, most=4, selects=("ends", "typed")),

@@ -170,3 +170,11 @@ def test_the_variance_of_a_fair_coin_has_an_error():
     for seed in range(1, 6):
         outcome = outcome_of("inversion/discrete", seed, distribution="table", values=(0, 1), weights=(1, 1))
         assert outcome.results["variance"].std_error > 0.99 * 0.25 * math.sqrt(2) / 5000
+
+
+def test_a_grid_takes_10_001_points_on_the_line_but_not_in_the_plane():
+    outcome = outcome_of("inversion/grid", target="gamma", points=10_001)
+    assert (outcome.results["points"].estimate, outcome.level) == (10_001, "good")
+    with pytest.raises(SimulationError) as caught:
+        _ = outcome_of("inversion/grid", target="normal", points=10_001).results
+    assert caught.value.code == "too_fine_a_plane"

@@ -138,6 +138,8 @@ def test_annealing_counts_the_uphill_moves_of_its_first_and_last_quarters():
     for name, part in (("uphill_early", slice(200)), ("uphill_late", slice(600, None))):
         assert outcome.results[name].estimate == pytest.approx(accepted[part][uphill[part]].mean(), abs=5e-4)
     assert series(outcome, "uphill", None)["y"][0] == pytest.approx(accepted[:80][uphill[:80]].mean())
+    best = series(outcome, "path", "best")
+    assert [*best["x"], *best["y"]] == pytest.approx(steps["point"][steps["value"].argmin()])
     temperature = series(outcome, "heights", "temperature")["y"]
     assert [temperature[0], temperature[-1]] == pytest.approx([2, 0.05])
 
