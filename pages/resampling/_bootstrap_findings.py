@@ -30,7 +30,10 @@ def unusable_replicates(boot: resampling.Bootstrap) -> Finding | None:
     if boot.statistic.name == "maximum":
         return warning("at_the_edge", share=np.mean(boot.replicates == boot.centre))
     if (heaviest := np.unique(values, return_counts=True)[1].max() / values.size) > 0.1:
-        return warning("lumpy", share=heaviest).advising(heaviest, method="smoothed")
+        lumpy = warning("lumpy", share=heaviest)
+        # Smoothing would lose a series' order, and a typed statistic may have no value in a smoothed law.
+        can_smooth = boot.population.name != "blocks" and boot.statistic.name != "typed"
+        return lumpy.advising(heaviest, method="smoothed") if can_smooth else lumpy
     quartiles = np.quantile(values, [0.25, 0.75])
     if (ratio := values.std() / (np.ptp(quartiles) / 1.349)) > _WILDEST:
         return warning("wild", ratio=ratio)

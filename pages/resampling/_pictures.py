@@ -16,7 +16,7 @@ MOST_SHOWN = 40
 
 
 def name_of(statistic: str) -> Label:
-    return Text(f"option.statistic.{statistic}")
+    return Text("chart.typed" if statistic == "typed" else f"option.statistic.{statistic}")
 
 
 def spread_evenly(count: int, most: int) -> np.ndarray:
@@ -38,6 +38,19 @@ def _times_drawn(boot: resampling.Bootstrap, steps: int) -> tuple[np.ndarray, np
     rows = np.sort(np.tensordot(key, boot.first_resamples[:, :steps], 1))
     drawn = [row.searchsorted(distinct[shown], "right") - row.searchsorted(distinct[shown]) for row in rows]
     return distinct[shown], counts[shown], np.array(drawn), distinct.size
+
+
+def add_blocks(scene: Scene, boot: resampling.Bootstrap, column: str, length: int, beat: str) -> None:
+    """A panel with the series and, from `beat` of each step, that step's resample, broken between its blocks."""
+    count = min(boot.size, 100)
+    place = np.arange(1.0, count + 1)
+    joins = np.arange(length, count, length)
+    drawn = np.insert(boot.first_resamples[0, : scene.steps, :count], joins, np.nan, axis=1)
+    stage = scene.panel("one_resample", "row", Axis(Plain(column), span_of(boot.data[0])))
+    stage.line(place, boot.data[0, :count], "data", looks.BACKDROP)
+    stage.at(beat).line(np.insert(place, joins, np.nan), drawn, "resample", looks.PROPOSAL)
+    if count < boot.size:
+        stage.note(Text("some_shown", count=count, total=boot.size))
 
 
 def add_resamples(scene: Scene, boot: resampling.Bootstrap, columns: Sequence[str], beat: str) -> None:

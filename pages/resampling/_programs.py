@@ -8,6 +8,7 @@ import numpy as np
 from scipy import stats
 
 from pages.resampling._statistics import WRITTEN, jackknife_error, mean_error
+from pages.resampling._typed import typed_source
 from simlib.resampling import Statistic
 from simlib.resampling.accuracy import error_variation, resamples_for, side_missed
 from simlib.resampling.intervals import (
@@ -21,6 +22,7 @@ from simlib.resampling.intervals import (
 from simlib.resampling.leave_out import jackknife_estimates
 from simlib.resampling.populations import with_replacement
 from simlib.resampling.replicates import bootstrap_replicates
+from simlib.resampling.schemes import in_blocks, with_new_residuals
 from simlib.resampling.statistics import quantile_error
 
 JACKKNIFE_PLOT = """plt.plot(x, left_out, "o")
@@ -44,10 +46,10 @@ plt.xlabel("sample")
 plt.ylabel("interval")"""
 
 
-def statistic_values(rule: Statistic) -> dict[str, Any]:
+def statistic_values(rule: Statistic, size: int) -> dict[str, Any]:
     return {
         "name": rule.name,
-        "chosen": WRITTEN[rule.name],
+        "chosen": typed_source(rule.of, size) if rule.name == "typed" else WRITTEN[rule.name],
         "paired": rule.variables == 2,
         "probability": rule.probability,
         "rate": rule.rate,
@@ -104,6 +106,7 @@ def bootstrap_recipe(
     method: str,
     model: str,
     bandwidth: float,
+    block_length: int,
     B: int,
     m: int,
     rate: float,
@@ -126,6 +129,10 @@ def bootstrap_recipe(
     def draw(size: int) -> np.ndarray:
         if method in ("plain", "m-out-of-n"):
             return with_replacement(data, size, rng)
+        elif method == "blocks":
+            return in_blocks(data, block_length, size, rng)
+        elif method == "residuals":
+            return with_new_residuals(x, y, size, rng)
         elif method == "parametric" and model == "exponential":
             return rng.exponential(x.mean(), (1, size))  # the fitted model
         elif method == "parametric":
@@ -140,18 +147,26 @@ def bootstrap_recipe(
     values = np.array(replicates)
     if method == "m-out-of-n":
         values = theta + (m / len(x)) ** rate * (values - theta)  # errors at size m, shrunk to the data's size
-    elif method != "plain":
+    elif method in ("parametric", "smoothed"):
         centre = statistic(*draw(1_000_000))  # what θ* estimates: the model's own value
         values = theta + (values - centre)
     low, high = percentile_interval(partial(np.nanquantile, values), level)
     print("statistic =", theta)
     print("standard_error =", np.nanstd(values, ddof=1))
-    if method == "plain":
+    if method in ("plain", "residuals", "blocks"):
         print("bias =", np.nanmean(values) - theta)
     print("percentile_low =", low)
     print("percentile_high =", high)
 
-    if test and name == "correlation":
+    if method == "plain":
+        left_out = np.array([statistic(*np.delete(data, i, axis=1)) for i in range(len(x))])
+        below = np.mean(values < theta) + np.mean(values == theta) / 2
+        p = bca_probabilities(tails(level), below, np.nan_to_num(bca_acceleration(left_out)))
+        bca_low, bca_high = (np.nan, np.nan) if np.isnan(p).any() else np.nanquantile(values, p)
+        print("bca_low =", bca_low)
+        print("bca_high =", bca_high)
+
+    if test and name == "correlation" and method != "blocks":
         rho = np.clip(null, -1, 1)
         u, v = stats.zscore(data, axis=1)
         residuals = stats.zscore(v - theta * u)
@@ -168,7 +183,7 @@ def bootstrap_recipe(
         else:
             standard_error = partial(jackknife_error, statistic)
         t = (theta - null) / standard_error(*data)
-        if method in ("plain", "m-out-of-n"):
+        if method not in ("parametric", "smoothed"):
             t_star = (np.array(replicates) - theta) / standard_error(*np.stack(resamples, axis=1))
         else:
             t_star = (np.array(replicates) - centre) / standard_error(*np.stack(resamples, axis=1))

@@ -14,10 +14,24 @@ from pages.resampling._bootstrap_findings import (
     unfit_model,
     unusable_replicates,
 )
-from pages.resampling._order import order_findings
-from pages.resampling._pictures import KINDS, MOST_SHOWN, OBSERVED, add_resamples, name_of, span_of
+from pages.resampling._bootstrap_plan import centre_error, plan, stand_in
+from pages.resampling._order import block_findings, order_findings
+from pages.resampling._pictures import KINDS, MOST_SHOWN, OBSERVED, add_blocks, add_resamples, name_of, span_of
 from pages.resampling._programs import BOOTSTRAP_PLOT, bootstrap_recipe, data_values, statistic_values
-from pages.resampling._samples import affordable, beside, data_params, observations, resample_size
+from pages.resampling._samples import (
+    SAMPLES,
+    affordable,
+    beside,
+    check_magnitude,
+    check_rows,
+    check_settles,
+    chosen_rule,
+    cost_of,
+    data_params,
+    observations,
+    resample_size,
+)
+from pages.resampling._typed import typed_findings, typed_formula
 from simlib import Estimate, resampling
 from simlib.resampling.intervals import twice_the_smaller_tail
 from simlib.resampling.populations import with_correlation
@@ -33,6 +47,7 @@ from simulario import (
     Panel,
     Plain,
     Program,
+    Sample,
     Scenario,
     Switch,
     Table,
@@ -58,31 +73,34 @@ def simulate(
     column: str,
     column_y: str,
     statistic: str,
+    expression: str,
     probability: float,
     trim: float,
     method: str,
     model: str,
     bandwidth: float,
     m_power: float,
+    block_length: int,
     n: int,
     test: bool,
     null: float,
 ) -> Run:
-    x = observations(data, column, column_y, statistic)
-    rule = resampling.named_statistic(statistic, probability=probability, trim=trim)
-    population = None
-    if method == "parametric":
-        population = resampling.fitted_normal(x) if model == "normal" else resampling.fitted_exponential(x)
-    elif method == "smoothed":
-        population = resampling.smoothed(x, bandwidth=bandwidth)
-    m = resample_size(len(x), m_power) if method == "m-out-of-n" else len(x)
-    resamples = min(n, affordable(statistic, m, 0.35 if population else 1))
-    boot = resampling.bootstrap(x, rule, resamples, population=population, size=m, studentise=True, rng=rng)
-    if not (test and statistic == "correlation"):
+    rule = chosen_rule(statistic, expression, probability, trim)
+    x = observations(data, column, column_y, rule)
+    check_rows(rule, len(x))
+    population = stand_in(x, method, model, bandwidth, block_length)
+    m = len(x)
+    if method == "m-out-of-n":
+        check_settles(rule, x)
+        m = resample_size(len(x), m_power)
+    resamples, studentise = plan(rule, m, n, test, 0.35 if population else 1)
+    boot = resampling.bootstrap(x, rule, resamples, population=population, size=m, studentise=studentise, rng=rng)
+    check_magnitude(boot.replicates)
+    if not (test and statistic == "correlation") or method == "blocks":
         return Run(boot, None)
     # A correlation's spread depends on its value, so t* from the data says little about t under the hypothesis.
     hypothesis = with_correlation(x, min(max(null, -1), 1))
-    resamples = min(n, affordable(statistic, len(x), 0.3))
+    resamples = min(n, affordable(cost_of(rule, len(x)), 0.3))
     return Run(boot, resampling.bootstrap(x, rule, resamples, population=hypothesis, rng=rng).replicates)
 
 
@@ -93,7 +111,8 @@ def measure(run: Run, level: float, test: bool, null: float) -> dict[str, Estima
         "statistic": Estimate(boot.estimate),
         "standard_error": beside(boot.standard_error, ideal.standard_error),
     }
-    bias = {"bias": beside(boot.bias, ideal.bias)}
+    shift = centre_error(boot)
+    bias = {"bias": beside(boot.bias, ideal.bias, shift)}
     if run.under_null is not None:
         results["p_value"] = twice_the_smaller_tail(run.under_null, boot.estimate)
     elif test:
@@ -101,9 +120,11 @@ def measure(run: Run, level: float, test: bool, null: float) -> dict[str, Estima
     else:
         results |= bias
     for kind in ("bca", "percentile", "basic", "t") if boot.is_plain else ("percentile", "basic", "t"):
+        if kind == "t" and boot.errors is None:
+            continue
         ends = resampling.interval(boot, kind, level=level)
         low, high = ideal.intervals.get(kind, (math.nan, math.nan))
-        results |= {f"{kind}_low": beside(ends.low, low), f"{kind}_high": beside(ends.high, high)}
+        results |= {f"{kind}_low": beside(ends.low, low, shift), f"{kind}_high": beside(ends.high, high, shift)}
     return results | bias | {"resamples": Estimate(boot.replicates.size), "undefined": Estimate(boot.undefined)}
 
 
@@ -112,14 +133,27 @@ def _observed_t(boot: resampling.Bootstrap, null: float) -> float:
 
 
 def verdict(
-    run: Run, results: dict[str, Estimate], data_name: str, method: str, n: int, level: float, test: bool, null: float
+    run: Run,
+    results: dict[str, Estimate],
+    data_name: str,
+    method: str,
+    block_length: int,
+    n: int,
+    level: float,
+    test: bool,
+    null: float,
 ) -> list[Finding]:
     boot, ends = run.boot, ends_of(results)
     error = boot.standard_error.estimate
-    trouble = (unfit_model(boot) if method == "parametric" else None) or unusable_replicates(boot)
+    trouble = (unfit_model(boot) if method in ("parametric", "residuals") else None) or unusable_replicates(boot)
     troubles = [trouble] if trouble else [impossible_end(boot.statistic.name, ends), thin_tail(boot, level, n)]
     findings = [finding for finding in troubles if finding] or [shape(boot.estimate, ends)]
-    findings += order_findings(boot.data, boot.statistic, data_name, error)
+    if method == "blocks":
+        findings += block_findings(boot.data, boot.statistic, block_length)
+    else:
+        findings += order_findings(boot.data, boot.statistic, data_name, error, has_blocks=True)
+    if boot.errors is None:
+        findings.append(remark("not_studentised"))
     if boot.replicates.size < n:
         findings.append(warning("fewer_resamples", n=boot.data.shape[1], done=boot.replicates.size, asked=n))
     if boot.undefined:
@@ -136,6 +170,8 @@ def verdict(
         else:
             findings.append(remark("tested_under_null", null=null, p=p))
         findings += dissenting_intervals(ends, null, p, level)
+    if any(finding.level == "warning" for finding in findings):  # otherwise the check of every verdict says so
+        findings += typed_findings(boot.statistic)
     return sorted(findings, key=lambda finding: finding.level != "warning")
 
 
@@ -192,10 +228,12 @@ def figure(
     if test:
         intervals.rule("null", looks.WRONG, x=null)
     table = Table(Text("intervals", level=level), ["kind", "low", "high"], [[k, *pair] for k, pair in ends.items()])
+    if boot.errors is None:
+        return Figure(histogram, intervals, tables=[table])
     return Figure(histogram, intervals, _pivot_panel(run, test, null, bins), featured=True, tables=[table])
 
 
-def scene(run: Run, method: str, statistic: str, column: str, column_y: str) -> Scene:
+def scene(run: Run, method: str, block_length: int, statistic: str, column: str, column_y: str) -> Scene:
     boot = run.boot
     steps = min(boot.first_resamples.shape[1], 50_000 // min(boot.data.size, MOST_SHOWN))
     values, defined = boot.values[:steps], ~np.isnan(boot.values[:steps])
@@ -203,19 +241,22 @@ def scene(run: Run, method: str, statistic: str, column: str, column_y: str) -> 
     spread = np.sqrt(np.maximum(np.cumsum(d**2) - np.cumsum(d) ** 2 / count, 0) / (count - 1))
     spread[count < 2] = np.nan
     captions: dict[str, Any] = {"m": boot.size, "value": values, "raw": boot.replicates[:steps], "theta": boot.estimate}
-    captions |= {"spread": spread, "name": name_of(statistic)}
+    captions |= {"spread": spread, "name": name_of(statistic), "length": block_length}
     if boot.population.members is not None:
         rows = np.sort(np.tensordot(np.array([1, 1j])[: len(boot.data)], boot.first_resamples[:, :steps], 1))
         captions["different"] = 1 + np.count_nonzero(np.diff(rows), axis=1)
     drawing = "resample" if boot.population.members is not None else method
-    computing = Beat("compute" if boot.is_plain else "compute_moved", when=defined)
+    computing = Beat("compute" if boot.is_plain or method in ("residuals", "blocks") else "compute_moved", when=defined)
     beats = [
         Beat("draw", 1, caption=drawing),
         Beat("statistic", 2, variants=[computing, Beat("undefined")]),
         Beat("record", (3, 4), when=defined),
     ]
     scene = Scene(steps, beats, captions, draws=values[defined], total=boot.replicates.size)
-    add_resamples(scene, boot, [column, column_y], "draw")
+    if method == "blocks":
+        add_blocks(scene, boot, column, block_length, "draw")
+    else:
+        add_resamples(scene, boot, [column, column_y], "draw")
 
     histogram = scene.panel("replicates", Axis(name_of(statistic), span_of(np.array(bulk_range(values)))), "density")
     histogram.at("record").histogram(values, "resamples", bins=30)
@@ -228,12 +269,13 @@ def scene(run: Run, method: str, statistic: str, column: str, column_y: str) -> 
 
 
 def draws(run: Run) -> dict[str, np.ndarray]:
-    return {"replicate": run.boot.replicates, "rescaled": run.boot.values, "t": run.boot.studentised}
+    table = {"replicate": run.boot.replicates, "rescaled": run.boot.values}
+    return table if run.boot.errors is None else table | {"t": run.boot.studentised}
 
 
 def program(run: Run) -> Program:
     boot = run.boot
-    values = statistic_values(boot.statistic) | data_values(boot.data)
+    values = statistic_values(boot.statistic, boot.data.shape[1]) | data_values(boot.data)
     return Program(
         bootstrap_replicates, bootstrap_recipe, plot=BOOTSTRAP_PLOT, B=boot.replicates.size, m=boot.size, **values
     )
@@ -241,11 +283,12 @@ def program(run: Run) -> Program:
 
 LAB = Lab(
     params={
-        **data_params(),
-        "method": Choice("plain", ("plain", "parametric", "smoothed", "m-out-of-n")),
+        **data_params({**SAMPLES, "lake-huron": Sample("lake_huron.csv")}),
+        "method": Choice("plain", ("plain", "parametric", "smoothed", "m-out-of-n", "residuals", "blocks")),
         "model": Choice("normal", ("normal", "exponential"), when={"method": "parametric"}),
         "bandwidth": Number(0.3, 0.05, 2, step=0.05, when={"method": "smoothed"}),
         "m_power": Number(0.7, 0.3, 0.95, step=0.05, when={"method": "m-out-of-n"}),
+        "block_length": Integer(5, 2, 1000, log=True, when={"method": "blocks"}),
         "n": Integer(10_000, 100, 500_000, log=True),
         "level": Number(0.95, 0.5, 0.99, step=0.01, more=True),
         "test": Switch(False, more=True),
@@ -259,6 +302,7 @@ LAB = Lab(
     scene=scene,
     draws=draws,
     program=program,
+    formula=typed_formula,
     headlines=5,
     scenarios={
         "exponential": Scenario({"method": "parametric", "model": "exponential"}, expect="skewed"),
@@ -269,5 +313,6 @@ LAB = Lab(
     questions={
         "more-resamples": Scenario({"n": 200_000}, expect="skewed"),
         "maximum": Scenario({"statistic": "maximum"}, expect="at_the_edge", fails=True),
+        "blocks": Scenario({"data": "lake-huron", "method": "blocks", "block_length": 14, "n": 4000}, "in_blocks"),
     },
 )

@@ -7,8 +7,20 @@ import numpy as np
 from pages.resampling._order import order_findings
 from pages.resampling._pictures import KINDS, name_of, span_of
 from pages.resampling._programs import COVERAGE_PLOT, coverage_recipe, data_values, statistic_values
-from pages.resampling._samples import PAIRED, SAMPLES, affordable, data_params, observations, resample_size
-from simlib import Estimate, resampling
+from pages.resampling._samples import (
+    SAMPLES,
+    affordable,
+    check_rows,
+    check_settles,
+    chosen_rule,
+    cost_of,
+    data_params,
+    observations,
+    resample_size,
+    time_for,
+)
+from pages.resampling._typed import typed_formula
+from simlib import Estimate, SimulationError, resampling
 from simlib.progress import watched
 from simlib.resampling.accuracy import side_missed
 from simulario import (
@@ -24,6 +36,7 @@ from simulario import (
     Program,
     Sample,
     Scenario,
+    Source,
     Table,
     Text,
     bulk_range,
@@ -41,6 +54,28 @@ _SHOWN = 100
 _FEWEST_MISSES = 15
 
 
+def _as_population(x: np.ndarray, rule: resampling.Statistic, rng: np.random.Generator) -> resampling.Population:
+    """Many copies of the data, in which a typed var(x), with its n − 1, is the population's variance."""
+    check_rows(rule, len(x))
+    check_settles(rule, x)
+    return resampling.empirical(rng.permutation(np.repeat(x, 100_000 // len(x), axis=0)))
+
+
+def _cost_of_repeat(rule: resampling.Statistic, sizes: dict[int, int], resamples: int) -> float:
+    overhead = 0 if rule.name == "typed" else 12
+    return resamples * sum(cost_of(rule, m + overhead, studentised=True) for m in sizes.values())
+
+
+def _affordable_sizes(rule: resampling.Statistic, sizes: dict[int, int], repeats: int, n: int) -> dict[int, int]:
+    """The sample sizes, less the largest if a typed statistic's jackknife would take too long there."""
+    kept = dict(sizes)
+    while len(kept) > 1 and time_for(_cost_of_repeat(rule, kept, n), 0.8) < repeats:
+        kept.popitem()
+    if time_for(_cost_of_repeat(rule, kept, n)) < 30:
+        raise SimulationError("typed_too_slow", "This statistic would take too long at this size.")
+    return kept
+
+
 def simulate(
     rng: np.random.Generator,
     data: dict[str, np.ndarray],
@@ -48,6 +83,7 @@ def simulate(
     column: str,
     column_y: str,
     statistic: str,
+    expression: str,
     probability: float,
     trim: float,
     size: int,
@@ -57,13 +93,17 @@ def simulate(
     n: int,
     level: float,
 ) -> Run:
-    rule = resampling.named_statistic(statistic, probability=probability, trim=trim)
-    if data:
-        population = resampling.empirical(observations(data, column, column_y, statistic))
+    rule = chosen_rule(statistic, expression, probability, trim)
+    if data and statistic == "typed":
+        population = _as_population(observations(data, column, column_y, rule), rule, rng)
+    elif data:
+        population = resampling.empirical(observations(data, column, column_y, rule))
     else:
-        population = resampling.named_population(law, paired=statistic in PAIRED)
+        population = resampling.named_population(law, paired=rule.variables == 2)
     sizes = {k: k if method == "plain" else resample_size(k, m_power) for k in (size, 2 * size, 4 * size, 8 * size)}
-    repeats = min(repeats, affordable(statistic, n * sum(m + 12 for m in sizes.values()), 0.8))
+    if statistic == "typed":
+        sizes = _affordable_sizes(rule, sizes, repeats, n)
+    repeats = min(repeats, affordable(_cost_of_repeat(rule, sizes, n), 0.8))
     return {
         k: resampling.coverage(population, rule, k, repeats=repeats, resamples=n, size=m, level=level, rng=rng)
         for k, m in watched(sizes.items())
@@ -133,6 +173,7 @@ def verdict(
     column: str,
     column_y: str,
     statistic: str,
+    expression: str,
     probability: float,
     trim: float,
     level: float,
@@ -146,9 +187,9 @@ def verdict(
         findings = [_edge_finding(run, level)]
     else:
         findings = _level_findings(run, level)
+    rule = chosen_rule(statistic, expression, probability, trim)
     if data:
-        columns = np.atleast_2d(observations(data, column, column_y, statistic).T)
-        rule = resampling.named_statistic(statistic, probability=probability, trim=trim)
+        columns = np.atleast_2d(observations(data, column, column_y, rule).T)
         findings += order_findings(columns, rule, data_name)
     if lacking := max(np.isnan(study.outcomes(kind)).mean() for kind in study.ends):
         findings.append(remark("without_interval", share=lacking))
@@ -156,6 +197,10 @@ def verdict(
         findings.append(remark("endless", share=endless))
     if done < repeats:
         findings.append(warning("fewer_repeats", done=done, asked=repeats))
+    if statistic == "typed":
+        findings.append(remark("typed_truth", truth=study.truth))
+    if len(run) < 4:
+        findings.append(remark("fewer_sizes", n=max(run)))
     return findings
 
 
@@ -258,18 +303,21 @@ def program(
     column: str,
     column_y: str,
     statistic: str,
+    expression: str,
     probability: float,
+    trim: float,
     size: int,
     method: str,
     m_power: float,
     n: int,
     interval: str,
 ) -> Program:
-    values = statistic_values(resampling.named_statistic(statistic, probability=probability))
+    rule = chosen_rule(statistic, expression, probability, trim)
+    values = statistic_values(rule, size)
     if data:
-        values |= data_values(np.atleast_2d(observations(data, column, column_y, statistic).T))
+        values |= data_values(np.atleast_2d(observations(data, column, column_y, rule).T))
     else:
-        values |= {"x": None, "y": None}
+        values |= {"x": Source(""), "y": Source("")}
     return Program(
         side_missed,
         coverage_recipe,
@@ -306,6 +354,7 @@ LAB = Lab(
     scene=scene,
     draws=draws,
     program=program,
+    formula=typed_formula,
     shows=("one_sided",),
     scenarios={
         "studentised": Scenario({"interval": "t", "repeats": 600}, expect="one_sided"),

@@ -8,7 +8,17 @@ import numpy as np
 from pages.resampling._order import order_findings
 from pages.resampling._pictures import DATA, MOST_SHOWN, OBSERVED, name_of, span_of, spread_evenly
 from pages.resampling._programs import JACKKNIFE_PLOT, data_values, jackknife_recipe, statistic_values
-from pages.resampling._samples import affordable, beside, data_params, observations
+from pages.resampling._samples import (
+    affordable,
+    beside,
+    check_magnitude,
+    check_rows,
+    chosen_rule,
+    cost_of,
+    data_params,
+    observations,
+)
+from pages.resampling._typed import typed_findings, typed_formula
 from simlib import Estimate, resampling
 from simlib.resampling.leave_out import jackknife_estimates
 from simlib.resampling.variation import fresh_ratios, variation_of
@@ -31,6 +41,7 @@ from simulario import (
 from simulario.scene import Beat, Scene
 
 _LARGEST_FRESH = 100
+_LARGEST_FRESH_TYPED = 12
 _PSEUDO = looks.series(2)
 
 
@@ -46,15 +57,21 @@ def simulate(
     column: str,
     column_y: str,
     statistic: str,
+    expression: str,
     probability: float,
     trim: float,
     n: int,
 ) -> Run:
-    x = observations(data, column, column_y, statistic)
-    rule = resampling.named_statistic(statistic, probability=probability, trim=trim)
+    rule = chosen_rule(statistic, expression, probability, trim)
+    x = observations(data, column, column_y, rule)
+    check_rows(rule, len(x))
     jackknife = resampling.jackknife(x, rule)
-    boot = resampling.bootstrap(x, rule, min(2000, affordable(statistic, len(x), 0.5)), rng=rng)
-    size, law = min(max(len(x), 4), _LARGEST_FRESH), resampling.smoothed(x)
+    boot = resampling.bootstrap(x, rule, min(2000, affordable(cost_of(rule, len(x)), 0.5)), rng=rng)
+    check_magnitude(boot.replicates)
+    law = resampling.smoothed(x)
+    size = min(max(len(x), 4), _LARGEST_FRESH_TYPED if statistic == "typed" else _LARGEST_FRESH)
+    if statistic == "typed":
+        n = min(n, affordable(cost_of(rule, 10 * size, studentised=True), 0.7))
     sizes = (size, 10 * size) if boot.standard_error.estimate else ()
     return Run(jackknife, boot, {m: fresh_ratios(rng, law, rule, m, n) for m in sizes})
 
@@ -76,6 +93,10 @@ def measure(run: Run, statistic: str) -> dict[str, Estimate]:
     }
 
 
+def _takes_few_values(jackknife: resampling.Jackknife) -> bool:
+    return np.unique(jackknife.left_out).size <= jackknife.left_out.size / 2
+
+
 def _error_findings(run: Run, results: dict[str, Estimate]) -> list[Finding]:
     jackknife = run.jackknife
     other = results["bootstrap_error"].estimate
@@ -84,10 +105,12 @@ def _error_findings(run: Run, results: dict[str, Estimate]) -> list[Finding]:
         return [warning("no_variation")]
     if size < 5:
         return [warning("tiny_sample", n=size)]
-    if run.boot.statistic.probability is not None:
+    small, large = results["variation"].estimate, results["variation_tenfold"].estimate
+    # Nothing says whether a typed statistic is smooth, except that its error doesn't settle in larger samples.
+    is_rough = run.boot.statistic.name == "typed" and large > max(0.35, 0.7 * small) and _takes_few_values(jackknife)
+    if run.boot.statistic.probability is not None or is_rough:
         if not jackknife.variance:
             return [warning("blind", other=other)]
-        small, large = results["variation"].estimate, results["variation_tenfold"].estimate
         return [warning("not_smooth", count=np.unique(jackknife.left_out).size, n=size, small=small, large=large)]
     if 0.8 < jackknife.standard_error / other < 1.25:
         findings = [passed("agrees", error=jackknife.standard_error, other=other)]
@@ -103,7 +126,7 @@ def _error_findings(run: Run, results: dict[str, Estimate]) -> list[Finding]:
 
 def verdict(run: Run, results: dict[str, Estimate], data_name: str) -> list[Finding]:
     order = order_findings(run.boot.data, run.boot.statistic, data_name, results["bootstrap_error"].estimate)
-    return _error_findings(run, results) + order
+    return _error_findings(run, results) + order + typed_findings(run.boot.statistic)
 
 
 def figure(run: Run, statistic: str, column: str) -> Figure:
@@ -151,7 +174,7 @@ def draws(run: Run) -> dict[str, np.ndarray]:
 
 
 def program(run: Run) -> Program:
-    values = statistic_values(run.boot.statistic) | data_values(run.boot.data)
+    values = statistic_values(run.boot.statistic, run.boot.data.shape[1]) | data_values(run.boot.data)
     return Program(jackknife_estimates, jackknife_recipe, plot=JACKKNIFE_PLOT, B=run.boot.replicates.size, **values)
 
 
@@ -164,6 +187,7 @@ LAB = Lab(
     scene=scene,
     draws=draws,
     program=program,
+    formula=typed_formula,
     headlines=5,
     scenarios={
         "variance": Scenario({"statistic": "variance"}, expect="agrees"),

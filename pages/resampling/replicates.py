@@ -8,7 +8,18 @@ import numpy as np
 from pages.resampling._order import order_findings
 from pages.resampling._pictures import span_of
 from pages.resampling._programs import REPLICATES_PLOT, data_values, replicates_recipe, statistic_values
-from pages.resampling._samples import affordable, beside, data_params, observations
+from pages.resampling._samples import (
+    affordable,
+    beside,
+    check_magnitude,
+    check_rows,
+    chosen_rule,
+    cost_of,
+    data_params,
+    observations,
+    time_for,
+)
+from pages.resampling._typed import typed_findings, typed_formula
 from simlib import Estimate, SimulationError, resampling
 from simlib.resampling.accuracy import error_variation
 from simlib.resampling.variation import kurtosis_error, relative_spread, running_errors, variation_of
@@ -50,19 +61,25 @@ def simulate(
     column: str,
     column_y: str,
     statistic: str,
+    expression: str,
     probability: float,
     trim: float,
     n: int,
     repeats: int,
 ) -> Run:
-    x = observations(data, column, column_y, statistic)
-    rule = resampling.named_statistic(statistic, probability=probability, trim=trim)
-    most = affordable(statistic, len(x))
+    rule = chosen_rule(statistic, expression, probability, trim)
+    x = observations(data, column, column_y, rule)
+    check_rows(rule, len(x))
+    most = affordable(cost_of(rule, len(x)))
     repeats = min(repeats, max(most // n, _FEWEST_REPEATS))
     boot = resampling.bootstrap(x, rule, repeats * min(n, max(most // repeats, 5)), rng=rng)
+    check_magnitude(boot.replicates)
     if not boot.standard_error.estimate:
         raise SimulationError("replicates_all_equal", "Every resample gives the same value.")
-    pilot = resampling.bootstrap(x, rule, min(2000, affordable(statistic, len(x), 0.2)), studentise=True, rng=rng)
+    cost = cost_of(rule, len(x), studentised=True)
+    if statistic == "typed" and time_for(cost) < 40:
+        return Run(boot, boot.replicates.reshape(repeats, -1), np.empty(0))
+    pilot = resampling.bootstrap(x, rule, min(2000, affordable(cost, 0.2)), studentise=True, rng=rng)
     return Run(boot, boot.replicates.reshape(repeats, -1), np.asarray(pilot.errors))
 
 
@@ -109,7 +126,7 @@ def verdict(
         findings.append(warning("some_undefined", share=run.boot.undefined))
     if done * b < repeats * n:
         findings.append(warning("fewer_runs", n=size, repeats=done, b=b))
-    return findings
+    return findings + typed_findings(run.boot.statistic)
 
 
 def _limit(results: dict[str, Estimate]) -> tuple[float, str]:
@@ -174,7 +191,7 @@ def draws(run: Run) -> dict[str, np.ndarray]:
 
 def program(run: Run) -> Program:
     repeats, resamples = run.replicates.shape
-    values = statistic_values(run.boot.statistic) | data_values(run.boot.data)
+    values = statistic_values(run.boot.statistic, run.boot.data.shape[1]) | data_values(run.boot.data)
     return Program(error_variation, replicates_recipe, plot=REPLICATES_PLOT, repeats=repeats, B=resamples, **values)
 
 
@@ -194,6 +211,7 @@ LAB = Lab(
     scene=scene,
     draws=draws,
     program=program,
+    formula=typed_formula,
     headlines=5,
     scenarios={
         "twenty": Scenario({"n": 20}, expect="too_few", fails=True),

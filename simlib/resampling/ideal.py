@@ -11,6 +11,7 @@ from scipy.special import betainc, gammaincinv, gammaln, ndtri, stdtrit
 from simlib import checks
 from simlib.resampling._common import centred
 from simlib.resampling.intervals import acceleration, basic_interval, bca_probabilities, percentile_interval, tails
+from simlib.resampling.populations import Scheme
 from simlib.resampling.replicates import Bootstrap
 
 _MOST_CELLS = 1_000_000
@@ -37,13 +38,17 @@ def ideal_bootstrap(boot: Bootstrap, *, level: float = 0.95) -> IdealBootstrap:
     """The exact values that a bootstrap tends to as its resamples grow in number. Its replicates are not used.
 
     Known: the moments of a mean or a variance; the whole law of a quantile, of the mean of data with few decimals
-    (by convolution), and of the mean under a normal or exponential model.
+    (by convolution), and of the mean under a normal or exponential model; the error of a mean by blocks, and of a
+    slope by residuals.
 
     >>> boot = simlib.resampling.bootstrap([0, 0, 1, 1], "mean", 2, rng=rng)
     >>> simlib.resampling.ideal_bootstrap(boot).standard_error
     0.25
     """
     checks.proportion(level=level)
+    if isinstance(boot.population, Scheme):
+        error = boot.population.exact_errors.get(boot.statistic.name)
+        return IdealBootstrap() if error is None or boot.size != boot.data.shape[1] else IdealBootstrap(0.0, error)
     members, p = boot.population.members, boot.statistic.probability
     ideal, law = _moments(boot), None
     if boot.statistic.name == "mean" and boot.population.name in ("normal", "exponential"):

@@ -66,6 +66,23 @@ class Population(Distribution):
         )
 
 
+class Scheme(Population):
+    """Draws whole resamples that are built from `data`, along the last axis, and not independent observations.
+
+    A statistic's value in it is that of the data. `exact_errors` has the ideal standard error, by name, of the
+    statistics that are linear in what is drawn.
+    """
+
+    data: np.ndarray
+    exact_errors: dict[str, float]
+
+    def __init__(
+        self, name: str, draw: Callable[..., np.ndarray], data: np.ndarray, exact_errors: dict[str, float]
+    ) -> None:
+        super().__init__(name, draw, *_moments(data), lambda p: np.quantile(data[0], p, method="inverted_cdf"))
+        vars(self).update(data=data, exact_errors=exact_errors)
+
+
 def with_replacement(data: np.ndarray, size: Any, rng: np.random.Generator) -> np.ndarray:
     """Draws from the data, which have a row for each variable, so that a pair stays together."""
     n = data.shape[1]

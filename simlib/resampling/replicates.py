@@ -118,7 +118,7 @@ def bootstrap(
 
     A fitted or `smoothed` population makes it the parametric or smoothed bootstrap, and a `size` below the data's makes
     it m-out-of-n. `studentise` also keeps each resample's own standard error, for the t interval and the p-value.
-    A frozen SciPy distribution also serves as the population.
+    `moving_blocks`, `regression_residuals` and a frozen SciPy distribution also serve as the population.
 
     >>> boot = simlib.resampling.bootstrap([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487], "mean", rng=rng)
     >>> round(boot.estimate), round(boot.standard_error.estimate, -1)

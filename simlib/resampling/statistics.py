@@ -14,7 +14,7 @@ import numpy as np
 
 from simlib.errors import SimulationError
 from simlib.resampling._common import centred, check_digits, dot, jackknife_error, total
-from simlib.resampling.populations import Population
+from simlib.resampling.populations import Population, Scheme
 
 STATISTICS = ("mean", "median", "variance", "trimmed-mean", "quantile", "maximum", "ratio", "correlation", "slope")
 Reduction = Callable[..., np.ndarray]
@@ -55,6 +55,8 @@ class Statistic:
     def value_in(self, population: Population) -> float:
         """What the statistic estimates when samples come from `population`."""
         population = Population.of(population)
+        if isinstance(population, Scheme):
+            return observed(self, population.data)
         if population.members is not None:
             return observed(self, population.members)
         value = float(self.parameter(population)) if self.parameter else math.nan
@@ -258,5 +260,5 @@ def observed(statistic: Statistic, columns: np.ndarray) -> float:
     check_digits(columns)
     value = float(statistic.of(*columns))
     if not math.isfinite(value):
-        raise SimulationError("statistic_undefined", "The statistic is undefined on these data: it divides by zero.")
+        raise SimulationError("statistic_undefined", "The statistic is undefined on these data.")
     return value

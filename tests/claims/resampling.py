@@ -4,22 +4,17 @@ import numpy as np
 from scipy import stats
 
 from simlib import resampling
+from simulario.labs.catalogue import PAGES
 from tests.support.claims import Edit, computed, exact, given, result
 
-# Annual levels in feet, 1875 to 1972, from Brockwell and Davis (1991); as in R's datasets::LakeHuron.
-LAKE_HURON = """level
-580.38 581.86 580.97 580.8 579.79 580.39 580.42 580.82 581.4 581.32 581.44 581.68 581.17 580.53 580.01 579.91 579.14
-579.16 579.55 579.67 578.44 578.24 579.1 579.09 579.35 578.82 579.32 579.01 579 579.8 579.83 579.72 579.89 580.01
-579.37 578.69 578.19 578.67 579.55 578.92 578.09 579.37 580.13 580.14 579.51 579.24 578.66 578.86 578.05 577.79 576.75
-576.75 577.82 578.64 580.58 579.48 577.38 576.9 576.94 576.24 576.84 576.85 576.9 577.79 578.18 577.51 577.23 578.42
-579.61 579.05 579.26 579.22 579.38 579.1 577.95 578.12 579.75 580.85 580.41 579.96 579.61 578.76 578.18 577.21 577.13
-579.1 578.25 577.91 576.89 575.96 576.8 577.68 578.38 578.52 579.74 579.31 579.89 579.96
-""".replace(" ", "\n")
+LAKE_HURON = (PAGES / "data" / "lake_huron.csv").read_text(encoding="utf-8")
 # Fifteen law schools, from Efron and Tibshirani (1993).
 LAW = """\
 LSAT,GPA 576,3.39 635,3.30 558,2.81 578,3.03 666,3.44 580,3.07 555,3.00 661,3.43 651,3.36 605,3.13 653,3.12 575,2.74
 545,2.76 572,2.88 594,2.96
 """.replace(" ", "\n")
+UNEQUAL = "x,y\n-30,0\n25,1\n-8,2\n40,3\n12,4\n" + "".join(f",{i % 7}\n" for i in range(15))
+TWO_WALKS = "x,y\n" + "".join(f"{x},{y}\n" for x, y in np.random.default_rng(0).normal(size=(60, 2)).cumsum(axis=0))
 
 
 def column(outcome):
@@ -50,6 +45,10 @@ QUOTED = {
         },
         "scenario.correlation.note": {"272": computed(size)},
         "quiz.more-resamples.answer": {"12 observations": computed(size)},
+        "quiz.blocks.answer": {
+            "0.13": computed(lambda outcome: column(outcome).std() / np.sqrt(size(outcome))),
+            "0.33": exact("standard_error"),
+        },
         "quiz.maximum.answer": {
             "65%": computed(lambda outcome: np.mean(outcome.draws()["replicate"] == 487), within=0.03),
             "(1 - 1/12)^{12}": computed(size, says=12),
@@ -80,6 +79,17 @@ QUOTED = {
             "0.084": result("standard_error"),
             "about the same": result("bootstrap_error", says=0.084),
         },
+    },
+    "resampling/permutation": {
+        "scenario.one-sided.note": {"0.198": exact("p_value", alternative="two-sided"), "0.099": exact("p_value")},
+        "scenario.pairs.note": {
+            "Just 4": computed(lambda outcome: outcome.results["p_value"].exact * 2**10),
+            "1024": result("arrangements"),
+        },
+        "scenario.independence.note": {"0.80": result("statistic")},
+        "scenario.unequal-spreads.note": {"24%": result("rejection_rate")},
+        "quiz.unpaired.answer": {"0.004": exact("p_value", design="pairs"), "0.08": exact("p_value")},
+        "quiz.studentised.answer": {"24%": result("rejection_rate", statistic="mean"), "6%": result("rejection_rate")},
     },
     "resampling/replicates": {
         "scenario.twenty.note": {
@@ -128,6 +138,7 @@ def misses(too_low):
 
 MARKS = {
     "resampling/bootstrap": {"intervals": lower_ends},
+    "resampling/permutation": {"the_data": lambda outcome: {"mean": {"soybean": 3450 / 14, "linseed": 2625 / 12}}},
     "resampling/coverage": {"too_low": misses(too_low=True), "too_high": misses(too_low=False)},
 }
 
@@ -137,6 +148,9 @@ MISTAKES = {
         ({"file": LAW, "statistic": "correlation", "n": 2000}, "impossible_end"),
         ({"statistic": "variance", "n": 2000}, "impossible_end"),
         ({"n": 100}, "thin_tail"),
+        ({"data": "lake-huron", "method": "blocks", "block_length": 2, "n": 1000}, "short_blocks"),
+        ({"data": "lake-huron", "method": "blocks", "block_length": 45, "n": 1000}, "few_blocks"),
+        ({"method": "blocks", "n": 1000}, "sorted_blocks"),
         ({"file": "passed\n" + "1\n0\n1\n" * 4, "n": 1000}, "lumpy"),
         ({"data": "faithful", "method": "parametric", "model": "exponential", "n": 500}, "model_matters"),
     ],
@@ -148,6 +162,15 @@ MISTAKES = {
     "resampling/jackknife": [
         ({"file": LAKE_HURON, "n": 100}, "autocorrelated"),
         ({"statistic": "maximum", "n": 100}, "not_smooth"),
+        ({"expression": "median(x)", "n": 200}, "not_smooth"),
+    ],
+    "resampling/permutation": [
+        ({"expression": "var(x)/var(y)", "n": 500}, "off_centre"),
+        ({"expression": "sum(x) + sum(y)", "n": 500}, "never_changes"),
+        ({"file": "x,y\n1,4\n2,5\n3,7\n", "n": 500}, "few_arrangements"),
+        ({"file": UNEQUAL, "n": 500}, "unequal_spreads"),
+        ({"file": TWO_WALKS, "design": "independence", "n": 500}, "two_series"),
+        ({"file": "x,y\n4,1\n5,2\n6,3\n", "alternative": "greater", "n": 1000}, "borderline"),
     ],
     "resampling/replicates": [
         ({"file": LAKE_HURON, "repeats": 20}, "autocorrelated"),
@@ -156,6 +179,9 @@ MISTAKES = {
 }
 
 CONTROLS = {
+    "resampling/permutation": {
+        "group": {"file": "v,a,b\n1,p,r\n2,p,s\n4,p,r\n8,q,s\n9,q,r\n7,q,s", "n": "200"},
+    },
     "resampling/replicates": {
         "column_y": {"file": "x,y,z\n1,2,9\n2,1,4\n3,5,5\n4,3,1\n5,8,2\n6,6,3", "statistic": "ratio", "repeats": "20"},
     },
@@ -164,4 +190,6 @@ CONTROLS = {
 EDITS = {
     # Resamples four times as large halve the standard error, √(Σ(x − x̄)²)/n = 37.65.
     "resampling/bootstrap": [Edit("[m] * B", "[4 * m] * B", "standard_error", 37.65 / 2, 0.6)],
+    # Counting one tail gives the exact one-sided p-value.
+    "resampling/permutation": [Edit("np.abs(t_star) >= abs(t)", "t_star >= t", "p_value", 0.099384, 0.012)],
 }
