@@ -60,6 +60,12 @@ def test_groups_may_be_two_columns_or_named_in_one(text):
     assert own(text, statistic="rank", alternative="greater").results["p_value"].exact == pytest.approx(expected)
 
 
+def test_equal_values_are_no_evidence():
+    outcome = own("a,b\n" + "0.1,0.1\n" * 7 + "0.1,\n")
+    assert codes(outcome) == ["never_changes"]
+    assert outcome.results["p_value"].estimate == outcome.results["p_value"].exact == 1
+
+
 def test_incomplete_pairs_are_reported():
     assert "incomplete_pairs" in codes(own("a,b\n5,1\n7,2\n8,3\n9,6\n,4\n", design="pairs"))
 
@@ -83,4 +89,3 @@ def test_awkward_data_give_a_result_or_an_explanation(name, design):
             assert f"error.{error.code}" in words_for("es", LAB)
         else:
             assert "far_from_exact" not in codes(outcome)
-            assert name != "constant" or "never_changes" in codes(outcome)
