@@ -11,12 +11,16 @@ from simlib import SimulationError
 _MOST_GROUPS = 200
 
 
+def _is_two_codes(cells: np.ndarray) -> bool:
+    return cells.dtype.kind == "f" and cells.size > 3 and not np.isnan(cells).any() and np.unique(cells).size == 2
+
+
 def grouping_column(columns: Mapping[str, Any], chosen: Mapping[str, str]) -> str:
     """The first column of text in which names repeat, or else one of just two numbers."""
     texts = (
         name for name, cells in columns.items() if cells.dtype.kind != "f" and 1 < len(set(cells)) <= len(cells) / 2
     )
-    codes = (name for name, cells in columns.items() if len(cells) > 3 and np.unique(cells).size == 2)
+    codes = (name for name, cells in columns.items() if _is_two_codes(cells))
     return next(texts, "") or next(codes, "")
 
 

@@ -313,6 +313,6 @@ LAB = Lab(
     questions={
         "more-resamples": Scenario({"n": 200_000}, expect="skewed"),
         "maximum": Scenario({"statistic": "maximum"}, expect="at_the_edge", fails=True),
-        "blocks": Scenario({"data": "lake-huron", "method": "blocks", "block_length": 12, "n": 4000}, "in_blocks"),
+        "blocks": Scenario({"data": "lake-huron", "method": "blocks", "block_length": 13, "n": 4000}, "in_blocks"),
     },
 )

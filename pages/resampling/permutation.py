@@ -219,7 +219,9 @@ LAB = Lab(
         "expression": StatisticText("median(x) - median(y)", selects=("statistic", "typed")),
         "column": Column(keep_missing=True, when=_FROM_FILE),
         "group": Column(labels=True, optional=True, suggests=grouping_column, when=_GROUPED),
-        "column_y": Column(optional=True, keep_missing=True, suggests=column_unless_grouped, when=_FROM_FILE),
+        "column_y": Column(
+            optional=True, keep_missing=True, suggests=column_unless_grouped, when={"data": ("sleep", "own")}
+        ),
         "sd_ratio": Number(1.0, 0.25, 8, step=0.25, when={"data": "simulated"}),
         "n": Integer(10_000, 100, 500_000, log=True),
         "alternative": Choice("two-sided", ALTERNATIVES, more=True),
