@@ -1,9 +1,10 @@
 """The one kind of distribution: a proposal, an exact law and a population are each a `Distribution`."""
 
+import inspect
 import math
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from dataclasses import KW_ONLY, FrozenInstanceError, dataclass, make_dataclass
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from scipy import special
@@ -13,6 +14,7 @@ from simlib.errors import SimulationError
 
 Function = Callable[[Any], Any]
 Sampler = Callable[[Any, np.random.Generator], np.ndarray]
+Kind = TypeVar("Kind", bound=type)
 
 
 def _lacking(what: str) -> Callable[..., Any]:
@@ -97,6 +99,19 @@ class Distribution:
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.name!r}, mean={self.mean}, variance={self.variance})"
+
+
+def record_of_arguments(kind: Kind) -> Kind:
+    """Makes a subclass a frozen dataclass of its constructor's arguments: `replace`, `==` and `hash` go by those."""
+
+    def refuse(self: Any, name: str, value: Any) -> NoReturn:
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
+
+    record = make_dataclass(kind.__name__, inspect.signature(kind).parameters, frozen=True)
+    members = {name: getattr(record, name) for name in ("__dataclass_fields__", "__match_args__", "__eq__", "__hash__")}
+    for name, member in {**members, "__setattr__": refuse}.items():
+        setattr(kind, name, member)
+    return kind
 
 
 def _exp_of(log_density: Function) -> Function:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from simlib.distribution import Distribution
+from simlib.distribution import Distribution, record_of_arguments
 from simlib.errors import SimulationError
 
 if TYPE_CHECKING:
@@ -42,6 +42,7 @@ def draw_pareto(alpha: float, n: int, rng: np.random.Generator) -> np.ndarray:
     return 1 + rng.pareto(alpha, n)
 
 
+@record_of_arguments
 class Law(Distribution):
     """A `Distribution` on the line. `moments` counts how many of its first four moments are finite.
 

@@ -2,16 +2,28 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from simlib import checks
-from simlib.distribution import Distribution
+from simlib.distribution import Distribution, Sampler, record_of_arguments
 from simlib.errors import SimulationError
 from simlib.rejection.landscape import check_one_variable
 
 
+@dataclass(frozen=True)
+class _Draw:
+    """A proposal's `draw`, which equals any other with the same sampler."""
+
+    sampler: Sampler
+
+    def __call__(self, n: Any, rng: Any) -> np.ndarray:
+        return self.sampler(n if isinstance(n, tuple) else checks.whole("n", n), checks.generator(rng))
+
+
+@record_of_arguments
 class Proposal(Distribution):
     """A `Distribution` given by `draw(m, rng)`, which gives m draws, and its normalised `log_density` on arrays.
 
@@ -31,8 +43,9 @@ class Proposal(Distribution):
         scale: float = math.nan,
         tail_index: float = math.inf,
     ) -> None:
-        super().__init__(family, sampler=draw, log_density=log_density, tail_index=tail_index)
-        vars(self).update(family=family, location=location, scale=scale)
+        sampler = draw.sampler if isinstance(draw, _Draw) else draw
+        super().__init__(family, sampler=sampler, log_density=log_density, tail_index=tail_index)
+        vars(self).update(draw=_Draw(sampler), family=family, location=location, scale=scale)
 
     def __repr__(self) -> str:
         fields = ("family", "location", "scale", "tail_index")

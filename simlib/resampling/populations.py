@@ -18,6 +18,17 @@ Shape = tuple[int, ...]
 _KERNELS = 2000
 
 
+@dataclass(frozen=True)
+class _Seeded:
+    """A population's `draw`, which takes a count for a shape and a seed for a Generator."""
+
+    draw: Callable[..., np.ndarray]
+
+    def __call__(self, shape: Any, rng: Any) -> np.ndarray:
+        shape = tuple(shape) if np.ndim(shape) else (checks.whole("shape", shape),)
+        return self.draw(shape, rng=checks.generator(rng))
+
+
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Population(Distribution):
     """A `Distribution` of one or more variables. `draw(shape, rng=)` gives an array of that shape for each variable.
@@ -40,14 +51,22 @@ class Population(Distribution):
         members: np.ndarray | None = None,
         **known: Any,
     ) -> None:
-        def seeded(shape: Any, rng: Any) -> np.ndarray:
-            shape = tuple(shape) if np.ndim(shape) else (checks.whole("shape", shape),)
-            return draw(shape, rng=checks.generator(rng))
-
+        seeded = draw if isinstance(draw, _Seeded) else _Seeded(draw)
         known["sampler"] = lambda shape, rng: seeded(shape, rng)[0]
         known["variance"] = float(np.ravel(covariance)[0])
         super().__init__(name, mean=mean, quantile=quantile, **known)
         vars(self).update(draw=seeded, covariance=covariance, members=members)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Population):
+            return NotImplemented
+        if (self.name, self.draw, self.quantile) != (other.name, other.draw, other.quantile):
+            return False
+        arrays = [(getattr(self, name), getattr(other, name)) for name in ("mean", "covariance", "members")]
+        return all(mine is theirs or np.array_equal(mine, theirs) for mine, theirs in arrays)
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.draw, self.quantile))
 
     @staticmethod
     @checks.public
