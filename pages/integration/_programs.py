@@ -1,6 +1,7 @@
 """The recipes of this chapter's Code views, and their plots."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from simlib.integration.examples import growth, quarter_circle
 from simlib.integration.interval import Pair, change_of_variable
 from simlib.integration.moments import around_circle
 from simlib.integration.reduction import controlled_mean, mirrored_pairs, scrambled_nets, sum_of_cells
+from simlib.integration.resampling import resample_by_weight
 from simlib.integration.stratification import bisect, box_estimates
 from simlib.integration.trees import draw_from_leaves, leaf_chances, train
 
@@ -84,9 +86,8 @@ def importance_recipe(
     rate: float,
     phi: float,
     reach: float,
-    centre: float,
     spread: float,
-    tails: str,
+    g: Any,
     normalise: bool,
     n: int,
 ) -> None:
@@ -130,15 +131,10 @@ def importance_recipe(
         second = np.where(rng.random((n, 1)) < 0.2, anywhere, nearby)  # one time in five, anywhere
         w, terms = weighted_terms(closeness, log_uniform, log_mixture, np.hstack([first, second]))
     else:
-        from scipy import stats
 
         def log_f(x: np.ndarray) -> np.ndarray:
             return np.fmax(log_shape(x), -np.inf) - log_constant  # fmax turns nan into -inf, a density of 0
 
-        if tails == "t":
-            g = stats.t(3, centre, spread)  # the proposal
-        else:
-            g = stats.norm(centre, spread)  # the proposal
         x = g.rvs((n, 1), random_state=rng)
         w, terms = weighted_terms(integrand, log_f, g.logpdf, x)
 
@@ -151,6 +147,38 @@ def importance_recipe(
     print("integral =", estimate)
     print("standard_error =", error)  # it holds only if the terms have a finite variance
     print("effective_size =", np.round(w.sum() ** 2 / np.sum(w**2)))
+
+
+def resampling_recipe(
+    rng: np.random.Generator,
+    case: str,
+    log_f: Callable,
+    g: Any,
+    successes: int,
+    trials: int,
+    prior_a: float,
+    prior_b: float,
+    n: int,
+    size: int,
+    replace: bool,
+) -> None:
+    if case == "proportion":
+        from scipy import stats
+
+        points = rng.beta(prior_a, prior_b, n)  # the prior is the proposal
+        log_w = stats.binom.logpmf(successes, trials, points)  # so the weight is the likelihood
+    else:
+        points = g.rvs(n, random_state=rng)
+        log_w = np.fmax(log_f(points) - g.logpdf(points), -np.inf)  # fmax turns nan into -inf, a weight of 0
+
+    chances, chosen, log_constant = resample_by_weight(log_w, size, replace, rng)
+    x = points[chosen]
+    print("mean =", x.mean())
+    print("constant =", np.exp(log_constant))
+    print("distinct =", len(set(chosen)))
+    print("effective_size =", np.round(1 / np.sum(chances**2)))
+    if case == "proportion":
+        print("bayes_factor =", np.exp(log_constant) / stats.binom.pmf(successes, trials, 0.5))
 
 
 def reduction_recipe(

@@ -4,15 +4,15 @@ import math
 from functools import lru_cache
 from typing import Any
 
+from pages.shared.proposals import Family, proposal_in
 from simlib import Formula, SimulationError, Target, integration
 from simlib.integration.cases import mass_of
 
 
 @lru_cache(maxsize=32)
-def typed_problem(integrand: str, density: str, centre: float, spread: float, tails: str) -> integration.Case:
+def typed_problem(integrand: str, density: str, centre: float, spread: float, family: Family) -> integration.Case:
     f = Target.from_text(density).check()
-    df = 3 if tails == "t" else math.inf
-    return integration.typed_case(Formula(integrand), f, centre=centre, spread=spread, df=df)
+    return integration.typed_case(Formula(integrand), f, proposal=proposal_in(family, centre, spread))
 
 
 @lru_cache(maxsize=32)
@@ -28,16 +28,17 @@ def suggested(
         reach = min(0.03, phi / 2)
         return {"reach": reach}, integration.close_pairs(phi, spread=reach).variance
     try:
-        settings = _covering(integrand, density)
-        return settings, typed_problem(integrand, density, **settings).variance
+        centre, spread = covering(integrand, density)
+        variance = typed_problem(integrand, density, centre, spread, Family("t")).variance
+        return {"centre": centre, "spread": spread, "tails": "t"}, variance
     except SimulationError:
         return {}, math.inf
 
 
-def _covering(integrand: str, density: str) -> dict[str, Any]:
-    """A Student t over the middle of |h|·f. Advice has two digits, so its scale also covers that rounding."""
+def covering(integrand: str, density: str) -> tuple[float, float]:
+    """The centre and scale of a t over |h|·f. Advice has two digits, so the scale also covers that rounding."""
     mass = mass_of(Formula(integrand), Target.from_text(density))
     spread = min(max(mass.scale / 1.5, 0.01), 100)  # the quartiles of t are 1.5 scales apart
     centre = float(f"{round(mass.middle, 1 - math.floor(math.log10(spread))):.2g}")
     spread = min(max(spread, abs(centre - mass.middle)), 100)
-    return {"centre": centre, "spread": float(f"{spread:.2g}"), "tails": "t"}
+    return centre, float(f"{spread:.2g}")

@@ -8,6 +8,15 @@ import numpy as np
 from pages.integration._averages import MISS, add_running_stage, error_as_result, missed, running_means, running_panel
 from pages.integration._programs import RUNNING_MEAN, RUNNING_RATIO, importance_recipe
 from pages.integration._proposals import suggested, typed_problem
+from pages.shared.proposals import (
+    FAMILIES,
+    Family,
+    family_params,
+    proposal_in,
+    proposal_source,
+    thin_findings,
+    with_proposal,
+)
 from simlib import Estimate, Formula, Target, integration
 from simlib.integration.averages import weighted_terms
 from simlib.integration.cases import distance_density
@@ -33,6 +42,7 @@ from simulario import (
     warning,
     widened,
 )  # fmt: skip
+from simulario.labs.program import Source
 from simulario.scene import Beat, Scene
 
 BEST = looks.series(2).but(dash="solid")
@@ -42,6 +52,8 @@ class Run(NamedTuple):
     problem: integration.Case
     result: integration.Weighted
     variance: float
+    bias: float
+    family: Family
 
 
 def simulate(
@@ -59,9 +71,13 @@ def simulate(
     centre: float,
     spread: float,
     tails: str,
+    proposal_shape: float,
+    df: float,
+    proposal_density: str,
     normalise: bool,
     n: int,
 ) -> Run:
+    family = Family(tails, proposal_shape, df, proposal_density)
     if case == "tail":
         p = integration.normal_tail(threshold, centre=shift, spread=spread)
     elif case == "gamma":
@@ -69,14 +85,16 @@ def simulate(
     elif case == "pairs":
         p = integration.close_pairs(phi, spread=reach)
     else:
-        p = typed_problem(integrand, density, centre, spread, tails)
+        p = typed_problem(integrand, density, centre, spread, family)
     result = integration.importance(p.h, p.log_f, p.draw, p.log_g, n, normalise=normalise, rng=rng)
-    return Run(p, result, p.normalised_variance if normalise else p.variance)
+    if normalise:
+        return Run(p, result, p.normalised_variance, p.normalised_bias, family)
+    return Run(p, result, p.variance, p.bias, family)
 
 
 def measure(run: Run) -> dict[str, Estimate]:
-    problem, result, variance = run
-    gain = problem.plain_variance / variance if 0 < variance < math.inf else math.nan
+    problem, result, variance, bias, _ = run
+    gain = problem.plain_variance / variance if 0 < variance < math.inf and not bias else math.nan
     exact = problem.exact
     results = {
         "integral": Estimate(result.estimate, exact=exact) if variance == math.inf else result.against(exact),
@@ -86,6 +104,8 @@ def measure(run: Run) -> dict[str, Estimate]:
         "largest_share": Estimate(float(f"{result.largest_share:.2g}")),
     }
     results["standard_error"] = error_as_result(results["integral"])
+    if bias:
+        results["bias"] = Estimate(bias)
     if math.isnan(gain):
         results["gain"] = results.pop("gain")  # out of the headlines
     return results
@@ -100,26 +120,36 @@ def verdict(
     phi: float,
     integrand: str,
     density: str,
+    centre: float,
+    spread: float,
     n: int,
 ) -> list[Finding]:
     found = judged(run, results, n)
     if found.level == "good" or found.code in ("no_spread", "inconclusive"):
         return [found]
     settings, variance = suggested(case, threshold, alpha, phi, integrand, density)
-    if variance < run.variance / 2:
-        return [found.advising(run.variance, **settings, normalise=False)]
+    if run.family.df != 3 and case == "typed":
+        settings = settings | {"df": 3}
+    causes = []
+    if case == "typed" and found.code == "infinite_weights":
+        causes = thin_findings(Target.from_text(density), proposal_in(run.family, centre, spread))
+    if variance < run.variance / 2 or (run.bias and variance < math.inf):
+        return [found.advising(run.variance, **settings, normalise=False), *causes]
     if found.code in ("few_terms", "no_hits"):
         terms = run.result.effective_terms
         return [found.advising(-terms, n=100 * n / max(terms, 1))]
     if run.variance == run.problem.plain_variance == math.inf:
-        return [found, remark("wild_integrand")]
-    return [found]
+        return [found, remark("wild_integrand"), *causes]
+    return [found, *causes]
 
 
 def judged(run: Run, results: dict[str, Estimate], n: int) -> Finding:
     result, plain_variance = run.result, run.problem.plain_variance
     gain = results["gain"].estimate
     terms = results["effective_terms"].estimate
+    if run.bias:
+        limit = round(run.problem.exact + run.bias, 9 - math.floor(math.log10(abs(run.bias)))) + 0.0
+        return warning("support_missed", limit=limit, bias=run.bias)
     if result.largest_share == 0 and run.problem.exact != 0:
         return warning("no_hits", n=n)
     if run.variance == math.inf:
@@ -221,9 +251,19 @@ def scene(run: Run, case: str, density: str, normalise: bool) -> Scene:
     return show
 
 
-def formula(case: str, integrand: str, density: str, threshold: float, alpha: float, phi: float) -> str:
+def formula(
+    case: str,
+    integrand: str,
+    density: str,
+    threshold: float,
+    alpha: float,
+    phi: float,
+    tails: str,
+    proposal_density: str,
+) -> str:
     if case == "typed":
-        return rf"E_f\left[{Formula(integrand).latex}\right],\ f \propto {Formula(density).latex}"
+        mean = rf"E_f\left[{Formula(integrand).latex}\right],\ f \propto {Formula(density).latex}"
+        return with_proposal(mean, tails, proposal_density)
     return {
         "tail": rf"P(Z > {threshold:g})",
         "gamma": rf"\int_0^\infty x^{{-{alpha:g}}} e^{{-x}}\,dx",
@@ -238,11 +278,15 @@ def draws(rng: np.random.Generator, run: Run, normalise: bool, n: int) -> dict[s
     return {**dict(zip(names, result.points.T, strict=True)), "weight": result.weights, "term": result.terms}
 
 
-def program(case: str, integrand: str, density: str, normalise: bool) -> Program:
+def program(
+    run: Run, case: str, integrand: str, density: str, centre: float, spread: float, normalise: bool
+) -> Program:
+    g = proposal_source(run.family, proposal_in(run.family, centre, spread)) if case == "typed" else Source("")
     return Program(
         weighted_terms,
         importance_recipe,
         plot=RUNNING_RATIO if normalise else RUNNING_MEAN,
+        g=g,
         integrand=Written(Formula(integrand)),
         log_shape=Written(Formula(density), "log"),
         log_constant=Target.from_text(density).log_normaliser if case == "typed" else 0.0,
@@ -261,9 +305,11 @@ LAB = Lab(
         "reach": Number(0.02, 0.002, 0.2, log=True, when={"case": "pairs"}),
         "integrand": FormulaText("x^2", selects=("case", "typed")),
         "density": FormulaText("exp(-x^2/2)", selects=("case", "typed"), more=True),
-        "centre": Number(0, -1e6, 1e6, field=True, when={"case": "typed"}),
-        "spread": Number(1, 0.01, 100, log=True, when={"case": ("tail", "typed")}),
-        "tails": Choice("t", ("t", "normal"), when={"case": "typed"}, more=True),
+        "tails": Choice("t", (*FAMILIES, "typed"), when={"case": "typed"}, more=True),
+        **family_params("tails"),
+        "centre": Number(0, -1e6, 1e6, field=True, when={"tails": FAMILIES}),
+        # The normal tail has no choice of family, so there `tails` is None.
+        "spread": Number(1, 0.01, 100, log=True, when={"case": ("tail", "typed"), "tails": (*FAMILIES, None)}),
         "n": Integer(4000, 10, 200_000, log=True, more=True),
         "normalise": Switch(False, more=True),
     },
@@ -285,6 +331,7 @@ LAB = Lab(
     },
     questions={
         "rare": Scenario({"threshold": 5, "shift": 0}, expect="no_hits", fails=True),
+        "one-sided": Scenario({"case": "typed", "tails": "exponential"}, expect="support_missed", fails=True),
         "normalised": Scenario({"normalise": True}, expect=("hidden_variance", "not_better", "missed"), fails=True),
     },
 )

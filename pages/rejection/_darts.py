@@ -43,7 +43,9 @@ class Board:
     @property
     def axes(self) -> tuple[Axis, Axis]:
         x = self.grid
-        f, envelope = np.nan_to_num(self.f(x)), self.envelope(x).max()
+        f = np.nan_to_num(self.f(x))
+        heights = np.sort(self.envelope(x))
+        envelope = heights[-1] if heights[-1] <= 10 * heights[-8] else heights[-8]  # short of a pole of g
         tallest = max(envelope, f.max())
         if tallest > 3 * envelope:  # a pole is cut off
             tallest = min(tallest, 3 * max(np.quantile(f, 0.98), envelope))
@@ -65,7 +67,7 @@ def widened(view: tuple[float, float], by: float = 0.08) -> tuple[float, float]:
 def density_board(law: Distribution, g: rejection.Proposal, c: float) -> Board:
     """The normalised target under c·g."""
     edges = g.location + g.scale * np.array([0, -1.000001, -1, 1, 1.000001])
-    return Board(widened(law.view), law.pdf, lambda x: c * np.exp(g.log_density(x)), edges)
+    return Board(widened(law.view), law.pdf, lambda x: c * np.exp(np.minimum(g.log_density(x), 50)), edges)
 
 
 def kinds(steps: Mapping[str, np.ndarray], count: int) -> list[tuple[str, np.ndarray, str, looks.Look]]:

@@ -28,22 +28,12 @@ from simlib.rejection.samplers import propose_and_squeeze, propose_and_test
 def envelope_recipe(
     rng: np.random.Generator,
     log_f: Callable,
-    family: str,
-    location: float,
-    scale: float,
+    g: stats.rv_continuous,
     search: bool,
     chosen_c: float,
     log_area: float,
     n: int,
 ) -> None:
-    if family == "uniform":
-        g = stats.uniform(location - scale, 2 * scale)
-    elif family == "laplace":
-        g = stats.laplace(location, scale)
-    elif family == "normal":
-        g = stats.norm(location, scale)
-    else:
-        g = stats.cauchy(location, scale)
     if search:
         grid = g.ppf(np.linspace(1e-9, 1 - 1e-9, 100_001))
         log_c = np.nanmax(log_f(grid) - g.logpdf(grid))  # the least c, if g's tails are no lighter than f's

@@ -10,7 +10,18 @@ from pages.rejection._costs import WASTEFUL, cost_results, draws_and_tries, samp
 from pages.rejection._darts import DRAWN, ENVELOPE, darts_panel, darts_scene, density_board, law_panel, widened
 from pages.rejection._programs import ENVELOPE_PLOT, envelope_recipe
 from pages.shared.draws import draw_params, fit_results, histogram_panel, moment_results, tail_findings
+from pages.shared.proposals import (
+    FAMILIES,
+    Family,
+    family_params,
+    proposal_in,
+    proposal_source,
+    typed_proposal,
+    with_proposal,
+)
 from simlib import Distribution, Estimate, Formula, SimulationError, Target, rejection
+from simlib.rejection.landscape import landscape, supremum
+from simlib.rejection.reach import NEGLIGIBLE, reach_of
 from simlib.rejection.samplers import propose_and_test
 from simulario import Axis, Choice, Figure, Finding, FormulaText, Lab, Number, Panel, Scenario, Text, good, warning
 from simulario.labs.program import Program, Written
@@ -34,25 +45,27 @@ class Envelope:
 class Run:
     sample: rejection.Sample
     envelope: Envelope
+    family: Family
 
 
-def chosen_proposal(f: Target, proposal: str, place: tuple[float, float] | None) -> rejection.Proposal:
+def chosen_proposal(f: Target, family: Family, place: tuple[float, float] | None) -> rejection.Proposal:
+    if family.name == "typed":
+        return typed_proposal(family.density)
     if place is None:
-        return rejection.best_proposal(f, "uniform" if proposal == "box" else proposal)
-    location, scale = place
-    families = {name: getattr(rejection, name)(location, scale) for name in ("laplace", "cauchy", "normal")}
-    families["box"] = rejection.uniform(location - scale, location + scale)
-    if proposal == "automatic":
-        return min((families[name] for name in ("laplace", "cauchy", "box")), key=lambda g: rejection.bound(f, g).log_c)
-    return families[proposal]
+        name = "uniform" if family.name == "box" else family.name
+        return rejection.best_proposal(f, name, shape=family.shape, df=family.df)
+    if family.name == "automatic":
+        candidates = [proposal_in(Family(name), *place) for name in ("laplace", "cauchy", "box")]
+        return min(candidates, key=lambda g: rejection.bound(f, g).log_c)
+    return proposal_in(family, *place)
 
 
 @lru_cache(maxsize=64)
-def envelope_for(density: str, proposal: str, place: tuple[float, float] | None, c: float | None) -> Envelope:
+def envelope_for(density: str, family: Family, place: tuple[float, float] | None, c: float | None) -> Envelope:
     f = Target.from_text(density)
     if math.isnan(f.log_normaliser):
         raise SimulationError("no_normaliser", "The density's integral can't be computed accurately.")
-    g = chosen_proposal(f, proposal, place)
+    g = chosen_proposal(f, family, place)
     least = rejection.bound(f, g)
     least_c = math.inf if least.cause else max(math.exp(min(least.log_c - f.log_normaliser, 700)), 1.0)
     if c is None:
@@ -75,6 +88,9 @@ def simulate(
     rng: np.random.Generator,
     density: str,
     proposal: str,
+    proposal_shape: float,
+    df: float,
+    proposal_density: str,
     constant: str,
     c: float,
     placement: str,
@@ -82,10 +98,12 @@ def simulate(
     scale: float,
     n: int,
 ) -> Run:
-    f, place = Target.from_text(density), (location, scale) if placement == "given" else None
-    envelope = envelope_for(density, proposal, place, c if constant == "given" else None)
+    f = Target.from_text(density)
+    family = Family(proposal, proposal_shape, df, proposal_density)
+    place = (location, scale) if placement == "given" else None
+    envelope = envelope_for(density, family, place, c if constant == "given" else None)
     log_c = math.log(envelope.c) + f.log_normaliser
-    return Run(rejection.accept_reject(f, envelope.g, n, log_c=log_c, rng=rng), envelope)
+    return Run(rejection.accept_reject(f, envelope.g, n, log_c=log_c, rng=rng), envelope, family)
 
 
 def measure(run: Run) -> dict[str, Estimate]:
@@ -98,7 +116,8 @@ def measure(run: Run) -> dict[str, Estimate]:
         results["distortion"] = Estimate(distortion if distortion > 1e-5 else 0.0)  # less is the quadrature's own error
         results["mean_bias"] = Estimate(round(drawn.mean - law.mean, 12) + 0.0)
         results["variance_bias"] = Estimate(drawn.variance - law.variance)
-    place = {"location": Estimate(envelope.g.location), "scale": Estimate(envelope.g.scale)}
+    g = envelope.g
+    place = {} if g.family == "typed" else {"location": Estimate(g.location), "scale": Estimate(g.scale)}
     return results | costs | {"least_c": Estimate(envelope.least_c)} | place | fit_results(x, law)
 
 
@@ -106,42 +125,55 @@ def better_envelope(envelope: Envelope, density: str) -> dict[str, str]:
     """Settings that cover f at a fair cost or a much lower one, if there are any."""
     if envelope.least_c <= WASTEFUL:
         return {"constant": "least"}
-    automatic = envelope_for(density, "automatic", None, None)
+    automatic = envelope_for(density, Family("automatic"), None, None)
     present = envelope.least_c if envelope.drawn else envelope.c
     if automatic.least_c < min(present / 1.2, 1000):
         return {"proposal": "automatic", "placement": "best", "constant": "least"}
     return {}
 
 
-def proposal_text(g: rejection.Proposal) -> Text:
+def proposal_text(run: Run) -> Text:
+    g = run.envelope.g
     location = round(g.location, 3 - math.floor(math.log10(g.scale))) + 0.0
-    return Text(g.family, location=location, scale=g.scale)
+    return Text(g.family, location=location, scale=g.scale, rate=1 / g.scale, shape=run.family.shape, df=run.family.df)
 
 
-def why_uncovered(run: Run) -> Finding:
+def why_unreached(f: Target, envelope: Envelope) -> Finding:
+    lost = reach_of(f, envelope.g).lost
+    if envelope.g.family == "uniform":
+        return warning("box_too_narrow", lost=lost) if lost > NEGLIGIBLE else warning("box_cuts_tails")
+    if lost > NEGLIGIBLE:
+        return warning("support_missed", percent=100 * lost)
+    return warning("support_grazed", at=round(envelope.least.at, 9) + 0.0)
+
+
+def is_bounded(f: Target) -> bool:
+    return not supremum(landscape(f), np.zeros_like).cause
+
+
+def why_uncovered(run: Run, f: Target) -> Finding:
     envelope = run.envelope
     least = envelope.least
     if least.cause == "tail":
-        return warning("light_tails", g=proposal_text(envelope.g), at=least.at)
+        return warning("light_tails", g=proposal_text(run), at=least.at)
     if least.cause == "pole":
-        return warning("pole", at=least.at)
+        return warning("proposal_vanishes", at=least.at) if is_bounded(f) else warning("pole", at=least.at)
     if least.cause == "support":
-        ends = envelope.g.location + np.array([-1, 1]) * envelope.g.scale
-        lost = 1 - np.diff(envelope.law.cdf(ends))[0]
-        return warning("box_too_narrow", lost=lost) if lost > 1e-6 else warning("box_cuts_tails")
+        return why_unreached(f, envelope)
     return warning("c_too_small", c=envelope.c, least=envelope.least_c, count=run.sample.uncovered)
 
 
 def verdict(run: Run, results: dict[str, Estimate], density: str) -> list[Finding]:
     envelope = run.envelope
     if envelope.drawn:
-        return [why_uncovered(run).advising(results["distortion"].estimate, **better_envelope(envelope, density))]
+        found = why_uncovered(run, Target.from_text(density))
+        return [found.advising(results["distortion"].estimate, **better_envelope(envelope, density))]
     if faults := sampler_faults(run.sample, results):
         return faults
     tries = results["tries"].estimate
     tails = tail_findings(envelope.law)
     if tries <= WASTEFUL:
-        return [good("covered", g=proposal_text(envelope.g), tries=tries), *tails]
+        return [good("covered", g=proposal_text(run), tries=tries), *tails]
     return [wasteful(tries).advising(tries, **better_envelope(envelope, density)), *tails]
 
 
@@ -188,28 +220,35 @@ def scene(run: Run, bins: int) -> Scene:
 
 def program(run: Run, density: str, constant: str) -> Program:
     envelope = run.envelope
+    # The program's grid could miss a very high peak of f/g, and its histogram of a typed g would add false ones.
+    can_search = envelope.least_c < 1000 and envelope.g.family != "typed"
     return Program(
         propose_and_test,
         envelope_recipe,
         plot=ENVELOPE_PLOT,
         log_f=Written(Formula(density), "log"),
-        family=envelope.g.family,
-        location=float(envelope.g.location),
-        scale=float(envelope.g.scale),
-        search=constant == "least" and envelope.least_c < 1000,  # past that, the program's grid could miss the peak
+        g=proposal_source(run.family, envelope.g),
+        search=constant == "least" and can_search,
         chosen_c=float(envelope.c),
         log_area=float(Target.from_text(density).log_normaliser),
     )
 
 
+def formula(density: str, proposal: str, proposal_density: str) -> str:
+    return with_proposal(rf"f(x) \propto {Formula(density).latex}", proposal, proposal_density)
+
+
+PLACED = ("automatic", "box", "laplace", "cauchy", *FAMILIES)
+
 LAB = Lab(
     params={
         "density": FormulaText("exp(-x^2/2)"),
-        "proposal": Choice("automatic", ("automatic", "box", "laplace", "normal", "cauchy")),
+        "proposal": Choice("automatic", (*PLACED, "typed")),
         "constant": Choice("least", ("least", "given")),
         "c": Number(1.0, 0.1, 1000, log=True, selects=("constant", "given")),
         **draw_params(n=10_000),
-        "placement": Choice("best", ("best", "given"), more=True),
+        **family_params("proposal"),
+        "placement": Choice("best", ("best", "given"), when={"proposal": PLACED}, more=True),
         "location": Number(0.0, -1e9, 1e9, field=True, more=True, selects=("placement", "given")),
         "scale": Number(1.0, 1e-6, 1e9, field=True, more=True, selects=("placement", "given")),
     },
@@ -218,7 +257,7 @@ LAB = Lab(
     verdict=verdict,
     figure=figure,
     scene=scene,
-    formula=lambda density: rf"f(x) \propto {Formula(density).latex}",
+    formula=formula,
     draws=lambda run: draws_and_tries(run.sample),
     program=program,
     headlines=5,
@@ -230,6 +269,7 @@ LAB = Lab(
     },
     questions={
         "large-c": Scenario({"constant": "given", "c": 20}, expect="wasteful"),
+        "half-normal": Scenario({"density": "exp(-x^2/2) (x > 0)", "proposal": "exponential"}, expect="covered"),
         "swap": Scenario({"density": "exp(-|x|)", "proposal": "normal"}, expect="light_tails", fails=True),
     },
 )

@@ -3,6 +3,7 @@
 An integrand takes one argument per coordinate, `h(x)` or `h(x, y)`, or one point, and is fastest if it accepts arrays;
 four trial calls find that out. Every method takes a budget of `n` evaluations of h, pilot and training points included,
 and returns an `Integral`. It holds on to `keep` of its points, 4096 by default, which changes nothing else.
+`importance_resample` is apart: it turns weighted points into draws.
 """
 
 from simlib.integration.averages import Average, Weighted, hit_or_miss, importance, midpoint_grid, plain
@@ -12,6 +13,7 @@ from simlib.integration.interval import UnitIntegrand, on_unit_interval
 from simlib.integration.moments import contour_integrand, contour_moment
 from simlib.integration.quadrature import Cubature, cubature
 from simlib.integration.reduction import Reduced, antithetic, control_variate, sobol, stratified
+from simlib.integration.resampling import Resampled, importance_resample, pareto_k
 from simlib.integration.stratification import Bisection, Strata, miser
 from simlib.integration.trees import Tree, TreeIntegral, best_split, fit_tree, tree_importance
 
@@ -22,6 +24,7 @@ __all__ = [
     "Cubature",
     "Integral",
     "Reduced",
+    "Resampled",
     "Strata",
     "Tree",
     "TreeIntegral",
@@ -38,10 +41,12 @@ __all__ = [
     "gamma_integral",
     "hit_or_miss",
     "importance",
+    "importance_resample",
     "midpoint_grid",
     "miser",
     "normal_tail",
     "on_unit_interval",
+    "pareto_k",
     "plain",
     "sobol",
     "stratified",

@@ -1,9 +1,8 @@
 """Problems for importance sampling, each with a proposal and with its exact answer and variances."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +10,13 @@ from scipy.special import gammaln, log_ndtr, ndtr
 
 from simlib import checks
 from simlib.callables import vectorised
+from simlib.distribution import Distribution
 from simlib.errors import SimulationError
 from simlib.integration.box import Array, Function, quietly
 from simlib.integration.interval import UnitIntegrand, on_unit_interval
-
-if TYPE_CHECKING:
-    from simlib.target import Target
+from simlib.rejection.proposals import as_proposal, normal, student
+from simlib.rejection.reach import NEGLIGIBLE, Interval, reach_of
+from simlib.target import Target
 
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 _UNIFORM_PAIRS = 0.2
@@ -27,7 +27,7 @@ class Case:
     """The first four arguments of `importance`, and what theory says of them.
 
     The variances, which may be infinite, are n times that of the estimate: by importance, self-normalised, and by
-    drawing from f itself.
+    drawing from f itself. Where g misses a part of f, the estimate tends to `exact` plus `bias`, or `normalised_bias`.
     """
 
     h: Function
@@ -38,10 +38,12 @@ class Case:
     variance: float
     normalised_variance: float
     plain_variance: float
+    bias: float = 0.0
+    normalised_bias: float = 0.0
 
 
 def _variances(mean: float, square: float, m0: float, m1: float, m2: float) -> tuple[float, float, float, float]:
-    """A case's last four fields, from E[h], E[h²] and mⱼ = ∫ hʲ·f²/g."""
+    """A case's exact value and variances, from E[h], E[h²] and mⱼ = ∫ hʲ·f²/g."""
     variance = m2 - mean**2 if m2 > mean**2 * (1 + 1e-12) else 0.0
     normalised = max(m2 - 2 * mean * m1 + mean**2 * m0, 0.0) if math.isfinite(m0 + m1 + m2) else math.inf
     return mean, variance, normalised, max(square - mean**2, 0.0)
@@ -163,62 +165,86 @@ def _peak_near(g: Callable[[Array], Array], x: float) -> float:
 
 
 def typed_case(
-    h: Function, target: "Target", *, centre: float = 0.0, spread: float = 1.0, df: float = math.inf
+    h: Function,
+    target: Target,
+    *,
+    centre: float = 0.0,
+    spread: float = 1.0,
+    df: float = math.inf,
+    proposal: Distribution | None = None,
 ) -> Case:
-    """The mean of any h under a one-dimensional target, with a Student t proposal (normal if df is infinite)."""
+    """The mean of any h under a one-dimensional target, with a Student t proposal (normal if df is infinite).
+
+    Any other `proposal` takes that one's place. If it misses a part of the target, the case has the `bias`.
+
+    >>> f, g = simlib.Target.from_text("exp(-x^2/2)"), simlib.rejection.exponential()
+    >>> round(simlib.integration.typed_case(lambda x: x**2, f, proposal=g).bias, 6)
+    -0.5
+    """
     checks.positive(spread=spread, df=min(df, 1))
-    low, high = target.support[0]
+    if proposal is None:
+        proposal = normal(centre, spread) if math.isinf(df) else student(df, centre, spread)
+    g = as_proposal(proposal)
+    reach = reach_of(target, g)
     values = quietly(h)
 
     @vectorised
     def log_f(x: Array) -> Array:
         return target.log_densities(x.ravel()).reshape(x.shape) - target.log_normaliser
 
-    def draw(size: int, rng: np.random.Generator) -> Array:
-        return centre + spread * (rng.standard_normal(size) if math.isinf(df) else rng.standard_t(df, size))
-
     @vectorised
     def log_g(x: Array) -> Array:
-        z2 = ((x - centre) / spread) ** 2
-        if math.isinf(df):
-            return -z2 / 2 - math.log(spread) - _LOG_ROOT_2PI
-        constant = gammaln((df + 1) / 2) - gammaln(df / 2) - math.log(spread * math.sqrt(df * math.pi))
-        return constant - (df + 1) / 2 * np.log1p(z2 / df)
+        return g.log_density(x)
 
-    def integral(factor: Callable[[Array], Array], log_weight: Callable[[Array], Array]) -> float:
+    def integral(factor: Function, log_weight: Function, over: Sequence[Interval]) -> float:
         @vectorised
         def integrand(x: Array) -> Array:
             weight = np.exp(log_weight(x))
             y = factor(values(x))
             return np.where((weight == 0) | (y == 0), 0, y * weight)
 
-        return _across_poles(integrand, low, high)
+        return sum((_across_poles(integrand, low, high) for low, high in over), 0.0)
 
-    def second(factor: Callable[[Array], Array], log_weight: Callable[[Array], Array]) -> float:
+    def second(factor: Function, log_weight: Function, over: Sequence[Interval]) -> float:
         try:
-            return integral(factor, log_weight)
+            return integral(factor, log_weight, over)
         except SimulationError as error:
             return math.nan if error.code == "pole_inside_range" else math.inf
 
     def log_ratio(x: Array) -> Array:
-        return 2 * log_f(x) - log_g(x)
+        log = log_f(x)
+        return np.where(log > -np.inf, 2 * log - log_g(x), -np.inf)
 
-    mean = integral(lambda y: y, log_f)
-    variance = second(np.square, log_ratio) - mean**2
-    normalised, plain = (second(lambda y: (y - mean) ** 2, log_weight) for log_weight in (log_ratio, log_f))
+    def with_length(intervals: Sequence[Interval]) -> list[Interval]:
+        return [ends for ends in intervals if not math.isclose(*ends, rel_tol=1e-8, abs_tol=1e-20)]
+
+    reached = with_length(reach.reached)
+    gaps = with_length(reach.gaps)
+    mean = integral(lambda y: y, log_f, target.support)
+    limit = integral(lambda y: y, log_f, reached) if gaps else mean
+    mass = integral(np.ones_like, log_f, reached) if gaps else 1.0
+    if mass < 1e-100:
+        raise SimulationError("all_weights_zero", "Every weight is zero: no draw of g fell where f is positive.")
+    ratio = limit / mass
+    variance = second(np.square, log_ratio, reached) - limit**2
+    normalised = second(lambda y: (y - ratio) ** 2, log_ratio, reached) / mass**2
+    plain = second(lambda y: (y - mean) ** 2, log_f, target.support)
+    least_bias = NEGLIGIBLE * integral(np.abs, log_f, target.support) if gaps else 0.0
     return Case(
         h,
         log_f,
-        draw,
+        g.draw,
         log_g,
         mean,
-        0.0 if variance < 1e-8 * mean**2 else variance,
-        0.0 if normalised < 1e-20 * mean**2 else normalised,
+        0.0 if variance < 1e-8 * limit**2 else variance,
+        0.0 if normalised < 1e-20 * ratio**2 else normalised,
         0.0 if plain < 1e-20 * mean**2 else plain,
+        limit - mean if abs(limit - mean) > least_bias else 0.0,
+        ratio - mean if abs(ratio - mean) > least_bias else 0.0,
     )
 
 
-def mass_of(h: Function, target: "Target") -> UnitIntegrand:
+def mass_of(h: Function, target: Target) -> UnitIntegrand:
     """|h|·f, which the best proposal is proportional to, with its `middle` and its `scale`."""
 
     @vectorised

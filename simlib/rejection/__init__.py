@@ -9,7 +9,18 @@ from simlib.rejection.envelopes import best_proposal, bound, clipped_law, partia
 from simlib.rejection.hulls import Hull
 from simlib.rejection.landscape import Bound
 from simlib.rejection.poisson import atkinson, atkinson_constants
-from simlib.rejection.proposals import Proposal, cauchy, erlang, laplace, normal, uniform
+from simlib.rejection.proposals import (
+    Proposal,
+    cauchy,
+    erlang,
+    exponential,
+    from_target,
+    gamma,
+    laplace,
+    normal,
+    student,
+    uniform,
+)
 from simlib.rejection.ratio import Polygons, Rectangle, polygons, ratio_in_polygons, ratio_of_uniforms, rectangle
 from simlib.rejection.samplers import accept_reject, from_prior, squeezed
 from simlib.rejection.tries import Sample
@@ -31,7 +42,10 @@ __all__ = [
     "cauchy",
     "clipped_law",
     "erlang",
+    "exponential",
     "from_prior",
+    "from_target",
+    "gamma",
     "laplace",
     "normal",
     "partial_bound",
@@ -40,6 +54,7 @@ __all__ = [
     "ratio_of_uniforms",
     "rectangle",
     "squeezed",
+    "student",
     "tune",
     "uniform",
 ]

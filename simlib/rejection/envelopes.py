@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy import optimize
@@ -10,11 +10,34 @@ from scipy import optimize
 from simlib import checks
 from simlib.distribution import Distribution
 from simlib.errors import SimulationError
-from simlib.rejection.landscape import Bound, Landscape, LogDensity, landscape, on_line, supremum, weighted
-from simlib.rejection.proposals import Proposal, as_proposal, cauchy, laplace, normal, uniform
+from simlib.rejection.landscape import Bound, Landscape, LogDensity, landscape, on_line, weighted
+from simlib.rejection.proposals import (
+    Proposal,
+    as_proposal,
+    cauchy,
+    exponential,
+    gamma,
+    laplace,
+    normal,
+    student,
+    uniform,
+)
+from simlib.rejection.reach import ratio_bound, reach_of
 from simlib.target.marginal import Marginal
 
-_FAMILIES = {"laplace": laplace, "normal": normal, "cauchy": cauchy}
+ONE_SIDED = ("exponential", "gamma")
+
+
+def families(shape: float, df: float) -> dict[str, Callable[[float, float], Proposal]]:
+    """Each family of proposals, as a function of a location and a scale. `shape` is the gamma's, and `df` the t's."""
+    return {
+        "laplace": laplace,
+        "normal": normal,
+        "cauchy": cauchy,
+        "exponential": exponential,
+        "gamma": partial(gamma, shape),
+        "t": partial(student, df),
+    }
 
 
 def bound(log_f: LogDensity, g: Distribution) -> Bound:
@@ -25,7 +48,7 @@ def bound(log_f: LogDensity, g: Distribution) -> Bound:
     (1.315489, 1.0)
     """
     g = as_proposal(g)
-    return supremum(landscape(on_line(log_f)), lambda x: -g.log_density(x))
+    return ratio_bound(landscape(on_line(log_f)), g)
 
 
 @np.errstate(all="ignore")
@@ -37,7 +60,7 @@ def partial_bound(log_f: LogDensity, g: Distribution) -> float:
     log_ratio = target.log_densities(bulk) - g.log_density(bulk)
     if not np.isfinite(log_ratio).any():
         raise SimulationError("envelope_misses", "The proposal puts no probability where the density is.")
-    reached = supremum(landscape(target), lambda x: np.nan_to_num(-g.log_density(x), posinf=-np.inf))
+    reached = ratio_bound(landscape(target), g, within_reach=True)
     return float(np.quantile(log_ratio[np.isfinite(log_ratio)], 0.8)) if reached.cause else reached.log_c
 
 
@@ -55,9 +78,11 @@ def finite(least: Bound) -> float:
 
 
 @np.errstate(all="ignore")
-def best_proposal(log_f: LogDensity, family: str = "automatic") -> Proposal:
-    """The "uniform", "laplace", "normal" or "cauchy" proposal whose location and scale make c least.
+def best_proposal(log_f: LogDensity, family: str = "automatic", *, shape: float = 2.0, df: float = 3.0) -> Proposal:
+    """The proposal of a family whose location and scale make c least.
 
+    The families are "uniform", "laplace", "normal", "cauchy", "t" with `df` degrees of freedom, "exponential", and
+    "gamma" with this `shape`. The last two start where f does.
     "automatic" takes a box if the support is bounded and the box needs under ten tries a draw; otherwise the better
     of Laplace and Cauchy. If no member of the family covers f, the result fits its central 80%, and `bound` says so.
 
@@ -76,15 +101,21 @@ def best_proposal(log_f: LogDensity, family: str = "automatic") -> Proposal:
     if family == "uniform":
         first, last = target.plot_range[0]
         return uniform(low if math.isfinite(low) else first, high if math.isfinite(high) else last)
-    if family not in _FAMILIES:
+    makers = families(shape, df)
+    if family not in makers:
         raise SimulationError(
             "rejection_option",
             "{name} is not one of {options}.",
             name=family,
-            options=", ".join(["automatic", "uniform", *_FAMILIES]),
+            options=", ".join(["automatic", "uniform", *makers]),
         )
-    g = _fitted(land, _FAMILIES[family], land.x, np.max)
-    return _fitted(land, _FAMILIES[family], land.bulk[39:-39], np.mean) if bound(target, g).cause else g
+    start = low if math.isfinite(low) else target.plot_range[0][0]
+
+    def member(location: float, scale: float) -> Proposal:
+        return makers[family](start if family in ONE_SIDED else location, scale)
+
+    g = _fitted(land, member, land.x[land.x > start] if family in ONE_SIDED else land.x, np.max)
+    return _fitted(land, member, land.bulk[39:-39], np.mean) if bound(target, g).cause else g
 
 
 def _fitted(
@@ -156,6 +187,7 @@ def clipped_law(log_f: LogDensity, g: Distribution, log_c: float) -> tuple[float
     g = as_proposal(g)
     location, scale = (g.location, g.scale) if isinstance(g, Proposal) else (g.centre, g.spread)
     around = location + scale * np.r_[-1, 1, np.sinh(np.linspace(-5, 5, 401))]
+    around = np.append(around, reach_of(target, g).gaps)
     edges = np.unique(np.r_[land.x, around[(around > land.x[0]) & (around < land.x[-1])]])
     nodes, weights = np.polynomial.legendre.leggauss(6)
     half = np.diff(edges)[:, None] / 2

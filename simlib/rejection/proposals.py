@@ -11,6 +11,7 @@ from simlib import checks
 from simlib.distribution import Distribution, Sampler, record_of_arguments
 from simlib.errors import SimulationError
 from simlib.rejection.landscape import check_one_variable
+from simlib.target import Target
 
 
 @dataclass(frozen=True)
@@ -126,4 +127,76 @@ def erlang(shape: int, rate: float) -> Proposal:
         "erlang",
         0.0,
         1 / rate,
+    )
+
+
+def exponential(location: float = 0.0, scale: float = 1.0) -> Proposal:
+    """The exponential proposal of rate 1/scale, which starts at `location`.
+
+    >>> half_normal = simlib.Target.from_text("sqrt(2/pi) * exp(-x^2/2) * (x > 0)")
+    >>> round(float(np.exp(simlib.rejection.bound(half_normal, simlib.rejection.exponential()).log_c)), 4)
+    1.3155
+    """
+    _check(location, scale)
+    return Proposal(
+        lambda m, rng: location + rng.exponential(scale, m),
+        lambda x: np.where(x >= location, (location - x) / scale - math.log(scale), -np.inf),
+        "exponential",
+        location,
+        scale,
+    )
+
+
+def gamma(shape: float, location: float = 0.0, scale: float = 1.0) -> Proposal:
+    """The gamma proposal of any shape and of rate 1/scale, which starts at `location`."""
+    _check(location, scale)
+    checks.positive(shape=shape)
+    constant = math.lgamma(shape) + math.log(scale)
+    first = np.nextafter(location, math.inf) + 1e-300  # rounding must not put a draw where g is 0
+
+    def log_density(x: np.ndarray) -> np.ndarray:
+        z = np.where(x > location, (x - location) / scale, 1)
+        return np.where(x > location, (shape - 1) * np.log(z) - z - constant, -np.inf)
+
+    return Proposal(
+        lambda m, rng: np.maximum(location + rng.gamma(shape, scale, m), first), log_density, "gamma", location, scale
+    )
+
+
+def student(df: float, location: float = 0.0, scale: float = 1.0) -> Proposal:
+    """Student's t proposal, whose tails fall as 1/|x|^(df + 1)."""
+    _check(location, scale)
+    checks.positive(df=df)
+    constant = math.lgamma((df + 1) / 2) - math.lgamma(df / 2) - math.log(scale * math.sqrt(df * math.pi))
+    return Proposal(
+        lambda m, rng: location + scale * rng.standard_t(df, m),
+        lambda x: constant - (df + 1) / 2 * np.log1p(((x - location) / scale) ** 2 / df),
+        "t",
+        location,
+        scale,
+        tail_index=df,
+    )
+
+
+def from_target(target: Target) -> Proposal:
+    """Any density in one variable as a proposal, normalised by quadrature and drawn by numerical inversion.
+
+    Its `location` is its median, and its `scale` half the distance between its quartiles.
+
+    >>> g = simlib.rejection.from_target(simlib.Target.from_text("1/(1 + x^2)"))
+    >>> round(float(1 / g.pdf(0.0)), 5), round(g.scale, 5)
+    (3.14159, 1.0)
+    """
+    check_one_variable(target)
+    marginal = target.marginal(0)
+    low, middle, high = marginal.quantile([0.25, 0.5, 0.75]).tolist()
+    if math.isnan(middle + target.log_normaliser):
+        raise SimulationError("density_unresolved", "This density is too rough for accurate draws by inversion.")
+    return Proposal(
+        lambda m, rng: target.draw(m, rng=rng)[:, 0],
+        lambda x: target.log_densities(np.ravel(x)).reshape(np.shape(x)) - target.log_normaliser,
+        "typed",
+        middle,
+        (high - low) / 2,
+        marginal.tail_index,
     )

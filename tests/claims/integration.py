@@ -51,10 +51,18 @@ QUOTED = {
     "integration/importance": {
         "scenario.pairs.note": {"3%": computed(close_share)},
         "quiz.rare.answer": {"about 4%": computed(relative_error("integral"), shift=5)},
+        "quiz.one-sided.answer": {"0.5": result("integral")},
         "quiz.normalised.answer": {
             "218 times smaller": result("gain", normalise=False),
             "11 times larger": computed(lambda outcome: 1 / outcome.results["gain"].estimate),
         },
+    },
+    "integration/resampling": {
+        "quiz.larger.answer": {
+            "from 0.0044": computed(error_of("mean"), within=0.04, size=1000),
+            "to 0.0023": computed(error_of("mean"), within=0.04),
+        },
+        "quiz.fair.answer": {"0.37": exact("bayes_factor"), "$1/11$": exact("constant", says=1 / 11)},
     },
     "integration/miser": {
         "quiz.pilot.answer": {
@@ -124,6 +132,16 @@ MISTAKES = {
         ({"shift": 8}, "few_terms"),
         ({"n": 10}, "few_terms"),
         ({"case": "gamma", "rate": 3}, "infinite_weights"),
+        ({"case": "typed", "proposal_density": "(-1 < x < 1)"}, "support_missed"),
+        ({"case": "typed", "proposal_density": "exp(-x^4)"}, "lighter_tail"),
+    ],
+    "integration/resampling": [
+        ({"case": "typed", "proposal": "exponential"}, "support_missed"),
+        ({"case": "typed", "proposal_density": "exp(-x^4)"}, "lighter_tail"),
+        ({"density": "exp(-(x - 30)^2/2)"}, "few_weights"),
+        ({"density": "exp(-x^2/2) + exp(-(x - 200)^2/2)"}, "hidden_weights"),
+        ({"successes": 200, "trials": 1000, "n": 500}, "few_weights"),
+        ({"replace": False, "size": 4000}, "leans_to_proposal"),
     ],
     "integration/miser": [
         ({"shape": "ripples", "pilot": 0.7}, "no_gain"),
@@ -153,6 +171,8 @@ EDITS = {
     ],
     # Without the weights it estimates the proposal's own tail, and N(3, 1) has half of its mass beyond 3.
     "integration/importance": [Edit("h(*x.T) * w", "h(*x.T)", "integral", 0.5, 4.5 * 0.5 / math.sqrt(4000))],
+    # Chosen without regard to their weights, the points follow the flat prior.
+    "integration/resampling": [Edit(", p=chances", "", "mean", 0.5, 4.5 * math.sqrt((1 / 1000 + 1 / 4000) / 12))],
     # The standard normal's fourth moment is 3.
     "integration/characteristic-moments": [
         Edit("1 / (1 + b**2 * omega**2)", "np.exp(-omega**2 / 2)", "cauchy", 3, 1e-9, {"order": 4})

@@ -38,6 +38,7 @@ QUOTED = {
             "47%": exact("acceptance"),
         },
         "quiz.large-c.answer": {"20 tries": result("tries")},
+        "quiz.half-normal.answer": {"1.3155": result("c")},
     },
     "rejection/tuning": {
         "scenario.best.note": {"±1": computed(touches_at, 0.01, says=1), "1.3155": result("c")},
@@ -114,6 +115,9 @@ MISTAKES = {
         ({"proposal": "box", "scale": 10}, "box_cuts_tails"),
         ({"proposal": "laplace", "scale": 30, "n": 1000}, "wasteful"),
         ({"density": "x^(-0.5) exp(-x) (x > 0)"}, "pole"),
+        ({"proposal_density": "exp(-x) (x > 0)", "n": 1000}, "support_missed"),
+        ({"proposal_density": "exp(-x^2)", "n": 1000}, "light_tails"),
+        ({"density": "exp(-x^2/2) (x > 0)", "proposal": "gamma", "n": 1000}, "proposal_vanishes"),
     ],
     "rejection/tuning": [
         ({"rate": 0.05}, "wasteful"),

@@ -187,3 +187,22 @@ def test_cauchys_formula_is_drawn_with_its_poles_and_its_geometric_error():
         assert abs(simulated.estimate - exact) < 4 * simulated.std_error
     assert outcome.results["monte_carlo"].std_error == pytest.approx(stats.sem(outcome.draws()["term"]))
     assert [outcome.results[name].exact for name in ("random_angles", "mean", "second_moment")] == [8, 0, 8]
+
+
+def test_resampling_draws_its_counts_and_its_weights():
+    """With 2 of 10 and a flat prior, the weights are in proportion to the Beta(3, 9) density."""
+    outcome = outcome_of("integration/resampling", n=400, size=100)
+    points = outcome.run.result.points
+    chances = stats.beta(3, 9).pdf(points) / stats.beta(3, 9).pdf(points).sum()
+    x, expected = line(outcome, "counts", "expected_count")
+    assert expected == pytest.approx([100 * chances[points == at][0] for at in x])
+    marks = layers(outcome, "counts", "points", "chosen")
+    counts = {at: count for mark in marks for at, count in zip(mark["x"], mark["y"], strict=True)}
+    values, times = np.unique(outcome.draws()["x"], return_counts=True)
+    assert counts == {at: count for at, count in zip(values, times, strict=True) if x[0] <= at <= x[-1]}
+    (weights,) = layers(outcome, "largest_weights", "points", "weights")
+    assert weights["y"] == pytest.approx(400 * np.sort(chances)[::-1][:60])
+    results = outcome.results
+    assert results["distinct"].estimate == values.size
+    exact = [results[name].exact for name in ("mean", "constant", "bayes_factor")]
+    assert exact == pytest.approx([1 / 4, 1 / 11, 1024 / 495])
