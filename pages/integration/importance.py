@@ -20,6 +20,7 @@ from pages.shared.proposals import (
 from simlib import Estimate, Formula, Target, integration
 from simlib.integration.averages import weighted_terms
 from simlib.integration.cases import distance_density
+from simlib.rejection.reach import NEGLIGIBLE
 from simulario import (
     Axis,
     Choice,
@@ -133,7 +134,8 @@ def verdict(
     causes = []
     if case == "typed" and found.code == "infinite_weights":
         causes = thin_findings(Target.from_text(density), proposal_in(run.family, centre, spread))
-    if variance < run.variance / 2 or (run.bias and variance < math.inf):
+    misses_support = found.code in ("support_missed", "missed_part_cancels")
+    if variance < run.variance / 2 or (misses_support and variance < math.inf):
         return [found.advising(run.variance, **settings, normalise=False), *causes]
     if found.code in ("few_terms", "no_hits"):
         terms = run.result.effective_terms
@@ -150,6 +152,8 @@ def judged(run: Run, results: dict[str, Estimate], n: int) -> Finding:
     if run.bias:
         limit = round(run.problem.exact + run.bias, 9 - math.floor(math.log10(abs(run.bias)))) + 0.0
         return warning("support_missed", limit=limit, bias=run.bias)
+    if run.problem.missed > NEGLIGIBLE:
+        return warning("missed_part_cancels", percent=100 * run.problem.missed)
     if result.largest_share == 0 and run.problem.exact != 0:
         return warning("no_hits", n=n)
     if run.variance == math.inf:

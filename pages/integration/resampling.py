@@ -118,7 +118,9 @@ def better_proposal(run: Run, case: str, density: str) -> dict[str, Any]:
     if case != "typed":
         return {}
     t, variance = suggested("typed", 0, 0, 0, "1", density)
-    is_better = variance < run.problem.weight_variance / 2 or (run.problem.lost > NEGLIGIBLE and variance < math.inf)
+    seen_variance = run.result.points.size / run.result.effective_size - 1
+    present = max(seen_variance, run.problem.weight_variance)
+    is_better = variance < present / 2 or (run.problem.lost > NEGLIGIBLE and variance < math.inf)
     if not is_better:
         return {}
     settings = {"proposal": "t", "location": t["centre"], "scale": t["spread"]}

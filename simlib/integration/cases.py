@@ -27,7 +27,8 @@ class Case:
     """The first four arguments of `importance`, and what theory says of them.
 
     The variances, which may be infinite, are n times that of the estimate: by importance, self-normalised, and by
-    drawing from f itself. Where g misses a part of f, the estimate tends to `exact` plus `bias`, or `normalised_bias`.
+    drawing from f itself. Where g misses a part of f, the estimate tends to `exact` plus `bias`, or `normalised_bias`;
+    `missed` is that part's share of the integral of |h|·f.
     """
 
     h: Function
@@ -40,6 +41,7 @@ class Case:
     plain_variance: float
     bias: float = 0.0
     normalised_bias: float = 0.0
+    missed: float = 0.0
 
 
 def _variances(mean: float, square: float, m0: float, m1: float, m2: float) -> tuple[float, float, float, float]:
@@ -229,7 +231,8 @@ def typed_case(
     variance = second(np.square, log_ratio, reached) - limit**2
     normalised = second(lambda y: (y - ratio) ** 2, log_ratio, reached) / mass**2
     plain = second(lambda y: (y - mean) ** 2, log_f, target.support)
-    least_bias = NEGLIGIBLE * integral(np.abs, log_f, target.support) if gaps else 0.0
+    size = integral(np.abs, log_f, target.support) if gaps else 0.0
+    least_bias = NEGLIGIBLE * size
     return Case(
         h,
         log_f,
@@ -241,6 +244,7 @@ def typed_case(
         0.0 if plain < 1e-20 * mean**2 else plain,
         limit - mean if abs(limit - mean) > least_bias else 0.0,
         ratio - mean if abs(ratio - mean) > least_bias else 0.0,
+        1 - integral(np.abs, log_f, reached) / size if size else 0.0,
     )
 
 

@@ -52,10 +52,20 @@ def ratio_bound(land: Landscape, g: Distribution, *, within_reach: bool = False)
     def log_weight(x: np.ndarray) -> np.ndarray:
         return np.nan_to_num(-g.log_density(x), posinf=-np.inf) if within_reach else -g.log_density(x)
 
+    if side := _collapsing_tail(land, g):
+        return Bound(math.inf, side * math.inf, "tail")
     found = supremum(land, log_weight)
     if not found.cause and math.isfinite(found.at) and _vanishes(land, g, found.at):
         return Bound(math.inf, round(found.at, 6 - math.floor(math.log10(land.spread))) + 0.0, "pole")
     return found
+
+
+def _collapsing_tail(land: Landscape, g: Distribution) -> int:
+    """The side, −1 or 1, on which g falls so fast under f that even ln g overflows, as a Gumbel's does; or else 0."""
+    log_g = g.log_density(land.x)
+    collapsing = np.isfinite(log_g) & (log_g < -1e200) & (land.log_f > log_g / 2)
+    sides = np.sign(land.x[collapsing] - land.centre)
+    return next((side for side in (1, -1) if side in sides and side * math.inf in land.target.support[0]), 0)
 
 
 def _vanishes(land: Landscape, g: Distribution, at: float) -> bool:

@@ -133,11 +133,13 @@ MISTAKES = {
         ({"n": 10}, "few_terms"),
         ({"case": "gamma", "rate": 3}, "infinite_weights"),
         ({"case": "typed", "proposal_density": "(-1 < x < 1)"}, "support_missed"),
+        ({"integrand": "x", "proposal_density": "(-1 < x < 1)"}, "missed_part_cancels"),
         ({"case": "typed", "proposal_density": "exp(-x^4)"}, "lighter_tail"),
     ],
     "integration/resampling": [
         ({"case": "typed", "proposal": "exponential"}, "support_missed"),
         ({"case": "typed", "proposal_density": "exp(-x^4)"}, "lighter_tail"),
+        ({"density": "exp(-(x - 1000)^2/2)", "proposal": "normal"}, ("few_weights", "infinite_weights")),
         ({"density": "exp(-(x - 30)^2/2)"}, "few_weights"),
         ({"density": "exp(-x^2/2) + exp(-(x - 200)^2/2)"}, "hidden_weights"),
         ({"successes": 200, "trials": 1000, "n": 500}, "few_weights"),

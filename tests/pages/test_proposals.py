@@ -70,6 +70,7 @@ def test_an_envelope_has_the_known_constant_in_the_app_and_in_its_program(values
         ({"proposal_density": "(-1 < x < 0.3) + (1 < x < 2)"}, "support_missed"),
         ({"proposal_density": "x^2 exp(-|x|)"}, "support_grazed"),
         ({"proposal_density": "(x - 0.777)^2 exp(-|x|)"}, "proposal_vanishes"),
+        ({"proposal_density": "exp(-x - exp(-x))"}, "light_tails"),
         ({"density": "1/(1 + x^2)", "proposal": "t"}, "light_tails"),
         ({"density": "exp(-x) (x > 0)", "proposal": "exponential", "scale": 0.5}, "light_tails"),
     ],
