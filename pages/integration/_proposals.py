@@ -1,12 +1,20 @@
-"""The typed problem of importance sampling, and a sound proposal to advise for each case."""
+"""A run of importance sampling, its typed problem, and a sound proposal to advise for each case."""
 
 import math
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from pages.shared.proposals import Family, proposal_in
 from simlib import Formula, SimulationError, Target, integration
 from simlib.integration.cases import mass_of
+
+
+class Run(NamedTuple):
+    problem: integration.Case
+    result: integration.Weighted
+    variance: float
+    bias: float
+    family: Family
 
 
 @lru_cache(maxsize=32)

@@ -97,7 +97,7 @@ def measure(run: Run, case: str, successes: int, trials: int) -> dict[str, Estim
     results = {
         "mean": result.mean(problem.law.mean),
         "constant": mean_weight(run),
-        "distinct": Estimate(np.count_nonzero(result.counts)),
+        "distinct": Estimate(int(np.count_nonzero(result.counts))),
         "pareto_k": integration.pareto_k(result.chances),
     }
     if case == "proportion":
