@@ -67,6 +67,7 @@ class TypedStatistic:
             latest = self._latest = sizes, self._read(sizes)[1]
         return latest[1]
 
+    @checks.public
     def work(self, size: int) -> int:
         """What one sample of this size costs, in additions of about a nanosecond each."""
         return self._tape((size,) * len(self.variables)).work
@@ -84,6 +85,7 @@ class TypedStatistic:
             found[rows] = tape(*(table[rows] for table in tables))[0][:, 0]
         return found.reshape(shape)[()]
 
+    @checks.public
     def python(self, size: int, name: str = "statistic") -> str:
         """Source for `def statistic(x)`, on one sample of this size, with the imports that it needs."""
         writer = Writer(self._read([size] * len(self.variables))[0], reserved=[name])
