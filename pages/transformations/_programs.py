@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import stats
 
 from simlib.generators.recurrence import lcg
 from simlib.inversion.discrete import first_to_reach
@@ -33,6 +34,8 @@ ANGLE_PLOT = """\
 plt.hist(np.degrees(np.arctan2(y, x)), bins=36, range=(-180, 180))  # flat, if no direction is favoured
 plt.xlabel("angle of the first two coordinates, in degrees")
 plt.ylabel("draws")"""
+
+PAIRS_PLOT = 'plt.plot(x, y, ".", markersize=2)\nplt.xlabel("x")\nplt.ylabel("y")'
 
 ORDER_PLOT = 'plt.plot(x, ".", markersize=2)\nplt.xlabel("draw")\nplt.ylabel("x")'
 
@@ -188,3 +191,37 @@ def compound_recipe(
 
     print("mean =", x.mean())
     print("variance =", x.var(ddof=1))
+
+
+def copula_recipe(
+    rng: np.random.Generator,
+    pairs: Callable,
+    copula: str,
+    rho: float,
+    df: float,
+    theta: float,
+    margin_x: str,
+    margin_y: str,
+    n: int,
+) -> None:
+    if copula == "normal":
+        uniforms, _ = pairs(n, rho, rng)
+    elif copula == "t":
+        uniforms, _ = pairs(n, rho, df, rng)
+    else:
+        uniforms, _ = pairs(n, theta, rng)
+    u, v = np.clip(uniforms.T, 2**-53, 1 - 2**-53)  # rounding must not leave one on 0 or 1
+
+    margins = {
+        "normal": stats.norm(),
+        "exponential": stats.expon(),
+        "lognormal": stats.lognorm(1),
+        "uniform": stats.uniform(),
+    }
+    x = margins[margin_x].ppf(u)  # inversion
+    y = margins[margin_y].ppf(v)
+
+    print("tau =", stats.kendalltau(x, y).statistic)
+    print("correlation =", np.corrcoef(x, y)[0, 1])
+    print("lower_tail =", np.mean(v[u <= 0.05] <= 0.05))
+    print("upper_tail =", np.mean(v[u > 0.95] > 0.95))

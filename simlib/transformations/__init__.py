@@ -1,6 +1,7 @@
-"""New random variables from old ones: Box-Muller, classical recipes, random vectors, mixtures and compound laws."""
+"""New random variables from old ones: Box-Muller, classical recipes, vectors, copulas, mixtures and compound laws."""
 
 from simlib.transformations.compound import Compound, beta_binomial, gamma_poisson, student_t
+from simlib.transformations.copulas import Coupled, copula
 from simlib.transformations.mixtures import Mixed, laplace, mixture, normal_mixture, smoothed_bootstrap
 from simlib.transformations.recipes import (
     Recipe,
@@ -17,6 +18,7 @@ from simlib.transformations.vectors import Elliptical, Polar, Projected, box_mul
 
 __all__ = [
     "Compound",
+    "Coupled",
     "Elliptical",
     "Mixed",
     "Polar",
@@ -27,6 +29,7 @@ __all__ = [
     "beta_cheng",
     "beta_johnk",
     "box_muller",
+    "copula",
     "covariance_root",
     "discrete_uniform",
     "elliptical",

@@ -82,6 +82,16 @@ QUOTED = {
             "- 60": given("twice the covariance of 30"),
         },
     },
+    "transformations/copulas": {
+        "scenario.clayton.note": {
+            "lowest 5%": given("the size of the tail"),
+            "71%": exact("lower_tail"),
+            "14%": exact("upper_tail"),
+        },
+        "scenario.not-rho.note": {"−0.35": exact("correlation")},
+        "quiz.margins.answer": {"0.63": exact("correlation", margin_y="exponential"), "0.53": exact("correlation")},
+        "quiz.uncorrelated.answer": {"lowest 5%": given("the size of the tail"), "15%": exact("lower_tail")},
+    },
     "transformations/mixtures": {
         "scenario.geyser.note": {"272 eruptions": computed(lambda outcome: outcome.run.parts.shifts.size)},
         "scenario.unshuffled.note": {"first 30%": computed(leading_share)},
@@ -123,6 +133,10 @@ MISTAKES = {
         ({"distribution": "sphere", "cube": True, "n": 20}, "cube_unseen"),
         ({"distribution": "t", "df": 1}, "law_without_mean"),
     ],
+    "transformations/copulas": [
+        ({"copula": "t", "normal_cdf": True, "df": 30, "n": 200}, "not_uniform"),
+        ({"margin_x": "exponential", "rho": -0.99}, "not_rho"),
+    ],
     "transformations/mixtures": [
         ({"weights": "0.9999 0.0001", "means": "0 1000"}, "rare_values"),
         ({"weights": "0.999 0.001", "means": "0 1000", "method": "fixed-counts", "n": 100}, "rounded_counts"),
@@ -135,6 +149,10 @@ MISTAKES = {
 }
 
 EDITS = {
+    "transformations/copulas": [
+        # With a rate for each coordinate, nothing ties them together.
+        Edit("size=(n, 1)", "size=(n, 2)", "tau", 0, 4 * math.sqrt(4 / 9 / 5000), {"copula": "clayton"}),
+    ],
     "transformations/box-muller": [
         # Without its 2, the squared radius is halved, and so is each variance.
         Edit("-2 * np.log(u)", "-np.log(u)", "variance_x", 0.5, 4 * 0.5 * math.sqrt(2 / 3000)),
