@@ -8,15 +8,18 @@ R-hat and the effective sample sizes are those of Vehtari, Gelman, Simpson, Carp
 from simlib.diagnostics.convergence import Summary, arrival, ess_bulk, ess_mean, ess_tail, mcse_mean, rhat, summary
 from simlib.diagnostics.correlation import acf, pacf
 from simlib.diagnostics.estimates import mean_estimate, running_mean, variance_estimate
+from simlib.diagnostics.fit import Fit, fit_test
 from simlib.diagnostics.ranking import rank_normalise, ranks
 
 __all__ = [
+    "Fit",
     "Summary",
     "acf",
     "arrival",
     "ess_bulk",
     "ess_mean",
     "ess_tail",
+    "fit_test",
     "mcse_mean",
     "mean_estimate",
     "pacf",

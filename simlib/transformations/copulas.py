@@ -7,9 +7,10 @@ import numpy as np
 from scipy import special
 
 from simlib import checks
+from simlib._brief import Brief
 from simlib.callables import on_arrays
 from simlib.errors import SimulationError
-from simlib.inversion._common import Array, Brief, part_of, quiet, representable
+from simlib.inversion._common import Array, part_of, quiet, representable
 
 
 @dataclass(frozen=True, repr=False)

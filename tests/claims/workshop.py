@@ -1,12 +1,18 @@
 """What the workshop's text and pictures claim. tests/support/claims.py has the format."""
 
 from pages.workshop import _experiments as typed
-from tests.support.claims import Edit, exact, given, result
+from tests.support.claims import Edit, computed, exact, given, result
 
 EXPERIMENT = "workshop/experiment"
+YOUR_DRAWS = "workshop/your-draws"
 NORMAL_COVERAGE = typed.COVERAGE.replace("rchisq(n, 2)", "rnorm(n, 0, 2)")
 
 QUOTED = {
+    YOUR_DRAWS: {
+        "scenario.no-jacobian.note": {"mean is 1": result("mean"), "not 1.5": exact("mean")},
+        "quiz.kolmogorov.answer": {"about 1500": computed(lambda o: o.results["ess"].estimate, within=0.35)},
+        "quiz.scale.answer": {"It is 6": result("mean"), "not 1.5": exact("mean")},
+    },
     EXPERIMENT: {
         "scenario.coverage.note": {
             "95%": result("mean_covered", program=NORMAL_COVERAGE),
@@ -26,6 +32,14 @@ QUOTED = {
 }
 
 MISTAKES = {
+    YOUR_DRAWS: [
+        ({"example": "no-hastings"}, "too_low"),
+        ({"example": "rate-for-scale"}, "other_spread"),
+        ({"n": "200"}, "too_few"),
+        ({"density": "x^2 * exp(-2x) * (x > 1)"}, "outside_support"),
+        ({"file": "x\n" + "\n".join(str(i * i % 7) for i in range(50))}, "whole_numbers"),
+        ({"file": "x\n" + "1.5\n" * 50}, "never_moves"),
+    ],
     EXPERIMENT: [
         ({"program": "x = rnorm(1, 0, 4)", "density": "exp(-x^2/8)"}, "misfit"),
         ({"program": "k = rgeom(1, 0.5)", "density": "0.5^x * (x >= 1)"}, "misfit"),
@@ -42,15 +56,30 @@ MISTAKES = {
 }
 
 EDITS = {
+    # With its Jacobian, the chain on ln x has the mean of Gamma(3, 2).
+    YOUR_DRAWS: [Edit("(np.exp(y))", "(np.exp(y)) + y", "mean", 1.5, 0.08, {"example": "no-jacobian"})],
     # exp(m) is lognormal, with mean exp(5 + 1/(2n)).
     EXPERIMENT: [Edit("n = 100\n", "n = 4\n", "mean_t", 168.174, 4)],
 }
 
 _CURVE = {"constant": "n", "repeats": "200"}
+_TWO_CHAINS = "x,y,chain,other\n" + "".join(f"{1 + i / 90},{2 - i / 70},{i % 2},{i % 3}\n" for i in range(60))
 CONTROLS = {
+    YOUR_DRAWS: {
+        "column": {"file": _TWO_CHAINS},
+        "chain_column": {"file": _TWO_CHAINS},
+        "coordinate": {"target": "banana"},
+    },
     EXPERIMENT: {
         "data": {"program": typed.BOOTSTRAP, "data": "faithful", "repeats": "200"},
         "values": _CURVE,
         "curve": _CURVE,
     },
 }
+
+
+def _departures(outcome):
+    return {"draws": {name: outcome.results[f"z_{name}"] for name in ("location", "spread", "skewness", "tails")}}
+
+
+MARKS = {YOUR_DRAWS: {"departures": _departures}}

@@ -1,0 +1,33 @@
+"""The recipes of this chapter's Code views."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import stats
+
+from simlib.diagnostics.fit import FARTHEST_SHARE, SHARES, score_test
+
+
+def your_draws_recipe(
+    rng: np.random.Generator,
+    simulated: bool,
+    sampler: Callable,
+    n: int,
+    burn_in: int,
+    kept_draws: np.ndarray,
+    cdf_at_draws: np.ndarray,
+) -> None:
+    if simulated:
+        x = sampler(n, rng)  # put your own draws here
+        x = x[len(x) * burn_in // 100 :]  # the burn-in is a percentage
+        u = stats.gamma(3, scale=1 / 2).cdf(x)  # and your target's CDF here
+    else:
+        x = kept_draws
+        u = cdf_at_draws  # the target's F at each draw
+
+    z, _, p = np.transpose([score_test(u, degree) for degree in range(1, 9)])
+    p_farthest = 2 * len(u) * min(u.min(), 1 - u.max())  # a bound that holds under any dependence
+    print("p_value =", min(1, *(p / SHARES), p_farthest / FARTHEST_SHARE))  # each part has its share of the level
+    print("z_location =", z[0])
+    print("z_spread =", z[1])
+    print("mean =", x.mean())
