@@ -8,6 +8,7 @@ from scipy import special, stats
 from simlib.inversion.approximate import bisection, brackets, newton
 from simlib.inversion.discrete import first_to_reach, poisson_quantile, table_quantile
 from simlib.inversion.gridded import fourier_inverse, grid_draws, interpolated_quantile
+from simlib.inversion.typed import cdf_on, inverse_transform
 
 TABLE_PLOT = """\
 seen, counts = np.unique(x, return_counts=True)
@@ -41,6 +42,34 @@ def continuous_recipe(
         x = quantile(u, shape, rate)
     else:
         x = quantile(u, rate)
+
+    print("mean =", x.mean())
+    print("variance =", x.var(ddof=1))
+    print("maximum =", x.max())
+
+
+def typed_quantile_recipe(rng: np.random.Generator, typed_quantile: Callable, n: int) -> None:
+    u = rng.random(n)
+    x = inverse_transform(typed_quantile, u)
+
+    print("mean =", x.mean())
+    print("variance =", x.var(ddof=1))
+    print("maximum =", x.max())
+
+
+def typed_cdf_recipe(
+    rng: np.random.Generator,
+    typed_cdf: Callable,
+    support: tuple[float, float],
+    bracket: tuple[float, float],
+    tolerance: float,
+    n: int,
+) -> None:
+    cdf = cdf_on(typed_cdf, *support)
+    u = rng.random(n)
+    low, high = brackets(cdf, u, *bracket)
+    for x, _ in bisection(cdf, u, low, high, tolerance):
+        pass  # each pass halves the brackets
 
     print("mean =", x.mean())
     print("variance =", x.var(ddof=1))
@@ -171,6 +200,8 @@ def grid_recipe(
 def characteristic_recipe(
     rng: np.random.Generator,
     distribution: str,
+    real_part: Callable,
+    imaginary_part: Callable,
     alpha: float,
     scale: float,
     reach: float,
@@ -181,6 +212,9 @@ def characteristic_recipe(
     def psi(w: np.ndarray) -> np.ndarray:
         if distribution == "laplace":
             return 1 / (1 + (scale * w) ** 2)
+        elif distribution == "typed":
+            with np.errstate(all="ignore"):  # a formula may be 0/0 at w = 0, where its limit is 1
+                return np.where(w == 0, 1, real_part(w) + 1j * imaginary_part(w))
         elif distribution == "normal":
             return np.exp(-((scale * w) ** 2) / 2)
         else:
@@ -196,4 +230,7 @@ def characteristic_recipe(
         x = grid[first_to_reach(u, p)]
 
     print("mean =", x.mean())
-    print("variance =", np.mean(x**2))  # about the known mean, 0
+    if distribution == "typed":
+        print("variance =", np.mean((x - p @ grid) ** 2))  # about the grid's own mean
+    else:
+        print("variance =", np.mean(x**2))  # about the known mean, 0

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy import stats
@@ -19,15 +20,17 @@ from pages.shared.draws import (
     gap_panel,
     histogram_panel,
 )
-from simlib import Distribution, Estimate, inversion
+from simlib import Distribution, Estimate, Formula, inversion
 from simlib.inversion.exact import stable_law
 from simlib.inversion.grid_accuracy import grid_distance, mean_square
 from simlib.inversion.gridded import fourier_inverse
+from simlib.inversion.typed_transform import checked_psi, law_of
 from simulario import (
     Axis,
     Choice,
     Figure,
     Finding,
+    FormulaText,
     Integer,
     Lab,
     Number,
@@ -36,6 +39,7 @@ from simulario import (
     Program,
     Scenario,
     Switch,
+    Written,
     looks,
     remark,
     warning,
@@ -51,6 +55,23 @@ FORMULAS = {"laplace": r"1/(1 + b^2\omega^2)", "normal": r"e^{-b^2\omega^2/2}", 
 class Run:
     sample: inversion.GridSample
     phi: Callable[[np.ndarray], np.ndarray]
+    law: Distribution
+
+
+def exact_law(distribution: str, alpha: float, scale: float) -> Distribution:
+    if distribution != "stable":
+        return Distribution.of((stats.laplace if distribution == "laplace" else stats.norm)(scale=scale))
+    return stable_law(alpha, scale)
+
+
+def typed_parts(psi: str, psi_imaginary: str) -> tuple[Formula, Formula]:
+    return Formula(psi, "w"), Formula(psi_imaginary or "0", "w")
+
+
+@lru_cache(maxsize=4)
+def typed_law(psi: str, psi_imaginary: str) -> tuple[Callable[[np.ndarray], np.ndarray], Distribution]:
+    phi = checked_psi(*typed_parts(psi, psi_imaginary))
+    return phi, law_of(phi)
 
 
 def simulate(
@@ -62,37 +83,42 @@ def simulate(
     points: int,
     interpolate: bool,
     n: int,
+    psi: str,
+    psi_imaginary: str,
 ) -> Run:
-    phi = {
-        "laplace": lambda w: 1 / (1 + (scale * w) ** 2),
-        "normal": lambda w: np.exp(-((scale * w) ** 2) / 2),
-        "stable": lambda w: np.exp(-(np.abs(scale * w) ** alpha)),
-    }[distribution]
-    return Run(inversion.characteristic(phi, n, reach=reach, points=points, interpolate=interpolate, rng=rng), phi)
+    if distribution == "typed":
+        phi, law = typed_law(psi, psi_imaginary)
+    else:
+        phi = {
+            "laplace": lambda w: 1 / (1 + (scale * w) ** 2),
+            "normal": lambda w: np.exp(-((scale * w) ** 2) / 2),
+            "stable": lambda w: np.exp(-(np.abs(scale * w) ** alpha)),
+        }[distribution]
+        law = exact_law(distribution, alpha, scale)
+    sample = inversion.characteristic(phi, n, reach=reach, points=points, interpolate=interpolate, rng=rng)
+    return Run(sample, phi, law)
 
 
-def exact_law(distribution: str, alpha: float, scale: float) -> Distribution:
-    if distribution != "stable":
-        return Distribution.of((stats.laplace if distribution == "laplace" else stats.norm)(scale=scale))
-    return stable_law(alpha, scale)
-
-
-def measure(
-    run: Run, distribution: str, alpha: float, scale: float, reach: float, interpolate: bool
-) -> dict[str, Estimate]:
-    law = exact_law(distribution, alpha, scale)
+def measure(run: Run, distribution: str, reach: float, interpolate: bool) -> dict[str, Estimate]:
+    law = run.law
     sample = run.sample
     x = sample.draws[:, 0]
     at = sample.axes[0]
     variance = sample.covariance[0, 0]
+    mean = 0.0
+    outside = 2 * float(law.cdf(-reach))
+    if distribution == "typed":  # it need not be symmetric
+        mean = round(float(sample.mean[0]), 12)
+        outside = float(law.cdf(-reach) + 1 - law.cdf(reach))
+    centred = replace(sample, draws=sample.draws - mean, axes=(at - mean,))
     results = {
-        "variance": mean_square(sample, interpolate),
+        "variance": mean_square(centred, interpolate),
         "target_variance": Estimate(law.variance),
         "grid_distance": Estimate(grid_distance(sample, law, interpolate)),
-        "mass_outside": Estimate(round(2 * float(law.cdf(-reach)), 12)),
+        "mass_outside": Estimate(round(outside, 6 if distribution == "typed" else 12)),
         "density_error": Estimate(np.abs(sample.probabilities / (at[1] - at[0]) - law.pdf(at)).max()),
         "variance_bias": Estimate(variance - law.variance),
-        "mean": Estimate(x.mean(), math.sqrt(variance / x.size), 0.0),
+        "mean": Estimate(x.mean(), math.sqrt(variance / x.size), mean),
         **fit_results(x, law),
     }
     if not math.isfinite(law.variance):
@@ -100,8 +126,11 @@ def measure(
     return results
 
 
-def ample_grid(distribution: str, alpha: float, scale: float) -> tuple[float, float]:
+def ample_grid(law: Distribution, distribution: str, alpha: float, scale: float) -> tuple[float, float]:
     """A half-width that leaves little of the probability outside, and a width of cell that resolves the peak."""
+    if distribution == "typed":
+        farthest = np.abs(law.quantile(np.array([0.001, 0.999]))).max()
+        return min(2 * farthest, LONGEST_REACH), law.spread / 100
     if distribution == "stable" and alpha < 2:
         return min(scale * 500 ** (1 / alpha), LONGEST_REACH), scale * min(alpha, 1) ** 4 / 20
     return 15 * scale, scale / 20
@@ -120,7 +149,7 @@ def verdict(
 ) -> list[Finding]:
     outside = results["mass_outside"].estimate
     distance = results["grid_distance"].estimate
-    ample, cell = ample_grid(distribution, alpha, scale)
+    ample, cell = ample_grid(run.law, distribution, alpha, scale)
     longer = max(ample, reach)
     shorter = min(ample, reach)
     widen = {"reach": longer}
@@ -134,13 +163,13 @@ def verdict(
         return [warning("folded", outside=outside, reach=reach).advising(outside, **advice)]
     if shows:
         step = 2 * reach / points
-        left = float(run.phi(np.array(math.pi / step)))
+        left = float(np.abs(run.phi(np.array(math.pi / step))))
         if not interpolate and left <= 0.05:
             return [warning("staircase", step=step, distance=distance).advising(distance, interpolate=True)]
         wide = warning("wide_cells", step=step, distance=distance).advising(distance, **tighten)
         return [remark("sum_stops", left=left), wide] if left >= 0.01 else [wide]
     if "target_variance" not in results:
-        return [fit_finding(results, n), remark("cut_tails")]
+        return [fit_finding(results, n), remark("heavy_tails") if distribution == "typed" else remark("cut_tails")]
     variance = results["variance"]
     target = results["target_variance"].estimate
     bias = variance.exact - target
@@ -152,27 +181,32 @@ def verdict(
     return [fit_finding(results, n)]
 
 
-def figure(run: Run, distribution: str, alpha: float, scale: float, reach: float, points: int, bins: int) -> Figure:
-    law = exact_law(distribution, alpha, scale)
+def figure(run: Run, distribution: str, scale: float, reach: float, points: int, bins: int) -> Figure:
+    law = run.law
+    typed = distribution == "typed"
     x = run.sample.draws[:, 0]
     at = run.sample.axes[0]
-    highest = 8 / scale
+    highest = 8 / (law.spread if typed else scale)
     used = math.pi / reach * np.arange(points // 2 + 1)
-    transform = Panel("transform", Axis(Plain("ω"), (0, highest)), Axis(Plain("ψ(ω)"), (0, 1.05)))
+    values = run.phi(np.linspace(0, highest, 301))
+    lowest = 1.05 * min(values.real.min(), values.imag.min(), 0)
+    transform = Panel("transform", Axis(Plain("ω"), (0, highest)), Axis(Plain("ψ(ω)"), (lowest, 1.05)))
     if used[-1] < highest:
         transform.span("left_out", looks.REJECTED, x=(used[-1], highest))
     used = used[used <= highest]
-    transform.curve(run.phi, "exact").points(used, run.phi(used), "fourier", GRID, most=300)
+    transform.curve(lambda w: run.phi(w).real, "exact").points(used, run.phi(used).real, "fourier", GRID, most=300)
+    if values.imag.any():
+        transform.curve(lambda w: run.phi(w).imag, "imaginary_part", looks.series(1))
     histogram = histogram_panel(x, law, aligned_edges(at, law, bins))
-    near = np.abs(at) <= 1.1 * law.view[1]
+    near = np.abs(at - np.mean(law.view)) <= 0.55 * np.ptp(law.view)
     histogram.line(
         at[near], run.sample.probabilities[near] / (at[1] - at[0]), "fourier", GRID, markers=int(near.sum()) <= 50
     )
     return Figure(histogram, transform, gap_panel(x, law), featured=True)
 
 
-def scene(run: Run, distribution: str, alpha: float, scale: float, interpolate: bool, bins: int) -> Scene:
-    law = exact_law(distribution, alpha, scale)
+def scene(run: Run, interpolate: bool, bins: int) -> Scene:
+    law = run.law
     sample = run.sample
     at = sample.axes[0]
     edges = aligned_edges(at, law, bins)
@@ -189,21 +223,31 @@ def scene(run: Run, distribution: str, alpha: float, scale: float, interpolate: 
     return inversion_scene(sample.u, sample.draws[:, 0], curve, law, edges, across=across, label="grid_cdf", **values)
 
 
-def program(distribution: str, alpha: float, scale: float) -> Program:
-    exact = {"laplace": "stats.laplace(0, scale)", "normal": "stats.norm(0, scale)"}
+def formula(distribution: str, psi: str, psi_imaginary: str) -> str:
+    if distribution != "typed":
+        return r"\psi(\omega) = " + FORMULAS[distribution]
+    real, imaginary = typed_parts(psi, psi_imaginary)
+    return rf"\psi(w) = {real.latex}" + (rf" + i\left({imaginary.latex}\right)" if psi_imaginary else "")
+
+
+def program(run: Run, distribution: str, psi: str, psi_imaginary: str) -> Program:
+    exact = {"laplace": "stats.laplace(0, scale)", "normal": "stats.norm(0, scale)", "typed": ""}
     in_scipy = exact.get(distribution, "stats.levy_stable(alpha, 0, 0, scale)")
-    plot = draws_plot(exact_law(distribution, alpha, scale), in_scipy)
-    return Program(fourier_inverse, characteristic_recipe, plot=plot)
+    plot = draws_plot(run.law, in_scipy)
+    real, imaginary = map(Written, typed_parts(psi, psi_imaginary))
+    return Program(fourier_inverse, characteristic_recipe, plot=plot, real_part=real, imaginary_part=imaginary)
 
 
 LAB = Lab(
     params={
-        "distribution": Choice("laplace", tuple(FORMULAS)),
+        "distribution": Choice("laplace", (*FORMULAS, "typed")),
+        "psi": FormulaText("exp(-w^2/2) / (1 + w^2)", ("w",), selects=("distribution", "typed")),
+        "psi_imaginary": FormulaText("", ("w",), optional=True, when={"distribution": "typed"}, more=True),
         "alpha": Number(1.5, 0.5, 2, step=0.05, when={"distribution": "stable"}),
         "reach": Number(12.0, 1, LONGEST_REACH, log=True),
         "points": Integer(256, 8, 65_536, log=True),
         "interpolate": Switch(True),
-        "scale": Number(1.0, 0.1, 10, log=True, more=True),
+        "scale": Number(1.0, 0.1, 10, log=True, when={"distribution": tuple(FORMULAS)}, more=True),
         **draw_params(more=True),
     },
     simulate=simulate,
@@ -211,7 +255,7 @@ LAB = Lab(
     verdict=verdict,
     figure=figure,
     scene=scene,
-    formula=lambda distribution: r"\psi(\omega) = " + FORMULAS[distribution],
+    formula=formula,
     draws=lambda run: {"u": run.sample.u, "x": run.sample.draws[:, 0]},
     program=program,
     scenarios={
@@ -225,5 +269,6 @@ LAB = Lab(
     questions={
         "two": Scenario({"distribution": "stable", "alpha": 2}, expect="fits"),
         "wider": Scenario({"reach": 500}, expect="wide_cells", fails=True),
+        "fourth-power": Scenario({"psi": "exp(-w^4)"}, expect="psi_negative_density", fails=True),
     },
 )

@@ -1,4 +1,4 @@
-"""Inversion in closed form."""
+"""Inversion in closed form, by a built-in formula or by one that the visitor derived."""
 
 import math
 from collections.abc import Callable
@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from pages.inversion._derived import Derived, derive, derived_curve, derived_findings, derived_formula
 from pages.inversion._picture import Curve, inversion_scene, routes_panel, smooth_curve
-from pages.inversion._programs import continuous_recipe
+from pages.inversion._programs import continuous_recipe, typed_cdf_recipe, typed_quantile_recipe
 from pages.shared.draws import (
     draw_params,
     draws_plot,
@@ -20,9 +21,27 @@ from pages.shared.draws import (
     histogram_panel,
     moment_results,
 )
-from simlib import Distribution, Estimate, inversion
+from simlib import Distribution, Estimate, Formula, inversion
 from simlib.inversion import formulas
-from simulario import Axis, Choice, Figure, Finding, Lab, Number, Program, Scenario, Switch, remark, warning
+from simlib.inversion._common import uniforms
+from simlib.inversion.approximate import bisection
+from simlib.inversion.typed import ROOT_TOLERANCE, finite_values, inverse_transform
+from simulario import (
+    Axis,
+    Choice,
+    Figure,
+    Finding,
+    FormulaText,
+    Lab,
+    Number,
+    Program,
+    Scenario,
+    Switch,
+    Written,
+    looks,
+    remark,
+    warning,
+)
 from simulario.scene import Scene
 
 # Each law's formula, and its simplified form.
@@ -34,6 +53,7 @@ FORMULAS = {
     "weibull": (r"(-\ln(1 - U))^{1/\alpha}/\beta", r"(-\ln U)^{1/\alpha}/\beta"),
     "laplace": (r"-\operatorname{sgn}(U - \tfrac12)\ln(1 - |2U - 1|)/\beta",),
 }
+TYPED = ("typed", "typed-cdf")
 # Each law as the program's plot writes it.
 IN_SCIPY = {
     "exponential": "stats.expon(0, 1 / rate)",
@@ -51,6 +71,7 @@ class Run:
     quantile: Callable[..., Any]
     parameters: dict[str, Any]
     law: Distribution
+    derived: Derived | None = None
 
 
 def simulate(
@@ -64,7 +85,15 @@ def simulate(
     simplified: bool,
     n: int,
     bits: str,
+    quantile: str,
+    cdf: str,
+    density: str,
 ) -> Run:
+    if distribution in TYPED:
+        derived = derive(distribution, quantile, cdf, density)
+        u = uniforms(n, rng)
+        sample = inversion.Inverted(u, finite_values(derived.quantile, u))
+        return Run(sample, derived.quantile, {}, derived.law, derived)
     choices: dict[str, tuple[dict[str, Any], Callable[[], Distribution]]] = {
         "exponential": ({"rate": rate}, lambda: Distribution.of(stats.expon(scale=1 / rate))),
         "cauchy": ({"scale": scale}, lambda: Distribution.of(stats.cauchy(scale=scale), tail_index=1)),
@@ -76,12 +105,12 @@ def simulate(
         "weibull": ({"shape": shape, "rate": rate}, lambda: Distribution.of(stats.weibull_min(shape, scale=1 / rate))),
         "laplace": ({"rate": rate}, lambda: Distribution.of(stats.laplace(scale=1 / rate))),
     }
-    quantile = getattr(inversion, distribution)
+    inverse = getattr(inversion, distribution)
     parameters, exact_law = choices[distribution]
     if simplified:
         parameters["simplified"] = True
-    sample = inversion.draw(quantile, n, bits=int(bits), rng=rng, **parameters)
-    return Run(sample, quantile, parameters, exact_law())
+    sample = inversion.draw(inverse, n, bits=int(bits), rng=rng, **parameters)
+    return Run(sample, inverse, parameters, exact_law())
 
 
 def possible_draws(run: Run, bits: str) -> np.ndarray:
@@ -93,6 +122,10 @@ def measure(run: Run, bits: str) -> dict[str, Estimate]:
     x = run.sample.draws
     law = run.law
     results = {**moment_results(x, law), "maximum": Estimate(x.max()), **fit_results(x, law)}
+    if run.derived and run.derived.checked:
+        results["formula_error"] = Estimate(round(run.derived.inspection.gap_from(law)[0], 4))
+    elif run.derived:  # its draws can only agree with their own law
+        del results["distance"], results["p_value"]
     if bits != "53":
         possible = possible_draws(run, bits)
         # A sample may miss the largest of them, so the errors come from the whole list.
@@ -113,7 +146,9 @@ def lattice_finding(law: Distribution, variance: Estimate, values: int) -> Findi
     return say("lattice_moments", values=values, mean=law.mean, variance=law.variance)
 
 
-def verdict(run: Run, results: dict[str, Estimate], n: int, bits: str) -> list[Finding]:
+def verdict(run: Run, results: dict[str, Estimate], distribution: str, n: int, bits: str) -> list[Finding]:
+    if run.derived:
+        return derived_findings(run.derived, results, distribution == "typed-cdf", n)
     if bits == "53":
         return exact_method_findings(results, run.law, n)
     possible = possible_draws(run, bits)
@@ -129,6 +164,8 @@ def verdict(run: Run, results: dict[str, Estimate], n: int, bits: str) -> list[F
 
 def curve(run: Run, distribution: str, simplified: bool) -> tuple[Curve, str]:
     """What the formula inverts, and its name."""
+    if run.derived:
+        return derived_curve(run.derived), "your_formula"
     x, u = smooth_curve(run.law)
     if not simplified:
         return (x, u), "cdf"
@@ -141,24 +178,52 @@ def figure(run: Run, distribution: str, simplified: bool, bins: int) -> Figure:
     line, label = curve(run, distribution, simplified)
     x = run.sample.draws
     routes = routes_panel(run.sample.u, x, line, Axis("x", run.law.view), label)
+    if run.derived and not run.derived.checked:
+        return Figure(routes, histogram_panel(x, run.law, bins))
+    if run.derived:
+        routes.line(*smooth_curve(run.law), "density_cdf", looks.series(2).but(dash="dash"))
     return Figure(routes, histogram_panel(x, run.law, bins), gap_panel(x, run.law), featured=True)
 
 
 def scene(run: Run, distribution: str, simplified: bool, bins: int) -> Scene:
     line, label = curve(run, distribution, simplified)
     options: dict[str, Any] = {"across": "mirrored", "pseudocode": "pseudocode_simplified"} if simplified else {}
+    if run.derived:
+        options = {"across": "typed", "pseudocode": "pseudocode_typed"}
     return inversion_scene(run.sample.u, run.sample.draws, line, run.law, bins, label=label, **options)
 
 
-def program(run: Run, distribution: str, simplified: bool, bits: str) -> Program:
-    quantile = getattr(formulas, f"{distribution}_simplified" if simplified else f"{distribution}_quantile")
+def formula(distribution: str, simplified: bool, quantile: str, cdf: str, density: str) -> str:
+    if distribution in TYPED:
+        return derived_formula(distribution, quantile, cdf, density)
+    return "X = " + FORMULAS[distribution][simplified]
+
+
+def program(run: Run, distribution: str, simplified: bool, bits: str, quantile: str, cdf: str) -> Program:
+    if run.derived and distribution == "typed-cdf":
+        return Program(
+            bisection,
+            typed_cdf_recipe,
+            plot=draws_plot(run.law),
+            typed_cdf=Written(Formula(cdf)),
+            support=run.derived.support,
+            bracket=run.derived.bracket,
+            tolerance=ROOT_TOLERANCE,
+        )
+    if run.derived:
+        typed = Written(Formula(quantile, "u"))
+        return Program(inverse_transform, typed_quantile_recipe, plot=draws_plot(run.law), typed_quantile=typed)
+    inverse = getattr(formulas, f"{distribution}_simplified" if simplified else f"{distribution}_quantile")
     plot = draws_plot(run.law, IN_SCIPY[distribution])
-    return Program(quantile, continuous_recipe, plot=plot, quantile=quantile, bits=int(bits))
+    return Program(inverse, continuous_recipe, plot=plot, quantile=inverse, bits=int(bits))
 
 
 LAB = Lab(
     params={
-        "distribution": Choice("exponential", tuple(FORMULAS)),
+        "distribution": Choice("exponential", (*FORMULAS, *TYPED)),
+        "quantile": FormulaText("sqrt(-2 ln(1 - u))", ("u",), selects=("distribution", "typed")),
+        "cdf": FormulaText("(1 - exp(-x^2/2)) * (x > 0)", selects=("distribution", "typed-cdf"), more=True),
+        "density": FormulaText("", optional=True, when={"distribution": TYPED}),
         "rate": Number(1.0, 0.01, 100, log=True, when={"distribution": ("exponential", "weibull", "laplace")}),
         "scale": Number(1.0, 0.01, 100, log=True, when={"distribution": "cauchy"}),
         "a": Number(1.0, 0.01, 100, log=True, when={"distribution": "triangular"}),
@@ -166,14 +231,14 @@ LAB = Lab(
         "minimum": Number(1.0, 0.01, 100, log=True, when={"distribution": "pareto"}),
         "simplified": Switch(False, when={"distribution": tuple(name for name in FORMULAS if name != "laplace")}),
         **draw_params(),
-        "bits": Choice("53", ("53", "12", "8", "5"), more=True),
+        "bits": Choice("53", ("53", "12", "8", "5"), when={"distribution": tuple(FORMULAS)}, more=True),
     },
     simulate=simulate,
     measure=measure,
     verdict=verdict,
     figure=figure,
     scene=scene,
-    formula=lambda distribution, simplified: "X = " + FORMULAS[distribution][simplified],
+    formula=formula,
     draws=lambda run: {"u": run.sample.u, "x": run.sample.draws},
     program=program,
     scenarios={
@@ -185,5 +250,6 @@ LAB = Lab(
     questions={
         "mirror": Scenario({"distribution": "triangular", "simplified": True}, expect="fits"),
         "tail": Scenario({"bits": "8", "n": 100_000}, expect="few_bits", fails=True),
+        "own-inverse": Scenario({"quantile": "u^2", "density": "2x * (0 < x < 1)"}, expect="wrong_inverse", fails=True),
     },
 )

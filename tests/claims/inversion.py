@@ -24,6 +24,7 @@ def comparisons_from_the_mode(outcome):
 QUOTED = {
     "inversion/continuous": {
         "scenario.coarse.note": {"32 possible draws": computed(lambda outcome: np.unique(outcome.draws()["x"]).size)},
+        "quiz.own-inverse.answer": {"0.33": result("mean"), "0.67": exact("mean")},
         "quiz.tail.answer": {
             r"\ln 512": computed(lambda outcome: np.exp(outcome.results["maximum"].estimate)),
             "6.24": result("maximum"),
@@ -87,6 +88,9 @@ MISTAKES = {
         ({"distribution": "pareto", "shape": 1.5, "bits": "12"}, "lattice_without_variance"),
         ({"distribution": "pareto", "shape": 2.2, "bits": "12"}, "lattice_moments"),
         ({"bits": "12"}, "lattice_moments"),
+        ({"quantile": "-2 ln(1 - u)", "density": "exp(-2x) (x > 0)"}, "wrong_inverse"),
+        ({"quantile": "4u (1 - u)"}, "not_monotone"),
+        ({"cdf": "x^2/2", "density": "x (0 < x < 1)"}, "wrong_cdf"),
         ({"distribution": "weibull", "shape": 0.3, "n": 100}, "rare_values"),
         ({"distribution": "pareto", "shape": 2.01, "n": 100}, "spread_missed"),
     ],
@@ -108,11 +112,18 @@ MISTAKES = {
     ],
     "inversion/characteristic": [
         ({"reach": 5}, "short_tails"),
+        ({"psi": "exp(-w^2/2) cos(15w)", "psi_imaginary": "exp(-w^2/2) sin(15w)"}, "folded"),
+        ({"psi": "1/(1 + w^2)", "psi_imaginary": "w/(1 + w^2)", "points": 32}, "wide_cells"),
         ({"reach": 50}, "ripples"),
         ({"scale": 10}, "folded"),
         ({"distribution": "stable", "alpha": 0.5}, "folded"),
         ({"reach": 4.7, "points": 4096, "n": 100_000}, "folded"),
     ],
+}
+
+CONTROLS = {
+    "inversion/continuous": {"density": {"quantile": "u^2", "density": "(0 < x < 1)"}},
+    "inversion/characteristic": {"psi_imaginary": {"psi": "exp(-w^2/2)", "psi_imaginary": "w^3 exp(-w^2/2)/99"}},
 }
 
 EDITS = {
