@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy import signal, stats
 
-from pages.workshop._samplers import MISTAKEN, RIGHT
+from pages.workshop._samplers import MISTAKEN, RIGHT, walk
 from simlib import Distribution, diagnostics
 from simlib.inversion.fit import fit_results
 
@@ -23,6 +23,11 @@ def autoregression(phi: float, n: int, rng: np.random.Generator) -> np.ndarray:
     noise = rng.standard_normal(n)
     noise[1:] *= math.sqrt(1 - phi**2)
     return signal.lfilter([1], [1, -phi], noise)
+
+
+def heavy_tailed_walk(n: int, rng: np.random.Generator) -> np.ndarray:
+    """Metropolis on Student's t with 3 degrees of freedom, whose rare long trips into the tails are a hard case."""
+    return walk(lambda x: -2 * math.log1p(x * x / 3), rng.standard_t(3), n, rng)
 
 
 def flagged(sampler: Sampler, law: Distribution, n: int, runs: int) -> tuple[float, float, float]:
@@ -50,6 +55,7 @@ def main(runs: int = 1000) -> None:
         show(f"AR(1), {phi}", partial(autoregression, phi), NORMAL, runs)
     for name, sampler in RIGHT.items():
         show(name, sampler, GAMMA, runs)
+    show("metropolis on t(3)", heavy_tailed_walk, Distribution.of(stats.t(3)), runs)
     print("Mistakes")
     for name, sampler in MISTAKEN.items():
         show(name, sampler, GAMMA, max(runs // 10, 1))

@@ -22,7 +22,8 @@ P = TypeVar("P", bound=Panel)
 
 
 def _planes(x_law: Distribution, y_law: Distribution, make: Callable[..., P]) -> tuple[P, P]:
-    square = make("uniforms", Axis(Plain("u"), (0.0, 1.0)), Axis(Plain("v"), (0.0, 1.0)))
+    side = (-0.02, 1.02)  # so that points on an edge can be seen
+    square = make("uniforms", Axis(Plain("u"), side), Axis(Plain("v"), side))
     return square, make("with_margins", Axis("x", x_law.view), Axis("y", y_law.view))
 
 
@@ -69,7 +70,8 @@ def copula_scene(sample: Coupled, family: str, normal_cdf: bool, x_law: Distribu
     reach = bulk_range(shown.ravel())
     first = scene.panel("source", Axis(Plain(names[0]), reach), Axis(Plain(names[1]), reach))
     square, plane = _planes(x_law, y_law, scene.panel)
+    dots = DOTS.but(size=5, opacity=0.7)
     for stage, beat, points in ((first, "source", shown), (square, "uniform", u), (plane, "invert", x)):
-        stage.at(beat, keep="all").points(*xy(points), "draws", DOTS)
+        stage.at(beat, keep="all").points(*xy(points), "draws", dots)
         stage.at(beat).points(*xy(points), look=NEWEST)
     return scene

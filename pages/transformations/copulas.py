@@ -91,9 +91,10 @@ def scene(run: transformations.Coupled, copula: str, normal_cdf: bool, margin_x:
     return copula_scene(run, copula, normal_cdf, margin_law(margin_x), margin_law(margin_y))
 
 
-def formula(copula: str) -> str:
+def formula(copula: str, normal_cdf: bool) -> str:
     uniforms = {"normal": r"\Phi(Z_i)", "t": r"T_\nu(Z_i/S)", "clayton": r"(1 + E_i/G)^{-1/\theta}"}
-    return rf"X_i = F_i^{{-1}}(U_i),\quad U_i = {uniforms[copula]}"
+    uniform = r"\Phi(Z_i/S)" if normal_cdf else uniforms[copula]
+    return rf"X_i = F_i^{{-1}}(U_i),\quad U_i = {uniform}"
 
 
 def program(copula: str, normal_cdf: bool) -> Program:
@@ -125,7 +126,7 @@ LAB = Lab(
         "clayton": Scenario({"copula": "clayton"}, expect="coupled"),
         "t": Scenario({"copula": "t"}, expect="coupled"),
         "not-rho": Scenario({"rho": -0.9, "margin_x": "lognormal", "margin_y": "lognormal"}, expect="not_rho"),
-        "wrong-cdf": Scenario({"copula": "t", "normal_cdf": True}, expect="not_uniform", fails=True),
+        "wrong-cdf": Scenario({"copula": "t", "df": 2, "normal_cdf": True}, expect="not_uniform", fails=True),
     },
     questions={
         "margins": Scenario({"margin_y": "lognormal"}, expect="not_rho"),

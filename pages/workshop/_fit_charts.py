@@ -33,7 +33,7 @@ def _scores_panel(z: np.ndarray) -> Panel:
 
 
 def _quantiles_panel(x: np.ndarray, law: Distribution) -> Panel:
-    tail = np.geomspace(0.5 / x.size, 0.5, 60)
+    tail = np.geomspace(max(0.002, 0.5 / x.size), 0.5, 40)  # farther out, a right chain strays too
     levels = np.r_[tail, 1 - tail[::-1]]
     exact = law.quantile(levels)
     panel = Panel("quantiles", "of_target", "of_draws").line(exact[[0, -1]], exact[[0, -1]], "exact", looks.EXACT)

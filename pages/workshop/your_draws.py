@@ -161,10 +161,13 @@ def verdict(
     found = _judgement(tested, results["ess"].estimate)
     if chosen_target(target, density).dimension > 1:
         found.append(remark("one_margin", name=coordinate))
-    if not data:
-        found.append(remark("example"))
-    elif (target, density) == ("typed", GAMMA):
+    examples_target = (target, density) == ("typed", GAMMA)
+    if data and examples_target:
         found.append(remark("default_target"))
+    elif not data and not examples_target:
+        found.append(remark("example"))
+    elif not data and found[0].level == "good":
+        found.append(remark("bring_yours"))
     return found
 
 
@@ -202,6 +205,8 @@ def program(
         sampler=SAMPLERS[example],
         kept_draws=tested.x,
         cdf_at_draws=tested.fit.u,
+        support=tested.law.quantile(np.array([0.0, 1.0])),
+        outside=int(tested.fit.outside.sum()),
     )
 
 
