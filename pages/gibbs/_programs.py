@@ -10,6 +10,7 @@ from simlib.gibbs.exponential import exponential_sweeps
 from simlib.gibbs.kinetics import kinetics_sweeps, least_squares, log_concentration
 from simlib.gibbs.mixtures import mixture_sweeps, two_means_sweeps
 from simlib.gibbs.normal import normal_sweeps
+from simlib.gibbs.slices import slice_sweeps
 
 
 def bivariate_recipe(
@@ -252,3 +253,24 @@ KINETICS_PLOT = """plt.plot(np.sqrt(variance), linewidth=0.5)
 plt.axhline(0.1, color="black")  # the σ that made the data
 plt.xlabel("draw")
 plt.ylabel("σ")"""
+
+
+def slice_recipe(
+    rng: np.random.Generator,
+    log_f: Callable,
+    place: Callable,
+    starts: np.ndarray,
+    width: float,
+    most_widths: int,
+    n: int,
+    skip: int,
+    thin: int,
+) -> None:
+    kept = []
+    for start in starts:  # a chain from each
+        draws = [draw for draw, _ in slice_sweeps(log_f, start, n, width, most_widths, place, rng)]
+        kept += draws[skip::thin]  # without the burn-in
+
+    x = np.array(kept)[:, 0]
+    print("mean_x =", x.mean())
+    print("variance_x =", x.var(ddof=1))

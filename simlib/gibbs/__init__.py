@@ -5,6 +5,7 @@ from simlib.gibbs.exponential import AutoExponential, auto_exponential
 from simlib.gibbs.kinetics import KineticsPrior, Patients, log_concentration, pharmacokinetics, simulate_patients
 from simlib.gibbs.mixtures import MixturePrior, TwoMeansPosterior, mixture, two_means, two_means_posterior
 from simlib.gibbs.normal import NormalPosterior, NormalPrior, bivariate_normal, normal_model, normal_posterior
+from simlib.gibbs.slices import slice_sampler
 from simlib.gibbs.sweeps import joint_from_conditionals, staircase, step_log_ratios, sweep_log_ratios
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "pumps",
     "pumps_posterior",
     "simulate_patients",
+    "slice_sampler",
     "staircase",
     "step_log_ratios",
     "sweep_log_ratios",

@@ -64,6 +64,11 @@ def way_to_the_data(outcome):
 
 
 QUOTED = {
+    "gibbs/slice": {
+        "scenario.narrow.note": {"about 40": result("evaluations", within=0.05)},
+        "quiz.wide.answer": {"About 14": result("evaluations")},
+        "quiz.modes.answer": {"falls to 1": result("rhat", within=0.01, says=1)},
+    },
     "gibbs/bivariate-normal": {
         "scenario.stale.note": {"R-hat is 1": result("rhat", within=0.01, says=1)},
         "quiz.negative.answer": {"+0.64": result("lag_one")},
@@ -132,6 +137,11 @@ MARKS = {"gibbs/pumps": {"shrinkage": pump_rates}}
 SLOW = ("high_rhat", "high_rhat_alone", "low_ess")
 
 MISTAKES = {
+    "gibbs/slice": [
+        ({"placement": "centred", "n": 500}, "centred"),
+        ({"width": 0.01, "n": 200}, "narrow"),
+        ({"target": "correlated-normal", "n": 150}, SLOW),
+    ],
     "gibbs/bivariate-normal": [
         ({"start": "100 100", "burn_in": 0}, "start_kept"),
         ({"n": 100}, SLOW),
@@ -180,6 +190,8 @@ CONTROLS = {
 }
 
 EDITS = {
+    # A height under f(x)·u² gives the slices of √f, and the square root of x²·exp(−x) is Gamma(2, 1/2).
+    "gibbs/slice": [Edit("log_fx + math.log(", "log_fx + 2 * math.log(", "mean_x", 4, 0.2)],
     # With half the conditional sd, the chain's law is the same normal at half the scale.
     "gibbs/bivariate-normal": [
         Edit("sd = math.sqrt(1 - rho**2)", "sd = math.sqrt(1 - rho**2) / 2", "variance_x", 0.25, 0.02),
