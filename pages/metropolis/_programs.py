@@ -11,6 +11,7 @@ from simlib.mcmc.adaptive import adaptive_walk, singular_cholesky
 from simlib.mcmc.hastings import as_if_symmetric, hastings, independence_sampler
 from simlib.mcmc.metropolis import metropolis
 from simlib.mcmc.proposals import bounded, in_the_plane, leaning, log_normal, redrawn
+from simlib.mcmc.tempering import tempering
 
 
 def random_walk_recipe(
@@ -217,3 +218,32 @@ def normal_posterior_recipe(
     kept = draws[:, n * burn_in // 100 :: thin]  # the burn-in is a percentage
     print("mean_mu =", kept[:, :, 0].mean())
     print("mean_variance =", kept[:, :, 1].mean())
+
+
+def tempering_recipe(
+    rng: np.random.Generator,
+    log_f: Callable,
+    starts: np.ndarray,
+    hottest: float,
+    rungs: int,
+    keep: str,
+    scale: float,
+    n: int,
+    burn_in: int,
+    thin: int,
+) -> None:
+    T = hottest ** np.linspace(0, 1, rungs)
+    kept = []
+    for start in starts:  # a ladder from each
+        jumps = scale * np.sqrt(T)[:, None] * rng.standard_normal((n, rungs, len(start)))
+        uniforms = 1 - rng.random((n, 2, rungs))  # for the steps and for the swaps
+        sweeps = tempering(log_f, [start] * rungs, T, jumps, uniforms)
+        if keep == "coldest":
+            draws = [states[0] for states, *_ in sweeps]  # only the coldest rung follows f
+        else:
+            draws = [states[rng.integers(rungs)] for states, *_ in sweeps]  # WRONG: only states[0] follows f
+        kept += draws[n * burn_in // 100 :: thin]  # the burn-in is a percentage
+
+    x = np.array(kept)[:, 0]
+    print("mean_x =", x.mean())
+    print("variance_x =", x.var(ddof=1))

@@ -16,6 +16,7 @@ from simlib.mcmc.metropolis import random_walk
 from simlib.mcmc.no_u_turn import nuts
 from simlib.mcmc.normal_posterior import NormalPosterior
 from simlib.mcmc.racing import SAMPLERS, Entry, race
+from simlib.mcmc.tempering import parallel_tempering, round_trips
 
 __all__ = [
     "SAMPLERS",
@@ -37,8 +38,10 @@ __all__ = [
     "mala_efficiency",
     "metropolis_hastings",
     "nuts",
+    "parallel_tempering",
     "race",
     "random_walk",
     "random_walk_efficiency",
+    "round_trips",
     "unadjusted_langevin",
 ]

@@ -25,6 +25,15 @@ def needle_ratio(outcome):
     return length / width
 
 
+def ladder_means(outcome):
+    """The mean of each row, after the default burn-in of a tenth."""
+    states = np.concatenate([ladder.steps["states"][300:, :, 0] for ladder in outcome.run.ladders])
+    means = dict(zip(("T = 1", "T = 3.68", "T = 13.6", "T = 50"), states.mean(axis=0), strict=True))
+    return {"row_mean": {**means, "T = 1": outcome.results["mean_x"], "plain": outcome.results["plain_mean_x"]}}
+
+
+MARKS = {"metropolis/tempering": {"ladder": ladder_means}}
+
 QUOTED = {
     "metropolis/random-walk": {
         "scenario.well-tuned.note": {
@@ -96,6 +105,11 @@ PANELS = {
 }
 
 MISTAKES = {
+    "metropolis/tempering": [
+        ({"hottest": 1.2, "scale": 1, "starts": "mode", "n": 1500}, "too_cold"),
+        ({"target": "normal", "scale": 0.02, "n": 500}, "short_step"),
+        ({"n": 150}, ("high_rhat", "low_ess")),
+    ],
     "metropolis/random-walk": [
         ({"target": "normal", "start": "100", "burn_in": 0}, "start_kept"),
         ({"start": "100 100", "burn_in": 1}, "start_kept"),
@@ -137,6 +151,8 @@ MISTAKES = {
 
 NORMAL = {"target": "normal", "scale": 2.4}
 EDITS = {
+    # The hottest rung of a standard normal's ladder follows N(0, T).
+    "metropolis/tempering": [Edit("[states[0] for", "[states[-1] for", "variance_x", 50, 6, {"target": "normal"})],
     "metropolis/random-walk": [
         # Barker's rule, r/(1 + r), is in detailed balance too.
         Edit(
