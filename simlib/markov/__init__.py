@@ -1,5 +1,6 @@
-"""Markov chains whose laws are known exactly: finite chains, the random walk, AR(1), and Metropolis on a finite set."""
+"""Markov processes whose laws are known exactly: finite chains, walks, AR(1), Poisson arrivals and their queue."""
 
+from simlib.markov.arrivals import Arrivals, poisson_process, thinned_process
 from simlib.markov.finite import (
     Structure,
     average_error,
@@ -13,9 +14,12 @@ from simlib.markov.finite import (
 )
 from simlib.markov.metropolis import MetropolisMatrices, discrete_metropolis, metropolis_matrices
 from simlib.markov.processes import autoregression, autoregression_moments, simple_walk, simple_walk_law
+from simlib.markov.queueing import Queue, single_server
 
 __all__ = [
+    "Arrivals",
     "MetropolisMatrices",
+    "Queue",
     "Structure",
     "autoregression",
     "autoregression_moments",
@@ -24,10 +28,13 @@ __all__ = [
     "flows",
     "laws",
     "metropolis_matrices",
+    "poisson_process",
     "reversed_chain",
     "simple_walk",
     "simple_walk_law",
+    "single_server",
     "structure",
+    "thinned_process",
     "total_variation",
     "transition_matrix",
     "walk",

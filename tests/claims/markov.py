@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from simlib import diagnostics
 from tests.support.claims import Edit, computed, exact, given, result
 
 URN = "0 1 0 0 0; 0.25 0 0.75 0 0; 0 0.5 0 0.5 0; 0 0 0.75 0 0.25; 0 0 0 1 0"
@@ -31,7 +32,19 @@ def by_state(values):
     return {str(i + 1): value for i, value in enumerate(values)}
 
 
+def understatement(outcome):
+    """The error that allows for correlation, over the one shown."""
+    return diagnostics.mcse_mean(outcome.run.waits) / outcome.results["mean_wait"].std_error
+
+
 QUOTED = {
+    "markov/poisson-process": {
+        "scenario.gaps.note": {"the same law": exact("mean_count", within=1e-6, says=3 * math.pi)},
+        "scenario.queue.note": {"a fifth": result("no_wait", says=0.2), "is 4": result("mean_wait")},
+        "scenario.independent.note": {"9 times": computed(understatement, within=0.25)},
+        "quiz.uniforms.answer": {"9.42": result("variance_count")},
+        "quiz.busier.answer": {"wait 9": exact("mean_wait")},
+    },
     "markov/finite": {
         "scenario.ruin.note": {
             "States 1 and 4": given("the names of states"),
@@ -106,6 +119,12 @@ MARKS = {
 }
 
 MISTAKES = {
+    "markov/poisson-process": [
+        ({"intensity": "t^2", "paths": 200}, "low_bound"),
+        ({"bound": 30, "paths": 200}, "high_bound"),
+        ({"method": "queue", "rate": 1, "customers": 20_000}, "overloaded"),
+        ({"method": "queue", "customers": 500}, "few_customers"),
+    ],
     "markov/finite": [
         ({"n": 10}, "slow"),
         ({"matrix": "0.99999 0.00001; 0.001 0.999"}, "rare_state"),
@@ -125,6 +144,10 @@ MISTAKES = {
 }
 
 EDITS = {
+    # Services that all last 1 halve the mean wait, by the Pollaczek-Khinchine formula.
+    "markov/poisson-process": [
+        Edit("wait + service - gap", "wait + 1 - gap", "mean_wait", 2, 0.2, {"method": "queue"})
+    ],
     # Barker's rule has the same target, 1/10 for the first state, and accepts less often.
     "markov/discrete-metropolis": [
         Edit("u < ratio ", "u < ratio / (1 + ratio) ", "share_1", 0.1, 0.025, changes_nothing=True)
