@@ -259,4 +259,5 @@ def test_the_default_path_imports_no_slow_part_of_scipy():
 def test_every_error_is_explained(language):
     sources = [*(ROOT / "simlib/target").glob("*.py"), ROOT / "simlib/targets.py"]
     codes = {code for path in sources for code in re.findall(r'Error\(\s*"(\w+)"', path.read_text("utf-8"))}
+    codes |= set(re.findall(r'"(target_\w+)"', (ROOT / "simlib/callables.py").read_text("utf-8")))
     assert codes == set(tomllib.loads((ROOT / f"pages/shared/target.{language}.toml").read_text("utf-8"))["error"])
