@@ -1,11 +1,20 @@
 """What the workshop's text and pictures claim. tests/support/claims.py has the format."""
 
+import numpy as np
+
 from pages.workshop import _experiments as typed
+from pages.workshop import _models as models
 from tests.support.claims import Edit, computed, exact, given, result
 
 EXPERIMENT = "workshop/experiment"
+MODEL = "workshop/model"
 YOUR_DRAWS = "workshop/your-draws"
 NORMAL_COVERAGE = typed.COVERAGE.replace("rchisq(n, 2)", "rnorm(n, 0, 2)")
+
+
+def slopes_correlation(outcome):
+    return np.corrcoef(outcome.draws()["b1"], outcome.draws()["b2"])[0, 1]
+
 
 QUOTED = {
     YOUR_DRAWS: {
@@ -28,6 +37,16 @@ QUOTED = {
         "example.coverage.note": {"95%": given("the nominal coverage")},
         "example.fitted-test.note": {"5%": result("mean_reject"), "0.2417": given("Kolmogorov's limit for 30 values")},
         "example.bootstrap.note": {"0.82": result("sd_m")},
+    },
+    MODEL: {
+        "scenario.learning.note": {"4.6": result("sd_beta")},
+        "scenario.prediction.note": {"66 feet": result("mean_at_21"), "21 mph": given("the speed in the prediction")},
+        "quiz.confounded.answer": {"7.1": result("sd_a"), "0.45": result("sd_total")},
+        "example.proportion.note": {"89%": result("mean_favours_heads")},
+        "example.two-proportions.note": {"0.57": result("mean_ratio")},
+        "example.bioassay.note": {"−0.09": result("median_ld50")},
+        "example.regression.note": {"−0.98": computed(slopes_correlation)},
+        "example.change-point.note": {"3.05": result("mean_mu"), "0.91": result("mean_lambda")},
     },
 }
 
@@ -53,6 +72,15 @@ MISTAKES = {
         ({"program": "y = exp(rnorm(1, 500, 10))"}, "out_of_range"),
         ({"constant": "n", "values": "0 2.5 10"}, "curve_gaps"),
     ],
+    MODEL: [
+        ({"model": "y = 4; x ~ dnorm(0, 3); y ~ dnorm(x^2, 0.3)"}, "language_modes"),
+        ({"model": "Y = c(1, 2); mu ~ dnorm(0, 1); y ~ dnorm(mu, 1)"}, "language_prior_only"),
+        ({"model": "x ~ dnorm(0, 1); inverse = 1/x", "quantity": "inverse"}, "heavy_tails"),
+        ({"model": "x ~ dnorm(0, 1); far = x > 6", "quantity": "far"}, "all_equal"),
+        ({"model": "x ~ dnorm(0, 1); root = sqrt(x)"}, "language_undefined_quantity"),
+        ({"model": "x ~ dnorm(0, 1)", "sampler": "random-walk", "n": "250"}, "short_run"),
+        ({"model": "x ~ dnorm(0, 1)", "sampler": "random-walk", "n": "200", "step": "100"}, "step_too_long"),
+    ],
 }
 
 EDITS = {
@@ -60,6 +88,17 @@ EDITS = {
     YOUR_DRAWS: [Edit("(np.exp(y))", "(np.exp(y)) + y", "mean", 1.5, 0.08, {"example": "no-jacobian"})],
     # exp(m) is lognormal, with mean exp(5 + 1/(2n)).
     EXPERIMENT: [Edit("n = 100\n", "n = 4\n", "mean_t", 168.174, 4)],
+    # Without its Jacobian, the sampler draws from Beta(7, 3) instead of Beta(8, 4).
+    MODEL: [
+        Edit(
+            "log_f += np.log(special.expit(free[0]) * special.expit(-free[0]))",
+            "",
+            "mean_p",
+            0.7,
+            0.02,
+            {"model": models.PROPORTION, "sampler": "random-walk"},
+        )
+    ],
 }
 
 _CURVE = {"constant": "n", "repeats": "200"}
@@ -74,6 +113,12 @@ CONTROLS = {
         "data": {"program": typed.BOOTSTRAP, "data": "faithful", "repeats": "200"},
         "values": _CURVE,
         "curve": _CURVE,
+    },
+    MODEL: {
+        "data": {"model": "mu ~ dnorm(70, 20); waiting ~ dnorm(mu, 14)", "data": "faithful"},
+        "observed": {"model": models.TWO_PROPORTIONS, "show": "predictive"},
+        "n": {"sampler": "random-walk", "n": "100"},
+        "step": {"sampler": "random-walk", "n": "100"},
     },
 }
 
