@@ -23,6 +23,7 @@ _SETS_DRAWN = 8
 _ROWS_DRAWN = 120
 _ROWS_FOR_A_HISTOGRAM = 20
 _PRIOR = looks.series(1).but(dash="solid")
+_SIMULATED = looks.series(2).but(dash="solid", width=1.5, opacity=0.7)
 _DATA = looks.INK.but(size=8)
 
 
@@ -86,11 +87,9 @@ def _chain_panels(run: Fit, quantity: str, mean: Estimate, bins: int) -> list[Pa
 
     is_drawable = np.abs(x).max() < LARGEST_DRAWN
     running = running_mean_panel(x, Text("mean_of", name=name), mean if is_drawable else Estimate(math.nan))
-    hidden = [chain_label(i) for i in range(len(x)) if i not in drawn]
-    running.layers = [
-        replace(layer, look=looks.series(labels.index(layer.label)).but(width=1.6)) if layer.label in labels else layer
-        for layer in running.layers
-        if layer.label not in hidden
+    lines = [i for i, layer in enumerate(running.layers) if isinstance(layer.label, Text)]  # one for each chain
+    running.layers[lines[0] : lines[-1] + 1] = [
+        replace(running.layers[lines[chain]], look=looks.series(i).but(width=1.6)) for i, chain in enumerate(drawn)
     ]
     return [histogram, trace, running, acf_panel(x[drawn], labels=labels)]
 
@@ -142,7 +141,7 @@ def _prior_panels(run: Fit, quantity: str, bins: int) -> list[Panel]:
     along, height, bars = posterior_axes(run, quantity, bins)
     near = Panel("near_posterior", along, height).histogram(x, "posterior", bins=bars)
     if prior is None:
-        return [_empty_panel("over_prior", "flat_prior"), near]
+        return [near.note("flat_prior")]
     near.histogram(prior, "prior", _PRIOR, bins=bars, outline=True)
     along, height, bars = posterior_axes(run, quantity, 2 * bins, prior)
     wide = Panel("over_prior", along, height).histogram(x, "posterior", bins=bars)
@@ -166,11 +165,13 @@ def _row_panel(title: Label, name: str, data: np.ndarray, sets: np.ndarray, leve
 def _shape_panel(title: Label, name: str, data: np.ndarray, sets: np.ndarray) -> Panel:
     """The histogram of the data, under those of a few simulated data sets."""
     few = sets[:_SETS_DRAWN]
-    along, height, bars = binned(name, 20, data, few)
+    along, height, bars = binned(name, min(round(1.5 * math.sqrt(data.size)), 40), data, few)
+    assert along.range
+    edges = np.linspace(*along.range, bars + 1)
     panel = Panel(title, along, height).histogram(data, "observed_values", POOLED_AREA, bins=bars)
     for simulated in few:
-        panel.histogram(simulated, "simulated_sets", looks.DRAWS.but(width=1.3, opacity=0.6), bins=bars, outline=True)
-    panel.notes.clear()
+        heights = np.histogram(simulated, edges)[0] / (simulated.size * np.diff(edges))
+        panel.line((edges[1:] + edges[:-1]) / 2, heights, "simulated_sets", _SIMULATED)
     return panel
 
 
@@ -181,18 +182,22 @@ def _predictive_panels(run: Fit, observed: str, level: float, bins: int) -> list
     name = shortened(observed)
     rng = np.random.default_rng(run.seed)
     panels = []
+    notes: list[Label] = []
     for title, source in (("prior_predictive", None), ("posterior_predictive", run.posterior)):
         sets = run.model.predictive(_PREDICTED_SETS, source, rng=rng).get(observed)
-        if sets is None:
-            panels.append(_empty_panel(title, "flat_prior" if source is None else "no_prediction"))
+        if sets is None and source is None:
+            notes.append("no_prior_prediction")
+        elif sets is None:
+            panels.append(_empty_panel(title, "no_prediction"))
         elif data.size == 1:
             along, height, bars = binned(name, bins, sets, data)
-            panel = Panel(title, along, height).histogram(sets, "simulated_sets", bins=bars)
+            panel = Panel(title, along, height).histogram(sets, "simulated_sets", _SIMULATED, bins=bars)
             panels.append(panel.rule("observed", looks.INK, x=data[0]))
         else:
             panels.append(_row_panel(title, name, data, drawable(sets), level))
             if data.size >= _ROWS_FOR_A_HISTOGRAM:
                 panels.append(_shape_panel(title, name, data, drawable(sets)))
+    panels[0].notes += notes
     return panels
 
 

@@ -31,6 +31,7 @@ from simulario import (
 )
 
 _FROM_THE_COURSE = {"sampler": SAMPLERS[1:]}
+_SIGNS_OF_A_FUNNEL = ("divergences", "unconverged", "few_draws")
 _DATA_SETS = ("cars", "coal", "pumps", "faithful")
 
 
@@ -60,8 +61,10 @@ def _problems(run: Fit, results: dict[str, Estimate], n: int, step: float) -> li
     posterior = run.posterior
     rhat, ess = results["rhat"].estimate, results["ess"].estimate
     rate = float(np.mean([chain.acceptance for chain in posterior.chains]))
-    findings = []
+    findings: list[Finding] = []
     for problem in posterior.problems:
+        if problem.kind in _SIGNS_OF_A_FUNNEL and posterior.problems[0].kind == "funnel":
+            continue
         if problem.kind == "unconverged" and not math.isfinite(problem.details["rhat"]):
             findings.append(warning("stuck"))
         elif problem.kind != "untuned":
@@ -72,6 +75,9 @@ def _problems(run: Fit, results: dict[str, Estimate], n: int, step: float) -> li
             findings.append(remark("short_run").advising(-ess, n=n * max(800 / ess, 2)))
         else:
             findings.append(remark(problem.code))
+    if findings and findings[0].code == "language_funnel" and math.isfinite(rhat + ess):
+        count = int(posterior.divergent.sum())
+        findings.insert(1, warning("funnel_signs", count=count, rhat=rhat, ess=round(ess)))
     return findings
 
 
@@ -83,7 +89,9 @@ def verdict(run: Fit, results: dict[str, Estimate], quantity: str, n: int, step:
     name = name_of(run, quantity)
     rhat, ess = results["rhat"].estimate, results["ess"].estimate
     is_identified = all(problem.kind != "unidentified" for problem in run.posterior.problems)
-    if x.min() == x.max():
+    if run.long_tailed:
+        findings.insert(0, warning("long_tails", name=name_of(run, run.long_tailed[0])))
+    elif x.min() == x.max():
         findings.append(remark("all_equal", name=name, value=x.item(0), total=x.size))
     elif math.isnan(results[f"mean_{quantity}"].std_error):
         findings.append(warning("rare_values" if quantity in run.model.logical else "heavy_tails", name=name))
@@ -131,7 +139,7 @@ LAB = Lab(
             {**_CARS, "quantity": "b1", "sampler": "random-walk"}, "language_unconverged", fails=True
         ),
         "funnel": Scenario(
-            {"model": typed.CENTRED_SCHOOLS, "quantity": "tau", "show": "pairs", "against": "theta_1"},
+            {"model": typed.CENTRED_SCHOOLS, "quantity": "tau", "show": "pairs"},
             "language_funnel",
             fails=True,
         ),

@@ -123,6 +123,13 @@ def test_the_funnel_warning_writes_out_the_non_centred_form():
     assert "z[school] ~ dnorm(0, 1) and theta = mu + tau*z" in verdict
 
 
+def test_four_of_the_sixteen_chains_are_drawn_and_all_are_pooled():
+    outcome = outcome_of(LAB)
+    x = outcome.run.posterior["alpha"]
+    lines = [one for one in outcome.figure.panels[2].layers if drawn.key(one.label) in ("chain", "all_chains")]
+    assert [line.data["y"][-1] for line in lines] == pytest.approx([*x[:4].mean(axis=1), x.mean()])
+
+
 def test_the_prior_that_is_drawn_is_the_one_typed():
     outline = layer(outcome_of(LAB, quantity="beta", show="prior").figure.panels[0], "prior")
     left, right, heights = outline["x"][1:-1:2], outline["x"][2::2], outline["y"][1:-1:2]
@@ -139,7 +146,7 @@ def test_predictions_are_beta_binomial_before_and_after_the_data():
 
 
 def test_most_cars_are_inside_their_intervals_and_slow_ones_reach_below_zero():
-    panel = example("regression", show="predictive").figure.panels[1]
+    panel = example("regression", show="predictive").figure.panels[0]
     low, high, _ = np.append(layer(panel, "predicted_interval")["y"], np.nan)[:150].reshape(50, 3).T
     seen = layer(panel, "observed")["y"]
     assert 45 <= np.sum((low < seen) & (seen < high)) < 50
