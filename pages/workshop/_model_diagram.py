@@ -94,7 +94,8 @@ def diagram(run: Fit) -> Panel:
         points = [(x[first], -first[1] - heights[first[0]])]
         points += [(x[spot], -spot[1] + end) for spot in passed for end in (_HALF_HEIGHT, -_HALF_HEIGHT)]
         if passed:
-            panel.line(*zip(*points, strict=True), None, _LINE)
+            across, up = np.transpose(points)
+            panel.line(across, up, look=_LINE)
         lean = float(np.clip((points[-1][0] - x[last]) / 3, -0.7, 0.7))  # so that arrowheads don't pile up
         tip = x[last] + _HALF_WIDTH * lean, -last[1] + _HALF_HEIGHT * np.sqrt(1 - lean**2)
         panel.arrows(*points[-1], *tip, look=_LINE)

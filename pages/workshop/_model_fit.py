@@ -138,7 +138,10 @@ def measure(run: Fit, quantity: str, level: float) -> dict[str, Estimate]:
     every = _of_the_run(run.posterior)
     for name in run.posterior.draws:
         every |= _results_of(run, name, level)
-    parts = ("mean",) if quantity in run.model.logical else ("mean", "sd", "low", "high")
-    if len(parts) > 1 and math.isnan(every[f"mean_{quantity}"].std_error):
-        parts = ("median", "low", "high")
+    if quantity in run.model.logical:
+        parts = ["mean"]
+    elif math.isnan(every[f"mean_{quantity}"].std_error):
+        parts = ["median", "low", "high"]
+    else:
+        parts = ["mean", "sd", "low", "high"]
     return {f"{part}_{quantity}": every[f"{part}_{quantity}"] for part in parts} | every

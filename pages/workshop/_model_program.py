@@ -19,6 +19,7 @@ from simulario import Program, Source, histogram_of
 _CHAINS = 4
 _EVALUATIONS = 5000  # of the log posterior, which SciPy's densities make slow
 _FEWEST_STEPS = 40
+_MOST_LEAPS = 4  # in place of the automatic sampler's longer paths
 _ALGORITHMS: dict[str, Callable[..., Any]] = {
     "auto": hamiltonian_step,
     "random-walk": metropolis,
@@ -54,7 +55,7 @@ def _sampled(
 ) -> None:
     log_posterior, quantities = typed_model()
 
-    # The starts and the tuning come from the lab's run, so no warm-up is needed. More steps give a smaller error.
+    # The starts and the step come from the lab's run, so no warm-up is needed. More steps give a smaller error.
     points = []
     if sampler == "auto":
         log_f = lambda rows: np.array([log_posterior(x) for x in rows])  # noqa: E731
@@ -114,13 +115,17 @@ def _six_digits(values: np.ndarray) -> np.ndarray:
     return np.array([[float(f"{value:.6g}") for value in row] for row in np.nan_to_num(values)])
 
 
+def _leaps(run: Fit) -> int:
+    return min(run.posterior.leaps, _MOST_LEAPS) if run.posterior.sampler == "auto" else run.posterior.leaps
+
+
 def _steps(run: Fit) -> int:
     """As many steps as the lab took, unless a gradient by differences would make that slow."""
     posterior = run.posterior
     chains, draws, dimension = posterior.points.shape
     if posterior.sampler in ("random-walk", "adaptive"):
         return draws
-    gradients = posterior.leaps or posterior.evaluations / (chains * (draws + posterior.warm_up))
+    gradients = _leaps(run) or posterior.evaluations / (chains * (draws + posterior.warm_up))
     affordable = _EVALUATIONS / (_CHAINS * (gradients * (dimension + 1) + 1))
     return min(draws * chains // _CHAINS, max(int(round(affordable, -1)), _FEWEST_STEPS))
 
@@ -141,7 +146,7 @@ def program(run: Fit, results: dict[str, Estimate], quantity: str) -> Program:
         root=_six_digits(singular_cholesky(covariance)),
         strides=np.where(is_whole, np.ceil(2 * points.std(axis=0)) + 1, 0),
         step=float(f"{posterior.step:.3g}"),
-        leaps=posterior.leaps,
+        leaps=_leaps(run),
         steps=_steps(run),
         has_whole=bool(model.whole),
         has_mean=next(iter(results)) == f"mean_{quantity}",
