@@ -9,7 +9,7 @@ from pages.shared.chains import LEAST_ESS_PER_CHAIN, MOST_RHAT, start_findings
 from simlib import Estimate, SimulationError, convergence, diagnostics
 from simlib.convergence import Batches
 from simulario import Finding, Integer, Label, Param, Plain, Text, passed, remark, warning
-from simulario.translation import ResultName
+from simulario.text.translation import ResultName
 
 FEWEST_DRAWS = 8
 _LISTED = 5

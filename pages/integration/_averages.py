@@ -5,8 +5,8 @@ import numpy as np
 from simlib import Estimate
 from simlib.integration import Average
 from simulario import Axis, Finding, Label, Panel, looks, warning, widened
-from simulario.formatting import known_exact
 from simulario.scene import Scene
+from simulario.text.formatting import known_exact
 
 MISS = 4
 

@@ -43,8 +43,8 @@ from simulario import (
     remark,
     warning,
 )  # fmt: skip
-from simulario.formatting import known_exact
 from simulario.scene import Beat, Scene
+from simulario.text.formatting import known_exact
 
 
 def simulate(rng: np.random.Generator, integrand: str, control: str, n: int) -> Run:

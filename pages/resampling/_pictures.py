@@ -6,8 +6,8 @@ import numpy as np
 
 from simlib import resampling
 from simulario import Axis, Label, Plain, Text, looks, widened
-from simulario.formatting import number
 from simulario.scene import Scene
+from simulario.text.formatting import number
 
 DATA = looks.INK.but(symbol="ring", size=10)
 OBSERVED = looks.INK.but(width=2)

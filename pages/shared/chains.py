@@ -9,8 +9,8 @@ from simlib import Estimate, SimulationError, Target, diagnostics
 from simlib.diagnostics.convergence import rhat_and_ess
 from simlib.mcmc import Chain
 from simulario import Finding, Integer, Param, passed, remark, warning
-from simulario.translation import ResultName
-from simulario.verdicts import farthest
+from simulario.runs.verdicts import farthest
+from simulario.text.translation import ResultName
 
 MOST_RHAT = 1.01
 HOPELESS_RHAT = 1.1  # past this, even the ESS means nothing

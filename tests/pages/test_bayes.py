@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from simlib import SimulationError
-from simulario.data import Upload
+from simulario.runs.data import Upload
 from tests.support.labs import codes, outcome_of, render
 
 CLOSE = "g,y\n" + "".join(f"{g},{1e9 + (g * 7 + j * j) % 5}\n" for g in range(6) for j in range(g + 1))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.pages.readback import (
+from tests.support.chain_draws import (
     assert_histogram_of,
     assert_mean_of,
     assert_shrinkage,

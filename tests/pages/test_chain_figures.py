@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from simlib import diagnostics
-from tests.pages.panels import layers, panel_of, xy
 from tests.support import drawn
 from tests.support.labs import outcome_of
+from tests.support.panels import layers, panel_of, xy
 
 WALK = {"target": "banana", "scale": 1, "n": 200, "chains": 2, "burn_in": 20, "thin": 2}
 

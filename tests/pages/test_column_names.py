@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from simulario import report
-from simulario.catalogue import words_for
+from simulario.labs.catalogue import words_for
+from simulario.runs import report
 from tests.support.labs import outcome_of
 
 

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from simlib import SimulationError
-from simulario.catalogue import words_for
+from simulario.labs.catalogue import words_for
 from tests.support.labs import codes, outcome_of, render
 
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from simulario.catalogue import words_for
+from simulario.labs.catalogue import words_for
 from tests.support import drawn
 from tests.support.labs import outcome_of
 

@@ -4,8 +4,9 @@ import numpy as np
 from pytest import approx
 from scipy import stats
 
-from tests.pages.read_back import assert_dots, layers, xy
+from tests.support.independent_draws import assert_dots
 from tests.support.labs import outcome_of
+from tests.support.panels import data_of, xy
 
 LAB = "transformations/copulas"
 
@@ -21,7 +22,7 @@ def test_the_figure_shows_the_draws_and_claytons_tails():
     q, exact = xy(outcome, "joint_tails", "exact")
     both_below = (2 / q**2 - 1) ** -0.5
     assert exact == approx(np.where(q <= 0.5, both_below / q, (1 - 2 * q + both_below) / (1 - q)))
-    shares = {dot["x"][0]: dot["y"][0] for dot in layers(outcome, "joint_tails", "draws")}
+    shares = {dot["x"][0]: dot["y"][0] for dot in data_of(outcome, "joint_tails", "draws")}
     assert shares[0.05] == outcome.results["lower_tail"].estimate == np.mean(v[u <= 0.05] <= 0.05)
     assert shares[0.95] == outcome.results["upper_tail"].estimate == np.mean(v[u > 0.95] > 0.95)
 

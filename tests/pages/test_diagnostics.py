@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from simlib import SimulationError, diagnostics
-from simulario.catalogue import words_for
 from simulario.cli import main
-from simulario.data import Upload
 from simulario.export.reproduction import reproduction
 from simulario.export.table import draws_csv
+from simulario.labs.catalogue import words_for
+from simulario.runs.data import Upload
 from tests.support.labs import codes, outcome_of, render
 
 MANY, YOURS = "diagnostics/many-chains", "diagnostics/your-chains"

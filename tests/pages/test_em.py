@@ -7,10 +7,11 @@ import pytest
 from scipy import stats
 
 from simlib import SimulationError
-from simulario.data import Upload
+from simulario.runs.data import Upload
 from tests.claims.em import ADMISSIONS
 from tests.support import drawn
 from tests.support.labs import codes, outcome_of, render
+from tests.support.panels import data_of
 
 NOISE = np.random.default_rng(0).normal(size=(40, 2))
 
@@ -148,11 +149,6 @@ def test_awkward_data_are_handled_or_explained(lab, columns, values, code):
     assert code in found
 
 
-def series(outcome, title, label):
-    (panel,) = [panel for panel in outcome.figure.panels if drawn.key(panel.title) == title]
-    return [layer.data for layer in panel.layers if drawn.key(layer.label) == label]
-
-
 def distances(ellipse, centre, scatter):
     """The squared Mahalanobis distance of each point that is drawn."""
     away = np.column_stack([ellipse["x"], ellipse["y"]]) - centre
@@ -172,13 +168,13 @@ def test_large_groups_are_called_slow_and_their_errors_stay_bounded(seed):
 def test_the_mixed_model_draws_each_path_beside_its_own_maximum():
     outcome = outcome_of("em/mixed-model")
     names = "intercept", "beta_2", "beta_3", "beta_4"
-    ends = [series(outcome, "beta_paths", f"β{j}")[0]["y"][-1] for j in "₁₂₃₄"]
+    ends = [data_of(outcome, "beta_paths", f"β{j}")[0]["y"][-1] for j in "₁₂₃₄"]
     assert ends == pytest.approx(estimates(outcome, *names))
     assert drawn.rules(outcome.figure.panels[2], "quadrature") == pytest.approx(exact(outcome, *names))
     assert drawn.rules(outcome.figure.panels[1], "quadrature") == pytest.approx(exact(outcome, "sigma"))
     (sigma,) = estimates(outcome, "sigma")
-    assert series(outcome, "sigma_path", None)[0]["y"][-1] == pytest.approx(sigma)
-    assert series(outcome, "effects", "prior")[0]["y"].max() == pytest.approx(1.96 * sigma)
+    assert data_of(outcome, "sigma_path", None)[0]["y"][-1] == pytest.approx(sigma)
+    assert data_of(outcome, "effects", "prior")[0]["y"].max() == pytest.approx(1.96 * sigma)
     assert [outcome.results[name].std_error for name in (*names, "sigma")] == list(outcome.run.fit.std_errors)
 
 
@@ -189,11 +185,11 @@ def test_the_mixture_draws_its_weighted_components_and_their_responsibilities():
         weight, mean, deviation = estimates(outcome, f"weight_{j}", f"mean_{j}", f"deviation_{j}")
         return weight * stats.norm.pdf(x, mean, deviation)
 
-    (total,) = series(outcome, "fit", "mixture")
+    (total,) = data_of(outcome, "fit", "mixture")
     assert total["y"] == pytest.approx(part(1, total["x"]) + part(2, total["x"]))
-    for j, curve in enumerate(series(outcome, "fit", "chart.component"), 1):
+    for j, curve in enumerate(data_of(outcome, "fit", "chart.component"), 1):
         assert curve["y"] == pytest.approx(part(j, curve["x"]))
-    first, _ = series(outcome, "responsibilities", "chart.component")
+    first, _ = data_of(outcome, "responsibilities", "chart.component")
     assert first["y"] == pytest.approx(part(1, first["x"]) / (part(1, first["x"]) + part(2, first["x"])))
     assert estimates(outcome, "bic") == pytest.approx([5 * math.log(272) + 2 * 1034.00175])
 
@@ -201,10 +197,10 @@ def test_the_mixture_draws_its_weighted_components_and_their_responsibilities():
 def test_the_t_and_normal_fits_are_drawn_under_their_own_names():
     outcome = outcome_of("em/student-t", outliers=12)
     x, fit = outcome.run.x, outcome.run.fit.estimate
-    assert distances(series(outcome, "two_fits", "t_fit")[0], fit.centre, fit.scatter) == pytest.approx(4)
-    assert distances(series(outcome, "two_fits", "normal_fit")[0], x.mean(0), np.cov(x.T, ddof=0)) == pytest.approx(4)
+    assert distances(data_of(outcome, "two_fits", "t_fit")[0], fit.centre, fit.scatter) == pytest.approx(4)
+    assert distances(data_of(outcome, "two_fits", "normal_fit")[0], x.mean(0), np.cov(x.T, ddof=0)) == pytest.approx(4)
     for label in ("t_fit", "data", "planted"):
-        (weights,) = series(outcome, "weights", label)
+        (weights,) = data_of(outcome, "weights", label)
         assert weights["y"] == pytest.approx(6 / (4 + weights["x"] ** 2))
     heights = (
         stats.multivariate_t(fit.centre, fit.scatter, 4),
@@ -221,18 +217,18 @@ def test_the_three_ways_to_treat_gaps_are_reported_and_drawn_under_their_own_nam
     assert len(ways["dropped"]) == 136
     for name, x in ways.items():
         assert estimates(outcome, f"correlation_{name}") == pytest.approx([np.corrcoef(x.T)[0, 1]])
-        assert distances(series(outcome, "three_fits", name)[0], x.mean(0), np.cov(x.T, ddof=0)) == pytest.approx(4)
-    (ellipse,) = series(outcome, "three_fits", "em")
+        assert distances(data_of(outcome, "three_fits", name)[0], x.mean(0), np.cov(x.T, ddof=0)) == pytest.approx(4)
+    (ellipse,) = data_of(outcome, "three_fits", "em")
     assert distances(ellipse, fit.estimate.centre, fit.estimate.scatter) == pytest.approx(4)
 
 
 def test_each_bound_touches_the_likelihood_from_below_at_its_iterate():
     outcome = outcome_of("em/missing")
-    (height,) = series(outcome, "touching", "log_likelihood")
+    (height,) = data_of(outcome, "touching", "log_likelihood")
     ticks = outcome.figure.panels[1].x.ticks
     assert len(ticks) > 1
     for place, bound, expected in zip(
-        ticks, series(outcome, "touching", "bound"), outcome.run.fit.log_likelihoods, strict=False
+        ticks, data_of(outcome, "touching", "bound"), outcome.run.fit.log_likelihoods, strict=False
     ):
         assert (bound["y"] <= height["y"] + 1e-6).all()
         assert np.interp(place, bound["x"], bound["y"]) == pytest.approx(expected)
@@ -242,9 +238,9 @@ def test_the_censored_lab_draws_each_methods_path_and_the_fitted_normal():
     outcome = outcome_of("em/censored")
     mean, sigma, censored = estimates(outcome, "mean", "sigma", "censored")
     for method, fit in outcome.run.fits.items():
-        assert series(outcome, "paths", f"option.method.{method}")[0]["y"] == pytest.approx(fit.path)
+        assert data_of(outcome, "paths", f"option.method.{method}")[0]["y"] == pytest.approx(fit.path)
     assert drawn.rules(outcome.figure.panels[0], "maximum") == pytest.approx(exact(outcome, "mean"))
-    curve = series(outcome, "fit", None)[-1]
+    curve = data_of(outcome, "fit", None)[-1]
     assert curve["y"] == pytest.approx(stats.norm.pdf(curve["x"], mean, sigma))
     assert drawn.histogram_of(outcome.figure.panels[1])[1][-1] == pytest.approx(1 - censored / 175)
     waits = outcome.arguments["data"]["waiting"]

@@ -19,14 +19,14 @@ from simulario import (
     ProgramText,
     Switch,
 )
-from simulario.advice import followed
-from simulario.catalogue import lab_ids, load_lab, words_for
-from simulario.data import Upload, source_of, suitable_columns
-from simulario.lab import wanted
-from simulario.params import OWN, READING_OPTIONS
-from simulario.report import table_html
-from simulario.running import Outcome
-from simulario.settings import read_settings
+from simulario.labs.catalogue import lab_ids, load_lab, words_for
+from simulario.labs.lab import wanted
+from simulario.labs.params import OWN, READING_OPTIONS
+from simulario.runs.advice import followed
+from simulario.runs.data import Upload, source_of, suitable_columns
+from simulario.runs.report import table_html
+from simulario.runs.running import Outcome
+from simulario.runs.settings import read_settings
 from tests.support.claims import claims
 from tests.support.labs import cases, enabling
 

@@ -10,13 +10,13 @@ import pytest
 
 from simlib import SimulationError
 from simulario import Choice, Column, Data, FormulaText, Matrix, NameChoice, Number, Numbers, ProgramText, Switch
-from simulario.catalogue import lab_ids, load_lab, words_for
 from simulario.cli import record
 from simulario.export.reproduction import reproduction
 from simulario.export.table import draws_csv
-from simulario.params import OWN, READING_OPTIONS
-from simulario.settings import read_settings
-from simulario.translation import LANGUAGES
+from simulario.labs.catalogue import lab_ids, load_lab, words_for
+from simulario.labs.params import OWN, READING_OPTIONS
+from simulario.runs.settings import read_settings
+from simulario.text.translation import LANGUAGES
 from tests.support.labs import cases, codes, enabling, expected, outcome_of, render, run_alone
 from tests.support.scenes import last_frame_draws
 

@@ -10,10 +10,10 @@ import matplotlib
 import numpy as np
 import pytest
 
-from simulario.catalogue import chapters, lab_ids, load_lab, words_for
 from simulario.export.listing import listing
 from simulario.export.script import notebook, script
-from simulario.lab import call
+from simulario.labs.catalogue import chapters, lab_ids, load_lab, words_for
+from simulario.labs.lab import call
 from tests.support.claims import claims
 from tests.support.labs import answered, cases, outcome_of
 from tests.support.mistakes import random_outcomes

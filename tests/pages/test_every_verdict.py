@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from simulario.catalogue import PAGES, lab_ids, load_lab, words_for
-from simulario.data import Upload
-from simulario.translation import LANGUAGES, read_text_file
+from simulario.labs.catalogue import PAGES, lab_ids, load_lab, words_for
+from simulario.runs.data import Upload
+from simulario.text.translation import LANGUAGES, read_text_file
 from tests.support.claims import claims
 from tests.support.labs import NOT_A_NUMBER, answered, cases, codes, is_as_meant, outcome_of, render
 from tests.support.mistakes import advice_helps, green_beside_far, random_outcomes

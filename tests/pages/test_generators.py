@@ -7,16 +7,10 @@ from scipy import stats
 
 from pages.generators._cube import camera, seen, tuples
 from simlib import SimulationError
-from tests.pages.read_back import (
-    assert_bars,
-    assert_dots,
-    assert_mean,
-    layers,
-    panel_of,
-    xy,
-)
 from tests.support.drawn import rules
+from tests.support.independent_draws import assert_bars, assert_dots, assert_mean
 from tests.support.labs import codes, outcome_of
+from tests.support.panels import data_of, panel_of, xy
 
 
 def estimates(lab, **values):
@@ -78,9 +72,9 @@ def test_randus_numbers_and_pictures():
     assert found["spacing"] == pytest.approx(118**-0.5)
     assert_mean(outcome.results["mean"], u, 0.5)
     assert_dots(outcome, "pairs", None, pairwise(u))
-    cloud = layers(outcome, "triples", None)[0]
+    cloud = data_of(outcome, "triples", None)[0]
     assert np.array([cloud[name] for name in "xyz"]) == pytest.approx(np.array([u[:-2], u[1:-1], u[2:]]))
-    across = np.unique(layers(outcome, "edge_on", None)[-1]["x"].round(9))
+    across = np.unique(data_of(outcome, "edge_on", None)[-1]["x"].round(9))
     assert np.diff(across) == pytest.approx(np.full(14, 118**-0.5))
 
 

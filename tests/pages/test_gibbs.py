@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, stats
 
 from simlib import SimulationError
-from simulario.data import Upload
+from simulario.runs.data import Upload
 from tests.claims.gibbs import LAKE_HURON, PLANT_GROWTH, PUMPS_IN_HOURS, two_groups
 from tests.support.labs import codes, outcome_of, render
 

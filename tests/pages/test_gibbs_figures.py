@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from simlib import diagnostics
-from tests.pages.readback import (
+from tests.support.chain_draws import (
     assert_histogram_of,
     assert_mean_of,
     assert_shrinkage,

@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.integrate import quad
 
 from simlib import SimulationError, integration
-from simulario.formatting import estimate_parts
+from simulario.text.formatting import estimate_parts
 from tests.support.labs import codes, outcome_of, render
 
 

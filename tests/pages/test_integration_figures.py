@@ -8,19 +8,11 @@ from scipy import stats
 
 from tests.support import drawn
 from tests.support.labs import outcome_of
-
-
-def panel(outcome, title):
-    (found,) = [one for one in outcome.figure.panels if drawn.key(one.title) == title]
-    return found
-
-
-def layers(outcome, title, kind, label=None):
-    return [one.data for one in panel(outcome, title).layers if (one.kind, drawn.key(one.label)) == (kind, label)]
+from tests.support.panels import data_of_kind, panel_of
 
 
 def line(outcome, title, label):
-    (found,) = layers(outcome, title, "line", label)
+    (found,) = data_of_kind(outcome, title, "line", label)
     return found["x"], found["y"]
 
 
@@ -31,7 +23,7 @@ def test_plain_draws_its_integrand_its_mean_and_its_errors():
     assert terms == pytest.approx(2 * x**2)
     along, height = line(outcome, "first_points", "integrand")
     assert height == pytest.approx(along**2)
-    (points,) = layers(outcome, "first_points", "points", "points")
+    (points,) = data_of_kind(outcome, "first_points", "points", "points")
     assert np.array([points["x"], points["y"]]) == pytest.approx(np.array([x[:60], x[:60] ** 2]))
     expected = {
         ("running_estimate", "estimate"): lambda m: terms[:m].mean(),
@@ -53,7 +45,7 @@ def test_plain_draws_its_integrand_its_mean_and_its_errors():
 
 def test_a_spike_at_an_end_sets_the_scale():
     outcome = outcome_of("integration/plain", integrand="exp(-x)", upper=10_000)
-    assert panel(outcome, "first_points").y.range[1] == pytest.approx(1, rel=0.1)
+    assert panel_of(outcome, "first_points").y.range[1] == pytest.approx(1, rel=0.1)
 
 
 def test_the_disc_has_the_area_that_quadrature_finds_for_it():
@@ -66,7 +58,7 @@ def test_the_disc_has_the_area_that_quadrature_finds_for_it():
 def test_darts_under_the_curve_are_the_hits():
     outcome = outcome_of("integration/plain", problem="pi")
     for label, inside in [("hit", True), ("miss", False)]:
-        (darts,) = layers(outcome, "darts", "points", label)
+        (darts,) = data_of_kind(outcome, "darts", "points", label)
         assert set(darts["x"] ** 2 + (darts["y"] / 4) ** 2 < 1) == {inside}
 
 
@@ -108,8 +100,8 @@ def test_importance_draws_its_three_densities_and_weighs_by_them(settings, f, g,
 def test_the_largest_term_is_marked_where_it_fell():
     outcome = outcome_of("integration/importance", case="gamma", shape=1)
     terms = outcome.draws()["term"]
-    assert drawn.rules(panel(outcome, "running_estimate"), "largest") == [terms.argmax() + 1]
-    assert layers(outcome, "terms", "points", "largest")[0]["y"] == pytest.approx([terms.max()])
+    assert drawn.rules(panel_of(outcome, "running_estimate"), "largest") == [terms.argmax() + 1]
+    assert data_of_kind(outcome, "terms", "points", "largest")[0]["y"] == pytest.approx([terms.max()])
 
 
 @pytest.mark.parametrize(("lab", "boxes"), [("miser", "boxes"), ("trees", "leaves")])
@@ -121,11 +113,11 @@ def test_an_adaptive_method_is_drawn_and_compared_at_equal_cost(lab, boxes):
     assert (ours.exact, plain.exact) == pytest.approx((0.2, 0.2))
     assert plain.std_error == pytest.approx(math.sqrt(variance), rel=0.06)
     assert outcome.results["gain"].estimate == pytest.approx(variance / ours.std_error**2, rel=0.01)
-    for result, bar in zip((ours, plain), layers(outcome, "equal_cost", "line"), strict=True):
+    for result, bar in zip((ours, plain), data_of_kind(outcome, "equal_cost", "line"), strict=True):
         assert drawn.is_interval_of(result, np.nanmean(bar["y"]), (np.nanmax(bar["y"]) - np.nanmin(bar["y"])) / 2)
-    (shades,) = layers(outcome, boxes, "heatmap")
+    (shades,) = data_of_kind(outcome, boxes, "heatmap")
     assert shades["z"][0] == pytest.approx((shades["x"] / shades["x"][-1]) ** 4, abs=0.006)
-    (points,) = layers(outcome, "where_points_went", "points")
+    (points,) = data_of_kind(outcome, "where_points_went", "points")
     assert points["x"].mean() > 0.6 > points["y"].mean()
 
     table = outcome.draws()
@@ -162,7 +154,7 @@ def test_each_method_of_reducing_the_variance_has_its_theoretical_error():
 def test_the_points_shown_are_the_chosen_methods():
     outcome = outcome_of("integration/variance-reduction", method="antithetic")
     table = outcome.draws()
-    _, bold = layers(outcome, "points_antithetic", "points")
+    _, bold = data_of_kind(outcome, "points_antithetic", "points")
     assert np.array([bold["x"], bold["y"]]) == pytest.approx(np.array([table["x"][:16], table["y"][:16]]))
     assert bold["x"][::2] + bold["x"][1::2] == pytest.approx(1)
 
@@ -173,11 +165,11 @@ def test_cauchys_formula_is_drawn_with_its_poles_and_its_geometric_error():
     assert outcome.results["cauchy"].estimate == pytest.approx(8 / (1 + 0.8**16))
     m, errors = line(outcome, "cauchy_error", "nodes")
     assert errors == pytest.approx(8 - 8 / (1 + 0.8**m), rel=1e-6)
-    assert layers(outcome, "plane", "points", "poles")[0]["y"] == pytest.approx([-0.5, 0.5])
-    (nodes,) = layers(outcome, "plane", "points", "nodes")
+    assert data_of_kind(outcome, "plane", "points", "poles")[0]["y"] == pytest.approx([-0.5, 0.5])
+    (nodes,) = data_of_kind(outcome, "plane", "points", "nodes")
     z = nodes["x"] + 1j * nodes["y"]
     assert np.abs(z) == pytest.approx(0.4)
-    assert layers(outcome, "around", "points", "nodes")[0]["y"] == pytest.approx(
+    assert data_of_kind(outcome, "around", "points", "nodes")[0]["y"] == pytest.approx(
         (-1 / (1 + 4 * z**2) / z**2).real / np.pi
     )
     for k, cauchy, closed, quadrature, simulated in outcome.figure.tables[0].rows:
@@ -196,11 +188,11 @@ def test_resampling_draws_its_counts_and_its_weights():
     chances = stats.beta(3, 9).pdf(points) / stats.beta(3, 9).pdf(points).sum()
     x, expected = line(outcome, "counts", "expected_count")
     assert expected == pytest.approx([100 * chances[points == at][0] for at in x])
-    marks = layers(outcome, "counts", "points", "chosen")
+    marks = data_of_kind(outcome, "counts", "points", "chosen")
     counts = {at: count for mark in marks for at, count in zip(mark["x"], mark["y"], strict=True)}
     values, times = np.unique(outcome.draws()["x"], return_counts=True)
     assert counts == {at: count for at, count in zip(values, times, strict=True) if x[0] <= at <= x[-1]}
-    (weights,) = layers(outcome, "largest_weights", "points", "weights")
+    (weights,) = data_of_kind(outcome, "largest_weights", "points", "weights")
     assert weights["y"] == pytest.approx(400 * np.sort(chances)[::-1][:60])
     results = outcome.results
     assert results["distinct"].estimate == values.size

@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from tests.pages.read_back import (
+from tests.support.drawn import key, rules
+from tests.support.independent_draws import (
     assert_bars,
     assert_curve,
     assert_dots,
@@ -16,11 +17,9 @@ from tests.pages.read_back import (
     assert_moments,
     assert_routes,
     assert_sample_of,
-    panel_of,
-    xy,
 )
-from tests.support.drawn import key, rules
 from tests.support.labs import codes, outcome_of
+from tests.support.panels import panel_of, xy
 
 
 @pytest.mark.parametrize(

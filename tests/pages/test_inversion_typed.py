@@ -9,8 +9,9 @@ from simlib import SimulationError
 from simulario.export.listing import listing
 from simulario.export.reproduction import reproduction
 from simulario.labs.catalogue import words_for
-from tests.pages.read_back import assert_curve, assert_sample_of, xy
+from tests.support.independent_draws import assert_curve, assert_sample_of
 from tests.support.labs import codes, outcome_of, render, run_alone
+from tests.support.panels import xy
 from tests.support.programs import printed
 
 CONTINUOUS = "inversion/continuous"

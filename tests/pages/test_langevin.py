@@ -6,10 +6,10 @@ from scipy import stats
 
 from pages.langevin.hamiltonian import along
 from simlib import SimulationError, targets
-from tests.pages.panels import heights, panel_of, xy
 from tests.support import drawn
 from tests.support.labs import codes, outcome_of, render
 from tests.support.mistakes import advice_helps
+from tests.support.panels import heights, panel_of, xy
 
 
 def agrees(result, exact):

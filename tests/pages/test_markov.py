@@ -8,6 +8,7 @@ from simlib import SimulationError
 from tests.claims.markov import ACCEPTANCE, PROPOSAL, TARGET, TRANSITION
 from tests.support import drawn
 from tests.support.labs import codes, outcome_of, render
+from tests.support.panels import data_of_kind, panel_of
 
 
 def test_two_states_have_their_closed_form():
@@ -63,21 +64,12 @@ def test_the_autoregression_reports_its_exact_law():
     assert results["stationary_variance"].estimate == pytest.approx(4 / 3)
 
 
-def panel(outcome, title):
-    (found,) = [one for one in outcome.figure.panels if drawn.key(one.title) == title]
-    return found
-
-
-def layers(outcome, title, kind, label=None):
-    return [one.data for one in panel(outcome, title).layers if (one.kind, drawn.key(one.label)) == (kind, label)]
-
-
 def assert_shows_matrix(outcome, title, M):
     """Each cell's shade and number, found by the ticks of its row and its column."""
-    shown = panel(outcome, title)
+    shown = panel_of(outcome, title)
     row = {at: int(name.text) - 1 for at, name in shown.y.ticks.items()}
     column = {at: int(name.text) - 1 for at, name in shown.x.ticks.items()}
-    (shades,), (numbers,) = layers(outcome, title, "heatmap"), layers(outcome, title, "labels")
+    (shades,), (numbers,) = data_of_kind(outcome, title, "heatmap"), data_of_kind(outcome, title, "labels")
     assert shades["z"] == pytest.approx(M[np.ix_([row[y] for y in shades["y"]], [column[x] for x in shades["x"]])])
     for x, y, text in zip(numbers["x"].ravel(), numbers["y"].ravel(), numbers["texts"], strict=True):
         assert float(text.text) == pytest.approx(M[row[y], column[x]], abs=0.0051)
@@ -87,13 +79,13 @@ def test_the_figure_of_two_states_has_their_closed_form():
     outcome = outcome_of("markov/finite", matrix="0.9 0.1; 0.3 0.7", power=4, start=2)
     law = np.array([0.75, 0.25])
     assert_shows_matrix(outcome, "power", law + 0.6**4 * (np.eye(2) - law))
-    assert layers(outcome, "laws", "bars", "law_after")[0]["y"][0] == pytest.approx(0.75 * (1 - 0.6**4))
+    assert data_of_kind(outcome, "laws", "bars", "law_after")[0]["y"][0] == pytest.approx(0.75 * (1 - 0.6**4))
     assert outcome.results["distance"].estimate == pytest.approx(0.75 * 0.6**4)
-    distance, mark = layers(outcome, "forgetting", "line")
+    distance, mark = data_of_kind(outcome, "forgetting", "line")
     assert distance["y"] == pytest.approx(0.75 * 0.6 ** distance["x"], rel=1e-6)
     assert mark["x"][0] == 4
     states = outcome.draws()["state"]
-    lines = layers(outcome, "averages", "line")
+    lines = data_of_kind(outcome, "averages", "line")
     for i, (limit, average) in enumerate(zip(lines[::2], lines[1::2], strict=True)):
         assert limit["y"][0] == pytest.approx(law[i])
         assert average["y"] == pytest.approx([np.mean(states[: int(t)] == i + 1) for t in average["x"]])
@@ -109,7 +101,7 @@ def test_the_tables_and_the_graph_of_a_roundabout():
     assert np.array([row[1:] for row in flows.rows]) == pytest.approx(P / 3, abs=1e-4)
     assert np.array([row[1:] for row in backwards.rows]) == pytest.approx(P.T)
     assert outcome.results["imbalance"].estimate == pytest.approx(0.5 / 3)
-    chances, names = layers(outcome, "graph", "labels")
+    chances, names = data_of_kind(outcome, "graph", "labels")
     assert [float(text.text) for text in chances["texts"]] == P.ravel().tolist()
     nearest = np.hypot(chances["x"][:, None] - names["x"], chances["y"][:, None] - names["y"]).argmin(axis=1)
     assert [names["texts"][i].text for i in nearest] == list("111222333")
@@ -145,11 +137,13 @@ def test_leaving_out_the_proposal_has_a_known_bias():
 )
 def test_the_paths_are_drawn_with_their_exact_moments(settings, mean, variance):
     outcome, t = outcome_of("markov/processes", n=6, **settings), np.arange(7)
-    low, high = (line["y"] for line in layers(outcome, "paths", "line", "exact"))
+    low, high = (line["y"] for line in data_of_kind(outcome, "paths", "line", "exact"))
     assert (high + low) / 2 == pytest.approx(mean(t))
     assert (high - low) / 4 == pytest.approx(np.sqrt(variance(t)))
-    assert layers(outcome, "spread", "line", "exact")[0]["y"] == pytest.approx(variance(t))
-    assert layers(outcome, "spread", "line", "all_paths")[0]["y"] == pytest.approx(outcome.run.var(axis=0, ddof=1))
+    assert data_of_kind(outcome, "spread", "line", "exact")[0]["y"] == pytest.approx(variance(t))
+    assert data_of_kind(outcome, "spread", "line", "all_paths")[0]["y"] == pytest.approx(
+        outcome.run.var(axis=0, ddof=1)
+    )
     last = outcome.draws()["x"]
     found = outcome.results
     assert (found["mean"].estimate, found["mean"].std_error) == pytest.approx((last.mean(), stats.sem(last)))
@@ -160,9 +154,9 @@ def test_the_paths_are_drawn_with_their_exact_moments(settings, mean, variance):
 def test_the_law_at_step_n_is_drawn_beside_the_stationary_one():
     outcome = outcome_of("markov/processes", phi=0.5, start=8, n=2, sigma=3)
     for label, mean, variance in [("exact", 2, 9 * 1.25), ("stationary", 0, 12)]:
-        (curve,) = layers(outcome, "law", "line", label)
+        (curve,) = data_of_kind(outcome, "law", "line", label)
         assert curve["y"] == pytest.approx(stats.norm.pdf(curve["x"], mean, np.sqrt(variance)))
-    assert drawn.rules(panel(outcome, "spread"), "stationary") == pytest.approx([12])
+    assert drawn.rules(panel_of(outcome, "spread"), "stationary") == pytest.approx([12])
 
 
 def test_one_fair_step_gets_no_false_alarm_about_its_variance():

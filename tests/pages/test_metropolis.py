@@ -7,8 +7,8 @@ from scipy import integrate, stats
 from simlib import SimulationError, targets
 from simlib.mcmc.independence_exact import kept_by_rejection
 from simlib.mcmc.proposals import kernel, proposal_curves
-from tests.pages.panels import heights, xy
 from tests.support.labs import codes, outcome_of, render
+from tests.support.panels import heights, xy
 
 
 def agrees(result, exact):

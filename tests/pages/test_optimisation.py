@@ -5,8 +5,8 @@ import pytest
 
 from simlib import SimulationError
 from simlib.optimisation import NAMES
-from tests.support import drawn
 from tests.support.labs import codes, outcome_of, render
+from tests.support.panels import data_of
 
 SEARCHES = ["random-search", "swarm", "annealing", "saddle"]
 
@@ -91,8 +91,7 @@ def test_every_objective_shows_its_formula(objective):
 
 
 def series(outcome, title, label):
-    (panel,) = [panel for panel in outcome.figure.panels if drawn.key(panel.title) == title]
-    return next(layer.data for layer in panel.layers if drawn.key(layer.label) == label)
+    return data_of(outcome, title, label)[0]
 
 
 BOWL = {"function": "x^2 + y^2 + 3", "tolerance": 0.02, "n": 200, "runs": 50}

@@ -7,13 +7,14 @@ import pytest
 from scipy import stats
 
 from simlib import SimulationError
-from simulario.catalogue import words_for
-from simulario.data import Upload
 from simulario.export.listing import listing
-from tests.pages.read_back import assert_bars, layers, panel_of, xy
+from simulario.labs.catalogue import words_for
+from simulario.runs.data import Upload
 from tests.pages.test_resampling import AWKWARD
 from tests.support import drawn
+from tests.support.independent_draws import assert_bars
 from tests.support.labs import codes, outcome_of, render
+from tests.support.panels import data_of, panel_of, xy
 from tests.support.programs import printed
 
 LAB = "resampling/permutation"
@@ -33,7 +34,7 @@ def test_the_figure_shades_the_tails_that_the_p_value_counts():
     assert outcome.results["arrangements"].estimate == math.comb(26, 12)
     assert_bars(outcome, "null_law", shuffled, "shuffles")
     assert drawn.rules(panel_of(outcome, "null_law"), "observed") == pytest.approx([t])
-    edges = [tail["x"][np.isfinite(tail["x"])][0] for tail in layers(outcome, "null_law", "as_extreme")]
+    edges = [tail["x"][np.isfinite(tail["x"])][0] for tail in data_of(outcome, "null_law", "as_extreme")]
     assert edges == pytest.approx([-t, t])
     assert xy(outcome, "p_so_far", "shuffles")[1][-1] == pytest.approx(p.estimate)
 

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from simlib import SimulationError
-from tests.pages.panels import xy
 from tests.support.labs import outcome_of, render
+from tests.support.panels import xy
 
 LAB = "markov/poisson-process"
 

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pytest
 
-from simulario.catalogue import lab_ids, load_lab, words_for
-from simulario.settings import read_settings, scenario_query
-from simulario.translation import LANGUAGES
+from simulario.labs.catalogue import lab_ids, load_lab, words_for
+from simulario.runs.settings import read_settings, scenario_query
+from simulario.text.translation import LANGUAGES
 from tests.support.claims import NUMBER, Quote, claims, value_of
 
 pytestmark = pytest.mark.parametrize("lab_id", lab_ids())

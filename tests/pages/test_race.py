@@ -5,10 +5,10 @@ import pytest
 
 from pages.diagnostics._judging import key
 from simlib import SimulationError, diagnostics, mcmc
-from simulario.catalogue import words_for
-from simulario.translation import LANGUAGES
-from tests.pages.panels import layers, xy
+from simulario.labs.catalogue import words_for
+from simulario.text.translation import LANGUAGES
 from tests.support.labs import codes, outcome_of, render
+from tests.support.panels import layers, xy
 
 RACE = "diagnostics/race"
 

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from simlib import SimulationError
-from simulario.catalogue import words_for
-from simulario.report import verdict_html
+from simulario.labs.catalogue import words_for
+from simulario.runs.report import verdict_html
 from tests.support.distribution import assert_continuous
 from tests.support.labs import codes, outcome_of, render
 

@@ -7,11 +7,12 @@ import pytest
 from scipy import stats
 
 from simlib import SimulationError, resampling
-from simulario.catalogue import words_for
-from simulario.data import Upload
+from simulario.labs.catalogue import words_for
+from simulario.runs.data import Upload
 from tests.claims.resampling import LAKE_HURON, LAW
 from tests.support import drawn
 from tests.support.labs import codes, outcome_of, render
+from tests.support.panels import panel_of
 
 BOOTSTRAP = "resampling/bootstrap"
 AWKWARD = {
@@ -106,11 +107,6 @@ def test_two_observations_are_called_too_few(lab):
 
 
 HOURS = np.array([3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487.0])
-
-
-def panel_of(outcome, title):
-    (panel,) = [panel for panel in outcome.figure.panels if drawn.key(panel.title) == title]
-    return panel
 
 
 def series(panel, label):

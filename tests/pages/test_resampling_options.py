@@ -5,11 +5,11 @@ import pytest
 from scipy import stats
 
 from simlib import SimulationError
-from simulario.advice import followed
-from simulario.catalogue import words_for
 from simulario.export.listing import listing
 from simulario.export.reproduction import reproduction
-from simulario.running import Outcome
+from simulario.labs.catalogue import words_for
+from simulario.runs.advice import followed
+from simulario.runs.running import Outcome
 from tests.pages.test_resampling import AWKWARD, BOOTSTRAP, HOURS, own
 from tests.support.labs import codes, outcome_of, render, run_alone
 from tests.support.programs import printed

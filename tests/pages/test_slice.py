@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from simlib import SimulationError
-from tests.pages.panels import xy
 from tests.support.labs import outcome_of
+from tests.support.panels import xy
 
 
 def test_the_cost_chart_agrees_with_theory_on_a_normal():

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.pages.panels import layers
 from tests.support.labs import outcome_of
+from tests.support.panels import layers
 
 
 def test_each_row_of_a_normal_ladder_has_the_shape_of_its_own_normal():

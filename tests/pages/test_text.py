@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from simulario.catalogue import PAGES, ROOT, chapters, lab_ids, words_for
-from simulario.translation import FALLBACK, FOLDER, LANGUAGES, PLACEHOLDER, read_text_file
+from simulario.labs.catalogue import PAGES, ROOT, chapters, lab_ids, words_for
+from simulario.text.translation import FALLBACK, FOLDER, LANGUAGES, PLACEHOLDER, read_text_file
 
 FILES = sorted([*PAGES.rglob(f"*.{FALLBACK}.toml"), *FOLDER.glob(f"*.{FALLBACK}.toml")])
 SOURCES = sorted(path for folder in ("simlib", "simulario", "pages") for path in (ROOT / folder).rglob("*.py"))

@@ -7,8 +7,10 @@ from scipy import stats
 from pages.transformations.mixtures import kernel_parts
 from simlib import SimulationError
 from simlib.transformations.exact import mixture_law, radius_law
-from simulario.data import Upload
-from tests.pages.read_back import (
+from simulario.runs.data import Upload
+from tests.support.distribution import assert_continuous, assert_independent
+from tests.support.drawn import key
+from tests.support.independent_draws import (
     assert_bars,
     assert_curve,
     assert_dots,
@@ -16,13 +18,9 @@ from tests.pages.read_back import (
     assert_mean,
     assert_moments,
     assert_sample_of,
-    layers,
-    panel_of,
-    xy,
 )
-from tests.support.distribution import assert_continuous, assert_independent
-from tests.support.drawn import key
 from tests.support.labs import codes, outcome_of
+from tests.support.panels import data_of, panel_of, xy
 
 
 def test_the_swap_keeps_both_margins_and_spoils_the_pair():
@@ -112,7 +110,7 @@ def test_box_muller():
         inside = np.floor(4 * v) == quarter
         assert_dots(outcome, "square", label, zip(u[inside], v[inside], strict=True))
         assert_dots(outcome, "plane", label, zip(x[inside], y[inside], strict=True))
-    radii = [np.hypot(ring["x"], ring["y"]).mean() for ring in layers(outcome, "plane", "same_u")]
+    radii = [np.hypot(ring["x"], ring["y"]).mean() for ring in data_of(outcome, "plane", "same_u")]
     assert stats.rayleigh.sf(radii) == pytest.approx(xy(outcome, "square", "same_u")[0][::3])
 
 
@@ -140,7 +138,7 @@ def test_the_pictures_of_the_recipes_make_their_draws():
     outcome = outcome_of("transformations/recipes")
     assert xy(outcome, "terms", "draws")[0] == pytest.approx(outcome.draws()["x"][:12])
     lengths = sum(
-        (boxes["x"][1::6] - boxes["x"][::6]).reshape(12, -1).sum(axis=1) for boxes in layers(outcome, "terms", None)
+        (boxes["x"][1::6] - boxes["x"][::6]).reshape(12, -1).sum(axis=1) for boxes in data_of(outcome, "terms", None)
     )
     assert lengths == pytest.approx(outcome.draws()["x"][:12])
     outcome = outcome_of("transformations/recipes", recipe="skew-normal")
@@ -174,7 +172,7 @@ def test_on_the_sphere():
     assert all(key(label) == str(at) for at, label in panel_of(outcome, "directions").x.ticks.items())
     assert_bars(outcome, "first_coordinate", x)
     assert_curve(outcome, "first_coordinate", "exact", stats.uniform(-1, 2).pdf)
-    cloud = layers(outcome, "on_sphere", "draws")[0]
+    cloud = data_of(outcome, "on_sphere", "draws")[0]
     assert np.array([cloud[name] for name in "xyz"]) == pytest.approx(np.array([x, y, z])[:, :4000])
 
 
@@ -202,7 +200,7 @@ def test_elliptical_laws(values, factor, squares):
     )
     assert_dots(outcome, "stretched", "draws", zip(x, y, strict=True))
     assert np.hypot(*xy(outcome, "round", "draws")) ** 2 == pytest.approx(squared[:2000])
-    rings = zip((0.5, 0.95), layers(outcome, "round", "rings"), layers(outcome, "stretched", "rings"), strict=True)
+    rings = zip((0.5, 0.95), data_of(outcome, "round", "rings"), data_of(outcome, "stretched", "rings"), strict=True)
     for share, circle, ellipse in rings:
         assert squares.cdf(circle["x"] ** 2 + circle["y"] ** 2) == pytest.approx(share)
         assert squares.cdf(squared_radius(ellipse["x"], ellipse["y"])) == pytest.approx(share)
@@ -225,7 +223,7 @@ def test_a_mixture_and_its_components():
     assert_bars(outcome, "draws_and_law", x)
     assert_curve(outcome, "draws_and_law", "exact", density)
     assert_gap(outcome, x, lambda at: sum(p * law.cdf(at) for p, law in parts))
-    bells, dots = layers(outcome, "draws_and_law", "component"), layers(outcome, "in_order", "component")
+    bells, dots = data_of(outcome, "draws_and_law", "component"), data_of(outcome, "in_order", "component")
     for number, ((p, law), bell, dot) in enumerate(zip(parts, bells, dots, strict=True), 1):
         assert bell["y"] == pytest.approx(p * law.pdf(bell["x"]))
         place = dot["x"].astype(int) - 1
@@ -249,7 +247,7 @@ def test_a_rare_component_leaves_no_error_of_zero():
 def test_the_laplace_and_the_smoothed_bootstrap():
     outcome = outcome_of("transformations/mixtures", mixture="laplace", rate=2)
     assert_sample_of(outcome, stats.laplace(scale=0.5))
-    for side in layers(outcome, "draws_and_law", "component"):
+    for side in data_of(outcome, "draws_and_law", "component"):
         assert side["y"][1:] == pytest.approx(stats.laplace.pdf(side["x"][1:], scale=0.5))
     outcome = outcome_of("transformations/mixtures", mixture="smoothed-bootstrap", n=1000)
     datum, draw = xy(outcome, "datum_and_draw", "draws")

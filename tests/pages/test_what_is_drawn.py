@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from simlib import Estimate
-from simulario.catalogue import lab_ids, load_lab, words_for
+from simulario.labs.catalogue import lab_ids, load_lab, words_for
 from tests.support import drawn
 from tests.support.claims import claims
 from tests.support.labs import answered, cases, outcome_of

@@ -7,10 +7,11 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from simulario.data import Upload
 from simulario.export.listing import listing
-from tests.pages.read_back import assert_bars, assert_curve, xy
+from simulario.runs.data import Upload
+from tests.support.independent_draws import assert_bars, assert_curve
 from tests.support.labs import codes, outcome_of, render
+from tests.support.panels import xy
 from tests.support.programs import printed
 
 LAB = "workshop/your-draws"

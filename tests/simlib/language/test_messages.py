@@ -12,7 +12,7 @@ from benchmarks import fuzz_language
 from simlib.language import TypedStatistic
 from simlib.language.messages import MESSAGES
 from simlib.language.problems import PROBLEMS
-from simulario.catalogue import words_for
+from simulario.labs.catalogue import words_for
 
 DATA = {"g": ["b", "a", "c"], "y": [1, 2, 3], "holes": [1, None, float("nan")], "square": [[1, 2], [3, 4]]}
 

@@ -25,3 +25,12 @@ def heights(outcome, title, label):
     x, y = xy(outcome, title, label)
     flat = np.flatnonzero(np.diff(x) > 0)
     return (x[flat] + x[flat + 1]) / 2, y[flat]
+
+
+def data_of(outcome, title, label):
+    """The coordinates of each layer with this label."""
+    return [layer.data for layer in layers(outcome, title, label)]
+
+
+def data_of_kind(outcome, title, kind, label=None):
+    return [layer.data for layer in layers(outcome, title, label) if layer.kind == kind]

@@ -6,21 +6,7 @@ import numpy as np
 from pytest import approx
 from scipy import stats
 
-from tests.support.drawn import key
-
-
-def panel_of(outcome, title):
-    (found,) = [panel for panel in outcome.figure.panels if key(panel.title) == title]
-    return found
-
-
-def layers(outcome, title, label):
-    return [layer.data for layer in panel_of(outcome, title).layers if key(layer.label) == label]
-
-
-def xy(outcome, title, label):
-    data = layers(outcome, title, label)[0]
-    return data["x"], data["y"]
+from tests.support.panels import panel_of, xy
 
 
 def assert_curve(outcome, title, label, function):
