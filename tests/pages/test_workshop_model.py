@@ -7,7 +7,7 @@ from scipy import signal, special, stats
 from pages.workshop import _models as typed
 from pages.workshop._model_diagram import diagram
 from pages.workshop._model_fit import summary_of_chains
-from simlib import SimulationError
+from simlib import SimulationError, diagnostics
 from simlib.language import SAMPLERS
 from simulario.export.listing import listing
 from simulario.labs.catalogue import load_lab, words_for
@@ -58,6 +58,11 @@ def test_the_eight_schools_agree_with_posteriordb():
         assert results[f"mean_{name}"].exact == pytest.approx(mean, abs=0.03 * sd)
         assert results[f"sd_{name}"].exact == pytest.approx(sd, rel=0.02)
         assert results[f"mean_{name}"].errors_off < 4
+
+
+def test_the_likeliest_year_of_change_has_its_known_probability():
+    found = diagnostics.mean_estimate(example("change-point").run.posterior["k"] == 41, exact=0.248171)
+    assert found.errors_off < 4
 
 
 def test_the_mixture_agrees_with_a_grid():
