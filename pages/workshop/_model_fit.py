@@ -11,52 +11,22 @@ from pages.workshop._model_theory import known_posterior
 from pages.workshop._study import SUMMARIES, with_exact
 from simlib import Estimate, Model, SimulationError, diagnostics
 from simlib.convergence.summaries import Summary, summarise
-from simlib.language import Posterior, Problem
-from simlib.language.density import Density
-from simlib.language.problems import funnel
-from simlib.language.structure import Structure
-
-_LONG_TAIL = 8  # in quartiles: 3.8 for a normal law, 6.6 for Laplace's, and 12 for a t with 2 degrees of freedom
+from simlib.language import Posterior
 
 
 @dataclass(frozen=True)
 class Fit:
-    """`mixing` has every quantity's diagnostics. `seed` is for the prior and predictive draws, made when shown.
-
-    `long_tailed` has the unknowns whose tails the chains may have cut short.
-    """
+    """`mixing` has every quantity's diagnostics. `seed` is for the prior and predictive draws, made when shown."""
 
     model: Model
     posterior: Posterior
     mixing: dict[str, diagnostics.Summary]
-    long_tailed: list[str]
     theory: Known
     seed: int
 
     @property
     def is_improper(self) -> bool:
         return any(problem.kind == "improper" for problem in self.posterior.problems)
-
-
-def _funnel_before_modes(model: Model, posterior: Posterior) -> Posterior:
-    """A chain that sticks in a funnel's neck looks like a second mode, but its divergences give it away."""
-    if [problem.kind for problem in posterior.problems[:2]] != ["modes", "divergences"]:
-        return posterior
-    neck = funnel(Density(Structure.of(model.program, model.columns)))
-    if neck is None:
-        return posterior
-    modes, divergences, *others = posterior.problems
-    name = modes.details["name"]
-    apart = Problem("unconverged", modes.line, {"name": name, "rhat": posterior.summaries[name].rhat})
-    return replace(posterior, problems=(neck, divergences, apart, *others))
-
-
-def _long_tailed(model: Model, posterior: Posterior) -> list[str]:
-    """Chains seldom reach the far tails of a law like Cauchy's, and agree with each other all the same."""
-    ends = np.quantile(posterior.points, [0.005, 0.25, 0.5, 0.75, 0.995], axis=(0, 1))
-    lowest, lower, _, upper, highest = np.abs(ends - ends[2])
-    is_long = (lowest > _LONG_TAIL * lower) & (highest > _LONG_TAIL * upper)
-    return [name for name, long in zip(model.unknowns, is_long, strict=True) if long and name not in model.whole]
 
 
 def simulate(
@@ -71,12 +41,11 @@ def simulate(
 ) -> Fit:
     understood = Model(model, data)
     posterior = understood.sample(sampler, ess=target_ess, draws=n, step=step or None, rng=rng)
-    posterior = _funnel_before_modes(understood, posterior)
     if not posterior.draws:
         raise SimulationError("chains_overflowed", "The chains ran off to infinity.")
     mixing = {name: posterior.summaries.get(name) or diagnostics.summary(x) for name, x in posterior.draws.items()}
     theory = known_posterior(understood, data_name)
-    return Fit(understood, posterior, mixing, _long_tailed(understood, posterior), theory, int(rng.integers(2**32)))
+    return Fit(understood, posterior, mixing, theory, int(rng.integers(2**32)))
 
 
 def _quantile_of_chains(x: np.ndarray, ordered: np.ndarray, share: float) -> Estimate:
@@ -106,7 +75,7 @@ def _without_error(run: Fit, name: str, exact: dict[str, float]) -> tuple[str, .
     """The summaries whose errors would claim too much."""
     if run.is_improper:
         return SUMMARIES
-    if name in run.long_tailed:
+    if any(problem.kind == "long_tails" and name in problem.details["unknowns"] for problem in run.posterior.problems):
         return ("mean", "sd", "low", "high")
     if exact.get("sd") == math.inf:
         return ("mean", "sd")

@@ -89,9 +89,7 @@ def verdict(run: Fit, results: dict[str, Estimate], quantity: str, n: int, step:
     name = name_of(run, quantity)
     rhat, ess = results["rhat"].estimate, results["ess"].estimate
     is_identified = all(problem.kind != "unidentified" for problem in run.posterior.problems)
-    if run.long_tailed:
-        findings.insert(0, warning("long_tails", name=name_of(run, run.long_tailed[0])))
-    elif x.min() == x.max():
+    if x.min() == x.max():
         findings.append(remark("all_equal", name=name, value=x.item(0), total=x.size))
     elif math.isnan(results[f"mean_{quantity}"].std_error):
         findings.append(warning("rare_values" if quantity in run.model.logical else "heavy_tails", name=name))

@@ -108,7 +108,10 @@ class Typesetter:
         given = function.match(call)
         if function.law:
             first, options = FORMS[name[0]]
-            texts = [self.piece(given[first]).text + r";\ " + self.parameters(function, given)]
+            texts = [self.piece(given[first]).text]
+            is_link = name in ("plogis", "qlogis", "pnorm", "qnorm") and len(given) == 1
+            if not is_link:  # the standard law's parameters go without saying
+                texts[0] += r";\ " + self.parameters(function, given)
             texts += [
                 f"{self.word(option)} = {self.piece(given[option]).text}" for option in options if option in given
             ]

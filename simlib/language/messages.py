@@ -84,7 +84,7 @@ MESSAGES = {
     "no_quantity": "no name holds a single random number, so there is nothing to report. Add a line such as "
     "m = mean(rnorm(10)).",
     "given_vector": "given needs one condition, and this has {count}. Write given(all(…)) or given(any(…)).",
-    "given_rare": "this condition almost never holds: {kept} of {repeats} replicates were kept. Widen it, as in "
+    "given_rare": "this condition almost never holds: it kept {kept} of {repeats} replicates. Widen it, as in "
     "abs(x - 1) < 0.1 for x == 1, or ask for more replicates.",
     "too_many_repeats": "{repeats} replicates of this experiment are too much work. Ask for {most} or fewer, "
     "or use shorter vectors.",

@@ -25,6 +25,8 @@ PROBLEMS = {
     "Don't trust these numbers. Tighter priors or centred predictors often help.",
     "few_draws": "The draws of {name} are worth only {ess:.0f} independent ones, too few to trust its interval. "
     "Tighter priors or centred predictors often help.",
+    "long_tails": "{name} has a very long tail, which the chains explore slowly. Its interval may be too short, and "
+    "its mean may not exist. More data would help, or a prior with lighter tails.",
     "perhaps_improper": "The prior of {names} is flat, so the posterior may be improper. See whether a proper prior "
     "settles the chains.",
     "untuned": "This sampler doesn't start from the posterior's shape, so it is slow when the unknowns differ in "

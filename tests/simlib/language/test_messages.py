@@ -149,3 +149,13 @@ def test_any_text_gives_a_result_or_a_message(text):
 def test_any_damaged_program_gives_a_result_or_a_message(seed):
     with suppress(simlib.FormulaError):
         fuzz_language.attempt(fuzz_language.random_text(random.Random(seed)))
+
+
+def test_one_divergence_is_singular_in_spanish():
+    assert words_for("es", "")("verdict.language_divergences", count=1, total=9).startswith("Divergió 1 de 9")
+
+
+def test_a_link_function_is_shown_without_its_defaults():
+    plain, moved = simlib.language.Program("p = plogis(x); q = plogis(x, 2)").lines()
+    assert plain.latex == r"p = \operatorname{plogis}\left(x\right)"
+    assert "location" in moved.latex

@@ -37,6 +37,29 @@ def test_each_problem_is_named(text, kind, trusted):
         assert "z[school] ~ dnorm(0, 1) and theta = mu + tau*z" in str(posterior.problems[0])
 
 
+@pytest.mark.parametrize(
+    ("law", "is_long"),
+    [
+        ("dcauchy(0, 1)", True),
+        ("dcauchy(0, 1) T(0, )", True),
+        ("dcauchy(0, 1) T(, 0)", True),
+        ("dinvgamma(1.5, 1)", True),
+        ("dinvgamma(5, 1)", False),
+        ("dgamma(0.3, 1)", False),
+        ("dlnorm(0, 1)", False),
+    ],
+)
+def test_a_tail_with_no_variance_is_not_trusted_and_mere_skewness_is(law, is_long):
+    posterior = simlib.Model(f"x ~ {law}").sample(effort=0.15, rng=1)
+    assert any(problem.kind == "long_tails" for problem in posterior.problems) is is_long
+    assert posterior.trusted is not is_long
+
+
+def test_a_chain_that_sticks_in_a_funnel_is_not_taken_for_a_mode():
+    posterior = simlib.Model(CENTRED_SCHOOLS).sample(rng=3)
+    assert [problem.kind for problem in posterior.problems[:2]] == ["funnel", "divergences"]
+
+
 @pytest.mark.parametrize(("centre", "scale"), [(1e7, 1), (0, 1e-6), (-3e5, 1e4)])
 def test_data_of_any_size_are_found(centre, scale):
     posterior = simlib.Model("m ~ dflat(); s ~ dflat(); y ~ dnorm(m, s)", {"y": centre + scale * Z}).sample(rng=1)
