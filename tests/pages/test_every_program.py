@@ -24,14 +24,6 @@ every_lab = pytest.mark.parametrize("lab_id", lab_ids())
 FIRST_SCREEN = 32  # lines
 
 
-@pytest.fixture(autouse=True)
-def _only_labs_with_a_program(request):
-    given = getattr(getattr(request.node, "callspec", None), "params", {})
-    labs = [given["lab_id"]] if "lab_id" in given else lab_ids(*given.values())
-    if not all(load_lab(lab_id).program for lab_id in labs):
-        pytest.skip("no program yet")
-
-
 def runs(lab_id):
     """The default and the scenarios, but for those that end in a message."""
     for name, (_, given) in cases(load_lab(lab_id)).items():
