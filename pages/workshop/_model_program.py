@@ -1,23 +1,23 @@
 """The Code view of a typed model: its log posterior as Python, and the sampler that drew from it."""
 
-import textwrap
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from pages.workshop._enclosed import enclosed
 from pages.workshop._model_fit import Fit
-from simlib import Estimate, Model
+from simlib import Estimate
 from simlib.language.chains import hamiltonian_step
 from simlib.mcmc.adaptive import adaptive_walk, singular_cholesky
 from simlib.mcmc.hamiltonian import hamiltonian
 from simlib.mcmc.langevin import adjusted_langevin
 from simlib.mcmc.metropolis import metropolis
 from simlib.mcmc.no_u_turn import no_u_turn
-from simulario import Program, Source, histogram_of
+from simulario import Program, histogram_of
 
 _CHAINS = 4
-_EVALUATIONS = 5000  # of the log posterior, which SciPy's densities make slow
+_EVALUATIONS = 5000  # of the log posterior, one point at a time
 _FEWEST_STEPS = 40
 _MOST_LEAPS = 4  # in place of the automatic sampler's longer paths
 _ALGORITHMS: dict[str, Callable[..., Any]] = {
@@ -102,15 +102,6 @@ def _sampled(
         print(f"median_{quantity} =", np.median(draws))
 
 
-def _source(model: Model) -> str:
-    """The model lives in a function, so that no name of the student's can hide one of ours."""
-    imports, _, definitions = model.python(data=False).partition("\n\n")
-    columns = "".join(f"    {own}=data[{name!r}],\n" for name, own in model.identifiers.items())
-    head = f"def typed_model(\n{columns}):" if columns else "def typed_model():"
-    body = definitions.strip("\n").replace("\n\n\n", "\n\n") + "\n\nreturn log_posterior, quantities"
-    return f"{imports}\n\n{head}\n{textwrap.indent(body, '    ')}\n"
-
-
 def _six_digits(values: np.ndarray) -> np.ndarray:
     return np.array([[float(f"{value:.6g}") for value in row] for row in np.nan_to_num(values)])
 
@@ -140,7 +131,7 @@ def program(run: Fit, results: dict[str, Estimate], quantity: str) -> Program:
         _ALGORITHMS[posterior.sampler],
         _sampled,
         plot=histogram_of("draws"),
-        typed_model=Source(_source(model)),
+        typed_model=enclosed(model, "typed_model", "log_posterior, quantities"),
         data=model.columns,
         starts=_six_digits(posterior.points[:_CHAINS, 0]),
         root=_six_digits(singular_cholesky(covariance)),

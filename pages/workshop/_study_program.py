@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from pages.workshop._enclosed import enclosed
 from pages.workshop._study import Study
 from simlib.convergence.summaries import mean_and_error
-from simulario import Program, Source, histogram_of
+from simulario import Program, histogram_of
 
 
 def _repeated(
-    replicate: Callable[..., Any],
+    typed_experiment: Callable[..., Any],
     data: dict[str, np.ndarray],
     quantity: str,
     repeats: int,
@@ -19,6 +20,7 @@ def _repeated(
     logical: bool,
     rng: np.random.Generator,
 ) -> None:
+    replicate = typed_experiment()
     found = [replicate(rng) for _ in range(repeats)]
     if conditional:
         found = [one for one in found if one is not None]
@@ -32,15 +34,12 @@ def _repeated(
 
 
 def program(run: Study, quantity: str) -> Program:
-    """The columns reach `replicate` as its own arguments, so that no name of the student's can hide one of ours."""
     experiment = run.experiment
-    columns = "".join(f", {own}=data[{name!r}]" for name, own in experiment.identifiers.items())
-    source = experiment.python(data=False).replace("def replicate(rng):", f"def replicate(rng{columns}):", 1)
     return Program(
         mean_and_error,
         _repeated,
         plot=histogram_of("x"),
-        replicate=Source(source),
+        typed_experiment=enclosed(experiment, "typed_experiment", "replicate"),
         data=experiment.columns,
         conditional=experiment.conditional,
         logical=quantity in experiment.logical,

@@ -161,7 +161,7 @@ class Experiment:
         return Replicate(tuple(steps), bool(kept))
 
     def python(self, data: bool = True) -> str:
-        """Source that needs only NumPy and SciPy: imports, the columns used, and `def replicate(rng)`.
+        """Source that needs only NumPy and SciPy: imports, the columns used, the constants, and `def replicate(rng)`.
 
         That function returns a dict of the quantities by their typed names, or None if a `given` fails. It draws one
         replicate at a time, so it has the law of `run` and not its very numbers. Without `data`, the columns are left
@@ -170,12 +170,14 @@ class Experiment:
         writer = Writer(self._reader, reserved=["replicate"])
         body = []
         for statement in self.program.statements:
+            if writer.settle(statement):
+                continue
             if statement.kind == "=":
                 body += writer.assignment(statement)
             else:
                 body += writer.lines(f"if not {writer.code(statement.right).enclosed()}:", "    return None")
         body.append(writer.returned(self.quantities))
-        return writer.module({"def replicate(rng):": body}, data)
+        return writer.module({"def replicate(rng):": body}, data, writer.once)
 
     @property
     def identifiers(self) -> dict[str, str]:

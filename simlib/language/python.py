@@ -14,6 +14,7 @@ import numpy
 from simlib.language import python_calls
 from simlib.language.code import Code, as_code, infix, np
 from simlib.language.parser import BINDING, COMPARISON, Expression, Statement
+from simlib.language.python_densities import LOG_DENSITIES
 from simlib.language.reader import Reader
 
 _TAKEN = {"np", "stats", "special", "rng"}
@@ -27,13 +28,17 @@ class Writer:
 
     def __init__(self, reader: Reader, reserved: Iterable[str] = ()) -> None:
         self.reader = reader
-        self._taken = _TAKEN | set(reserved)
+        self._taken = _TAKEN | set(reserved) | {f"log_{name}" for name in LOG_DENSITIES}
+        self.has_helpers = reader.program.kind != "statistic"  # a statistic is one function, which stands alone
         self._identifiers: dict[str, str] = {}
         self.columns = {name: self.fresh(name) for name in reader.columns}
         self.tables: dict[str, numpy.ndarray] = {}  # further fixed arrays that the source refers to
         self._levels: dict[bytes, str] = {}
-        self._drawn: dict[Expression, str] = {}
+        self._named: dict[Expression, str] = {}
         self._pending: list[str] = []
+        self.once: list[str] = []  # the lines that `settle` has put before any function
+        self._settled: set[str] | None = None  # the names that they define, if there are to be such lines
+        self.helpers: dict[str, str] = {}  # the source of each function that the code calls
 
     def fresh(self, name: str) -> str:
         """An identifier like `name` that hides nothing and is not yet in use."""
@@ -53,10 +58,41 @@ class Writer:
 
     def draw_first(self, expression: Expression) -> None:
         """Gives a random expression a line of its own, so that its code can be used twice without drawing twice."""
-        if expression.args and self.reader.values[expression].term.drawn and expression not in self._drawn:
+        if expression.args and self.reader.values[expression].term.drawn and expression not in self._named:
             code = self.code(expression)
-            self._drawn[expression] = self.fresh("drawn")
-            self._pending.append(f"{self._drawn[expression]} = {code}")
+            self._named[expression] = self.fresh("drawn")
+            self._pending.append(f"{self._named[expression]} = {code}")
+
+    def settle(self, statement: Statement) -> bool:
+        """Moves an assignment to `once` if it always gives the same. From now on, slow constant calls go there too."""
+        settled = self._settled or set()
+        self._settled = settled
+        is_only = sum(other.name == statement.name for other in self.reader.program.statements) == 1
+        if statement.kind != "=" or not is_only or not self._is_constant(statement.right):
+            return False
+        right = self._whole_line(statement.right)
+        self.once.append(f"{self.identifier(statement.name)} = {right}")
+        settled.add(statement.name)
+        return True
+
+    def _is_constant(self, expression: Expression) -> bool:
+        parts = list(expression.walk())
+        varying = self._identifiers.keys() - (self._settled or set())
+        uses_varying = any(part.kind == "name" and part.word in varying for part in parts)
+        return not uses_varying and all(self.reader.values[part].term.fixed for part in parts)
+
+    def _is_slow_constant(self, call: Expression) -> bool:
+        """Whether it is a law's function or a summary of a vector, with the same value every time."""
+        values = self.reader.values
+        is_summary = values[call].is_single and not all(values[arg].is_single for arg in call.args)
+        return (is_summary or bool(self.reader.program.functions[call.word].law)) and self._is_constant(call)
+
+    def _whole_line(self, expression: Expression) -> Code:
+        """Its code for a line of `once`, from which no part needs moving."""
+        settled, self._settled = self._settled, None
+        code = self.code(expression)
+        self._settled = settled
+        return code
 
     def lines(self, *lines: str) -> list[str]:
         """These lines, after those that they need first."""
@@ -77,15 +113,15 @@ class Writer:
         top = [_wrapped(f"{name} = {_literal(values)}") for name, values in arrays.items()]
         top += map(_wrapped, before)
         written = ["\n".join([head, *(_wrapped(f"    {line}") for line in body)]) for head, body in functions.items()]
-        source = "\n\n\n".join(filter(None, ["\n".join(top), *written]))
+        source = "\n\n\n".join(filter(None, ["\n".join(top), *self.helpers.values(), *written]))
         modules = [name for name in ("special", "stats") if re.search(rf"\b{name}\.", source)]
         imports = "import numpy as np\n" + (f"from scipy import {', '.join(modules)}\n" if modules else "")
         gap = "\n" if top else "\n\n"
         return f"{imports}{gap}{source}\n"
 
     def code(self, expression: Expression) -> Code:
-        if expression in self._drawn:
-            return Code(self._drawn[expression])
+        if expression in self._named:
+            return Code(self._named[expression])
         word = expression.word
         match expression.kind:
             case "number":
@@ -103,6 +139,11 @@ class Writer:
                 return self._indexed(expression)
             case "binary":
                 return self._binary(expression)
+        if self._settled is not None and self._is_slow_constant(expression):
+            right = self._whole_line(expression)
+            self._named[expression] = self.fresh(f"{word}_value")
+            self.once.append(f"{self._named[expression]} = {right}")
+            return Code(self._named[expression])
         return python_calls.call(self, expression)
 
     def number(self, expression: Expression) -> Code:

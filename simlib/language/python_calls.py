@@ -8,6 +8,7 @@ from simlib.language.code import Code, as_code, infix, np
 from simlib.language.functions import FORMS, SAME_NAME
 from simlib.language.laws import ALTERNATIVES, LAWS
 from simlib.language.parser import Expression
+from simlib.language.python_densities import LOG_DENSITIES
 
 if TYPE_CHECKING:
     from simlib.language.python import Writer
@@ -45,6 +46,14 @@ _OF_ANYTHING: dict[str, Callable[..., Code]] = {
     "length": np.size,
     "which.max": lambda x: np.argmax(x) + 1,
     "which.min": lambda x: np.argmin(x) + 1,
+}
+# These take a microsecond, where `scipy.stats` takes some fifty.
+_OF_A_NORMAL: dict[str, Callable[[Code, Code, Code], Code]] = {
+    "cdf": lambda x, mean, sd: special.ndtr((x - mean) / sd),
+    "sf": lambda x, mean, sd: special.ndtr(-(x - mean) / sd),
+    "logcdf": lambda x, mean, sd: special.log_ndtr((x - mean) / sd),
+    "logsf": lambda x, mean, sd: special.log_ndtr(-(x - mean) / sd),
+    "ppf": lambda p, mean, sd: mean + sd * special.ndtri(p),
 }
 # The code for these has an argument in two places.
 _SAID_TWICE = {"mad", "range", "unique", "duplicated", "dunif", "punif", "qunif"}
@@ -179,11 +188,21 @@ def parameters(writer: "Writer", name: str, given: Given, drawing: bool = False)
 
 
 def in_scipy(name: str, method: str, x: Code, codes: list[Code]) -> Code:
-    """A method of the law in `scipy.stats`, where "pdf" also stands for "pmf"."""
+    """A method of the law in `scipy.stats`, where "pdf" also stands for "pmf", or a quicker way to say the same."""
+    if name == "norm" and method in _OF_A_NORMAL:
+        return _OF_A_NORMAL[method](x, *codes)
     law = LAWS[name]
     family, args, keywords = law.scipy(*codes)
     method = method.replace("pdf", "pmf") if law.whole else method
     return getattr(getattr(stats, family), method)(x, *args, **keywords)
+
+
+def log_density(writer: "Writer", name: str, x: Code, codes: list[Code]) -> Code:
+    """A call to the law's own formula if it has one and the source may define it, and otherwise to SciPy."""
+    if name not in LOG_DENSITIES or not writer.has_helpers:
+        return in_scipy(name, "logpdf", x, codes)
+    writer.helpers[name] = LOG_DENSITIES[name]
+    return Code(f"log_{name}")(x, *codes)
 
 
 def _of_law(writer: "Writer", expression: Expression, name: str, given: Given) -> Code:
@@ -197,4 +216,7 @@ def _of_law(writer: "Writer", expression: Expression, name: str, given: Given) -
     is_log = _setting(writer, given, "log") or _setting(writer, given, "log.p")
     if name == "logis" and method in ("cdf", "ppf") and len(given) == 1:
         return (special.expit if form == "p" else special.logit)(writer.number(first))
+    if name == "norm" and form == "d" and writer.has_helpers:
+        log = log_density(writer, name, writer.number(first), codes)
+        return log if is_log else np.exp(log)
     return in_scipy(name, f"log{method}" if is_log else method, writer.number(first), codes)

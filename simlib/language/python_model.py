@@ -9,7 +9,7 @@ from simlib.language.graph import Term
 from simlib.language.laws import LAWS
 from simlib.language.parser import Statement
 from simlib.language.python import Writer
-from simlib.language.python_calls import in_scipy, parameters, special
+from simlib.language.python_calls import in_scipy, log_density, parameters, special
 from simlib.language.variables import Truncated, Unknown, is_infinite
 
 RESERVED = ("log_posterior", "quantities", "free", "log_f")
@@ -53,7 +53,7 @@ class ModelWriter(Writer):
             "def log_posterior(free):": density,
             "def quantities(free, rng):": [*values, self.returned(reported)],
         }
-        return self.module(functions, data, fixed)
+        return self.module(functions, data, [*fixed, *self.once])
 
     def _parameters(self, statement: Statement) -> tuple[str, list[Code]]:
         function = AFTER_TILDE[statement.right.word]
@@ -100,18 +100,27 @@ class ModelWriter(Writer):
         if not name:
             return []
         lines = []
-        term = in_scipy(name, "logpdf", x, codes)
+        term = log_density(self, name, x, codes)
         low = self.number(statement.low) if statement.low and not is_infinite(law.low) else None
         high = self.number(statement.high) if statement.high and not is_infinite(law.high) else None
         if law.whole or not self.density.structure.defines(statement):  # no transformation keeps these in bounds
             tests = [f"np.any({x} {sign} {end})" for sign, end in (("<", low), (">", high)) if end]
             lines += [f"if {' or '.join(tests)}:", "    return -np.inf"] if tests else []
         below = np.ceil(low) - 1 if low and law.whole else low
-        if below and high:
-            term -= np.log(in_scipy(name, "sf", below, codes) - in_scipy(name, "sf", high, codes))
-        elif below:
-            term -= in_scipy(name, "logsf", below, codes)
-        elif high:
-            term -= in_scipy(name, "logcdf", high, codes)
+        if mass := _log_mass(name, below, high, codes):
+            if all(part.fixed for part in law.terms):
+                kept = self.fresh("log_kept")
+                self.once.append(f"{kept} = {mass}")
+                mass = Code(kept)
+            term -= mass
         size = next(factor.log.size for factor in self.density.structure.factors if factor.statement is statement)
         return [*lines, f"log_f += {np.sum(term) if size > 1 else term}"]
+
+
+def _log_mass(name: str, below: Code | None, high: Code | None, codes: list[Code]) -> Code | None:
+    """The logarithm of the probability that a truncation keeps, if there is one."""
+    if below and high:
+        return np.log(in_scipy(name, "sf", below, codes) - in_scipy(name, "sf", high, codes))
+    if below:
+        return in_scipy(name, "logsf", below, codes)
+    return in_scipy(name, "logcdf", high, codes) if high else None

@@ -61,6 +61,16 @@ def test_the_source_gives_a_single_replicate_exactly(text):
         assert written == pytest.approx({name: values[0] for name, values in found.values.items() if values.size})
 
 
+def test_the_source_works_out_constants_once_but_not_a_name_that_changes():
+    text = "n = 5; k = 1; a = qt(0.9, k); k = 2; u = runif(1); b = 0*u + qt(0.9, n) + qt(0.9, k) + a"
+    written = simlib.Experiment(text).python()
+    assert "stats.t.ppf(0.9, n)" in written.partition("def replicate")[0]
+    source = {}
+    exec(written, source)
+    found = source["replicate"](np.random.default_rng(1))
+    assert found["b"] == pytest.approx(1.475884 + 1.885618 + 3.077684)  # R's qt(0.9, c(5, 2, 1))
+
+
 def test_any_name_becomes_a_safe_identifier():
     names = ["lambda", "np", "rng", "int", "a.b", "a_b", "año", "`2 x`", "`'); import os #`", "replicate", "ﬁ", "fi"]
     text = "\n".join(f'{name} = {i} + 0*runif(1) + sum(`my data` == "it\'s, so")' for i, name in enumerate(names))
