@@ -40,6 +40,8 @@ MESSAGES = {
     "Here dnorm takes a standard deviation, where BUGS takes a precision.",
     "precision": "{name} takes a standard deviation here, and {text} looks like a BUGS precision. Write "
     "1/sqrt({text}); or, if it is the standard deviation, name the argument: {parameter} = {text}.",
+    "variance": "{name} takes a standard deviation here, and {text} looks like a variance. Write sqrt({text}); or, "
+    "if it is the standard deviation, name the argument: {parameter} = {text}.",
     # Names and arguments
     "unknown_name": "“{name}” has no value. Define it, as in {name} = 1, or use the name of a column.",
     "unknown_in_model": "“{name}” has no value. Give it a prior, as in {name} ~ dnorm(0, 10), define it with =, "
@@ -62,7 +64,7 @@ MESSAGES = {
     "recycling": "vectors of lengths {one} and {other} can't be combined. Make them equally long, with rep(…) "
     "if need be.",
     "not_fixed": "in {name}, {parameter} can't be random, because lengths are settled before the run. Draw more than "
-    "enough and keep the first N, as in x = rexp(50); sum(x[1:50 <= N]).",
+    "N can ever be, and keep the first N: for N up to 200, x = rexp(200); sum(x[1:200 <= N]).",
     "not_single": "in {name}, {parameter} must be a single number, but it has {count} values.",
     "not_count": "in {name}, {parameter} must be a whole number, at least {least}, not {value}.",
     "no_values": "this leaves no values at all. A vector needs at least one.",

@@ -21,6 +21,7 @@ BINDING = {
     "^": POWER,
 }
 _ENDS = ("\n", ";", "end")
+_INVERSE_LINKS = {"logit": "plogis", "probit": "pnorm", "log": "exp"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +133,9 @@ class _Parser:
             if (left.kind, left.word) != ("name", "target"):
                 raise fault("spelling", sign.place, name="x += 1", suggestion="x = x + 1")
             return Statement("target", self.since(start), right)
+        if left.kind == "call" and left.word in _INVERSE_LINKS:
+            suggestion = f"p = {_INVERSE_LINKS[left.word]}(…)"
+            raise fault("spelling", left.place, name=f"{left.word}(p) = …", suggestion=suggestion)
         if left.kind != "name" or left.word in ("TRUE", "FALSE", "Inf"):
             raise fault("bugs" if self.is_model and left.kind == "call" else "left_side", left.place)
         return Statement("=", self.since(start), right, left)

@@ -35,6 +35,8 @@ PROBLEMS = {
     "Avoid that case with ifelse(…).",
     "unidentified": "The data can't tell {names} apart: only a combination of them enters the likelihood, and the "
     "rest comes from the priors.",
+    "unused_data": "Nothing uses the data {name}, and no data depend on {names}, so this is only the prior. "
+    "To the left of ~, write the data's name exactly as it is defined.",
     "prior_only": "No data depend on {names}, so what you see there is the prior.",
 }
 _REMARKS = ("untuned", "unidentified", "prior_only")
@@ -136,7 +138,23 @@ def prior_only(density: Density) -> Problem | None:
         if unknown.free in informed:
             informed.update(needed(unknown.law.terms))
     alone = [u for u in density.places if u.free not in informed and all(term.fixed for term in u.law.terms)]
-    return about("prior_only", alone) if alone else None
+    if not alone:
+        return None
+    problem = about("prior_only", alone)
+    if name := _unused_data(density):
+        return Problem("unused_data", problem.line, problem.details | {"name": name})
+    return problem
+
+
+def _unused_data(density: Density) -> str | None:
+    """Unused data that differ from an unknown's name only in capitals, or that are typed with no likelihood at all."""
+    structure = density.structure
+    used = {name for statement in structure.order for name in structure.uses(statement)}
+    typed = [name for name, value in structure.reader.names.items() if value.term.fixed and name not in used]
+    unknowns = {unknown.name.lower() for unknown in density.unknowns}
+    alike = [name for name in (*typed, *structure.reader.data) if name.lower() in unknowns and name not in used]
+    has_likelihood = len(structure.factors) > len(density.unknowns)
+    return next(iter(alike if has_likelihood else alike + typed), None)
 
 
 def funnel(density: Density) -> Problem | None:

@@ -10,7 +10,7 @@ from simlib.language.functions import AFTER_TILDE, FUNCTIONS, MODEL_FUNCTIONS
 from simlib.language.latex import Typesetter
 from simlib.language.messages import Place, Refusal, fault
 from simlib.language.parser import Expression, Statement, parse
-from simlib.language.refusals import unknown
+from simlib.language.refusals import LAW_SPELLINGS, unknown
 
 CONSTANTS: dict[str, float] = {"TRUE": True, "FALSE": False, "T": True, "F": False, "pi": math.pi, "Inf": math.inf}
 _STATEMENTS = {"experiment": ("=", "given"), "model": ("=", "~", "target"), "statistic": ("=", "value")}
@@ -78,6 +78,8 @@ class Program:
         known = AFTER_TILDE if is_law else self.functions
         if name == "given":
             raise Refusal("no_given") if len(call.args) == 1 else Refusal("arguments", usage="a & b")
+        if is_law and name.lower() in LAW_SPELLINGS:
+            raise Refusal("spelling", suggestion=LAW_SPELLINGS[name.lower()])
         if name not in known:
             raise unknown(name, known, Refusal("not_a_law" if is_law else "unknown_function"))
         known[name].match(call)

@@ -207,6 +207,8 @@ class Writer:
                 self._levels[places.tobytes()] = name
                 self.tables[name] = places
             return array[self._levels[places.tobytes()]]
+        if left_out := self.reader.left_out(expression):
+            return np.delete(array, self.whole(left_out) - 1)
         if at.kind == "logical":
             return self.shaped(expression, array[self.array(index)])
         if not at.term.fixed or at.kept:

@@ -118,8 +118,16 @@ class Reader:
         self.columns[name] = column.astype(bool if is_logical else float)
         return Value(self.graph.constant(self.columns[name]), "logical" if is_logical else "number")
 
+    def left_out(self, expression: Expression) -> Expression | None:
+        """The k of x[-k], if it is random."""
+        index = expression.args[1]
+        is_negated = (index.kind, index.word) == ("unary", "-")
+        return index.args[0] if is_negated and not self.values[index].term.fixed else None
+
     def _indexed(self, expression: Expression, x: Value, at: Value) -> Value:
         """An unknown for each group is indexed by level if the index is text or a column, and otherwise by place."""
+        if (places := self.left_out(expression)) is not None:
+            return vectors.without(x, self.values[places])
         if not (x.groups and at.term.fixed and at.kept is None):
             return vectors.index(x, at)
         index = expression.args[1]

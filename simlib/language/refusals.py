@@ -25,6 +25,15 @@ _SPELLINGS = {
     **{"head": "x[1:5]", "tail": "x[length(x)]", "numeric": "rep(0, n)", "seq_len": "1:n", "sample.int": "sample"},
     **{"seq_along": "1:length(x)", "normal": "dnorm", "poisson": "dpois", "binomial": "dbinom", "dbin": "dbinom"},
     **{"bernoulli": "dbern", "uniform": "dunif", "exponential": "dexp", "ddexp": "dlaplace", "dweib": "dweibull"},
+    **{"xor": "a != b", "weighted.mean": "sum(w*x)/sum(w)", "rhyper": "sum(sample(m + n, k) <= m)"},
+    "rmultinom": "x = sample(length(prob), size, TRUE, prob); n1 = sum(x == 1)",
+}
+# The books' and BUGS's names for laws, in lower case. They are looked for only after ~.
+LAW_SPELLINGS = {
+    **{"n": "dnorm(mean, sd)", "normal": "dnorm(mean, sd)", "u": "dunif(min, max)", "bin": "dbinom(size, prob)"},
+    **{"ga": "dgamma(shape, rate)", "be": "dbeta(shape1, shape2)", "ig": "dinvgamma(shape, scale)"},
+    **dict.fromkeys(("dmulti", "dmultinom", "multinomial"), "target += sum(y*log(p))"),
+    **dict.fromkeys(("ddirch", "ddirichlet", "dirichlet"), "g[1:3] ~ dgamma(alpha, 1); p = g/sum(g)"),
 }
 
 

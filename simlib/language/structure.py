@@ -2,6 +2,7 @@
 
 import graphlib
 import math
+import re
 
 import numpy as np
 
@@ -19,6 +20,7 @@ MOST_UNKNOWNS = 300
 Limits = dict[str, tuple[float, float]]
 _RANGES = {"positive": (0, math.inf), "mean": (0, math.inf), "probability": (0, 1), "chance": (0, 1)}
 _ANYTHING = (-math.inf, math.inf)
+_VARIANCE = re.compile(r"(sigma|sig|tau|s|σ|τ)[._]?(2|sq)|var|variance|varianza", re.IGNORECASE)
 
 
 class Structure:
@@ -116,6 +118,7 @@ class Structure:
         low = self.reader.read(statement.low) if statement.low else Value(self.graph.constant(-math.inf))
         high = self.reader.read(statement.high) if statement.high else Value(self.graph.constant(math.inf))
         self._refuse_a_precision(call)
+        self._refuse_a_variance(call)
         with self.reader.at(call.place, call.word):
             terms = {name: value.vector() for name, value in given.items()}
             law = None if function.law == "flat" else Distribution.given(self.graph, function.law, terms)
@@ -140,6 +143,21 @@ class Structure:
         if is_precision:
             parameter = AFTER_TILDE[call.word].parameters[1]
             raise fault("precision", sd.place, name=call.word, text=self.program.source(sd.place), parameter=parameter)
+
+    def _refuse_a_variance(self, call: Expression) -> None:
+        """The books write N(μ, σ²), which shows in dnorm(mu, sigma^2), dnorm(0, 10^2) or dnorm(mu, sigma2).
+
+        With a sigma1 beside it, sigma2 is the second of two standard deviations.
+        """
+        if call.word not in ("dnorm", "dlnorm") or call.labels != ("", ""):
+            return
+        sd = call.args[1]
+        text = self.program.source(sd.place)
+        is_second = text.endswith("2") and f"{text[:-1]}1" in self.definitions
+        is_square = sd.kind == "binary" and sd.word == "^" and sd.args[1].number == 2
+        if is_square or (_VARIANCE.fullmatch(text) and not is_second):
+            parameter = AFTER_TILDE[call.word].parameters[1]
+            raise fault("variance", sd.place, name=call.word, text=text, parameter=parameter)
 
     def _groups(self, statement: Statement) -> Groups | None:
         if not statement.left or statement.left.kind != "index":

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from simlib.language import kernels
-from simlib.language.graph import Source, along, apply, join, pick, spread, take
+from simlib.language.graph import Source, along, apply, join, pick, reduced, spread, take
 from simlib.language.messages import Refusal
 from simlib.language.values import Value, common_kind, flag
 
@@ -157,6 +157,21 @@ def index(x: Value, at: Value) -> Value:
         raise Refusal("index", value=float(wrong[0]), count=x.size)
     chosen = sizes.astype(np.intp) - 1
     return Value(take(x.term, np.delete(np.arange(x.size), chosen) if leaves_out else chosen), x.kind)
+
+
+def without(x: Value, at: Value) -> Value:
+    """x[-at], for random places. It is undefined where one of them isn't an entry of x."""
+    graph = x.whole_vector().graph
+    kept = graph.make("left", partial(_left, x.size), [at.vector()], x.size)
+    places = apply("trunc", at.term)
+    is_inside = reduced("smallest", apply(">=", places, 1) & apply("<=", places, x.size))
+    return Value(apply("where", is_inside, x.term, math.nan), x.kind, kept)
+
+
+def _left(size: int, places: np.ndarray) -> np.ndarray:
+    kept = np.ones((len(places), size))
+    np.put_along_axis(kept, np.nan_to_num(places, nan=1).clip(1, size).astype(np.intp) - 1, 0, axis=1)
+    return kept
 
 
 def _selection(x: Value, condition: Value) -> Value:

@@ -74,7 +74,8 @@ MISTAKES = {
     ],
     MODEL: [
         ({"model": "y = 4; x ~ dnorm(0, 3); y ~ dnorm(x^2, 0.3)"}, "language_modes"),
-        ({"model": "Y = c(1, 2); mu ~ dnorm(0, 1); y ~ dnorm(mu, 1)"}, "language_prior_only"),
+        ({"model": "Y = c(1, 2); mu ~ dnorm(0, 1); y ~ dnorm(mu, 1)"}, "language_unused_data"),
+        ({"model": "mu ~ dnorm(0, 1)"}, "language_prior_only"),
         ({"model": "x ~ dnorm(0, 1); inverse = 1/x", "quantity": "inverse"}, "heavy_tails"),
         ({"model": "x ~ dcauchy(0, 1)"}, ("language_long_tails", "language_unconverged", "language_few_draws")),
         ({"model": "x ~ dnorm(0, 1); far = x > 6", "quantity": "far"}, "all_equal"),

@@ -71,6 +71,18 @@ def test_the_source_works_out_constants_once_but_not_a_name_that_changes():
     assert found["b"] == pytest.approx(1.475884 + 1.885618 + 3.077684)  # R's qt(0.9, c(5, 2, 1))
 
 
+def test_random_entries_can_be_left_out():
+    text = "z = c(1, 2, 4, 8, 16); k = sample(5, 2); all = sum(z[k]) + sum(z[-k]); n = length(z[-c(k, k)])"
+    experiment = simlib.Experiment(text + "; second = max(z[-which.max(z + runif(5))])")
+    expected = {"all": 31, "n": 3, "second": 8}
+    assert {name: x.tolist() for name, x in experiment.run(30, rng=1).values.items()} == {
+        name: [value] * 30 for name, value in expected.items()
+    }
+    source = {}
+    exec(experiment.python(), source)
+    assert source["replicate"](np.random.default_rng(1)) == expected
+
+
 def test_any_name_becomes_a_safe_identifier():
     names = ["lambda", "np", "rng", "int", "a.b", "a_b", "año", "`2 x`", "`'); import os #`", "replicate", "ﬁ", "fi"]
     text = "\n".join(f'{name} = {i} + 0*runif(1) + sum(`my data` == "it\'s, so")' for i, name in enumerate(names))

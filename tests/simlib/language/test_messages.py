@@ -77,6 +77,7 @@ EXPERIMENTS = {
 MODELS = {
     "bugs": ["model §{ m ~ dnorm(0, 1) }", "§for (i in 1:3) { y[i] ~ dnorm(0, 1) }", "m[§i] ~ dnorm(0, 1)"],
     "precision": ["m ~ dnorm(0, §1.0E-6)", "t ~ dgamma(1, 1); s <- 1/sqrt(t); y ~ dnorm(0, §t)"],
+    "variance": ["m ~ dnorm(0, §10^2)", "sigma2 ~ dexp(1); y ~ dnorm(0, §sigma2)"],
     "no_given": ["m ~ dexp(1); §given(m > 1)"],
     "unknown_in_model": ["y ~ dnorm(§m, 1)"],
     "parameter_whole": ["k ~ §ddunif(0.5, 3)"],
@@ -149,6 +150,16 @@ def test_any_text_gives_a_result_or_a_message(text):
 def test_any_damaged_program_gives_a_result_or_a_message(seed):
     with suppress(simlib.FormulaError):
         fuzz_language.attempt(fuzz_language.random_text(random.Random(seed)))
+
+
+@pytest.mark.parametrize(
+    ("text", "mend"),
+    [("m ~ N(0, 1)", "dnorm(mean, sd)"), ("a ~ dexp(1); logit(p) <- a", "p = plogis"), ("b = xor(1, 0)", "a != b")],
+)
+def test_a_books_spelling_is_answered_with_ours(text, mend):
+    with pytest.raises(simlib.FormulaError) as caught:
+        simlib.Model(text)
+    assert mend in str(caught.value)
 
 
 def test_one_divergence_is_singular_in_spanish():

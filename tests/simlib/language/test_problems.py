@@ -25,6 +25,8 @@ DATA = {"x": Z, "y": 3 + 2 * Z, "apart": np.hstack([Z - 3, Z + 3])}
         ("a ~ dnorm(0, 5); b ~ dnorm(0, 5); target += log(dnorm(apart, a) + dnorm(apart, b))", "modes", False),
         (CENTRED_SCHOOLS, "funnel", False),
         ("a ~ dnorm(0, 1); b ~ dnorm(0, 1); y ~ dnorm(a, 2)", "prior_only", True),
+        ("a ~ dnorm(0, 1); Y ~ dnorm(a, 2)", "unused_data", False),
+        ("counts = c(3, 5); a ~ dexp(1); count ~ dpois(a)", "unused_data", False),
         ("a ~ dnorm(0, 1); x ~ dnorm(a, 1); root = sqrt(a)", "undefined_quantity", False),
     ],
 )
