@@ -126,8 +126,8 @@ class Reader:
 
     def _indexed(self, expression: Expression, x: Value, at: Value) -> Value:
         """An unknown for each group is indexed by level if the index is text or a column, and otherwise by place."""
-        if (places := self.left_out(expression)) is not None:
-            return vectors.without(x, self.values[places])
+        if left_out := self.left_out(expression):
+            return vectors.without(x, self.values[left_out])
         if not (x.groups and at.term.fixed and at.kept is None):
             return vectors.index(x, at)
         index = expression.args[1]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from simlib.language.density import Density
+from simlib.language.variables import Unknown
 
 _LONG = 8  # in quartiles: 3.8 for a normal law, 6.6 for Laplace's, and 12 for a t with 2 degrees of freedom
 _HIGHEST_POWER = 2.05  # if P(X > x) falls as 1/x² or more slowly, there is no variance
@@ -14,6 +15,13 @@ def _long_sides(draws: np.ndarray) -> tuple[bool, bool]:
     ends = np.quantile(draws, [0.005, 0.25, 0.5, 0.75, 0.995])
     lowest, lower, _, upper, highest = np.abs(ends - ends[2])
     return lowest > _LONG * lower > 0, highest > _LONG * upper > 0
+
+
+def _normal_spread(unknown: Unknown) -> float:
+    """The sd of a fixed normal prior, or else infinity. Draws that span it have gone as far as the tails do."""
+    law = unknown.law.law
+    is_normal = law is not None and law.name == "norm" and all(term.fixed for term in law.parameters)
+    return law.parameters[1].value.max() if law and is_normal and not unknown.transform else np.inf
 
 
 def _power(density: Density, point: np.ndarray, column: int, distances: np.ndarray) -> float:
@@ -40,7 +48,7 @@ def long_tailed(density: Density, points: np.ndarray, values: list[np.ndarray]) 
             free = points[:, :, column]
             left, right = _long_sides(values[column])
             if all(_long_sides(free)):
-                is_long = True
+                is_long = np.ptp(free) < _normal_spread(unknown)
             elif not (left or right):
                 is_long = False
             elif unknown.transform:  # the free coordinate is the logarithm of the distance from the bound
