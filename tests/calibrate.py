@@ -3,7 +3,7 @@
 At each lab's defaults, counts how often estimate ± 1.96 errors covers the exact value over seeds 1 to 200; 90% to 99%
 passes. Among hundreds of results a sound one falls outside now and then, so a lab with one that does is run on 800
 further seeds and judged on all 1000. Both figures are printed.
-With --scenarios, counts how often each scenario and question leads to the verdict that its text promises instead.
+With --scenarios, counts how often the default, each scenario and each question lead to the verdict that is meant.
 With --random, tries random settings, and counts the green verdicts beside a far estimate and the advice that helps.
 """
 
@@ -15,7 +15,7 @@ from urllib.parse import urlencode
 
 from simlib import SimulationError
 from simulario.labs.catalogue import lab_ids, load_lab
-from tests.support.labs import cases, codes, expected, outcome_of
+from tests.support.labs import cases, codes, expected, is_as_meant, outcome_of
 from tests.support.mistakes import advice_helps, green_beside_far, random_outcomes
 
 BAND = (0.90, 0.99)
@@ -51,7 +51,8 @@ def calibrate(lab_id, seeds):
 
 
 def check_scenarios(lab_id, seeds):
-    lines = []
+    as_meant = sum(is_as_meant(outcome_of(lab_id, seed)) for seed in range(1, seeds + 1))
+    lines = [(as_meant >= 0.9 * seeds, f"{lab_id:<36}{'default':<28}{as_meant} of {seeds}")]
     for name, (case, given) in list(cases(load_lab(lab_id)).items())[1:]:
         hits = []
         for seed in range(1, seeds + 1):

@@ -28,5 +28,5 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("--quick"):
         slow = [line for line in SLOW.read_text(encoding="utf-8").splitlines() if line and not line.startswith("#")]
         items[:] = [item for item in items if not any(fnmatch(item.nodeid, f"{pattern}*") for pattern in slow)]
-    # The tests of one lab follow each other, and so find its runs in the cache.
-    items.sort(key=lambda item: "" if "browser" in item.nodeid else lab_of(item))
+    # The tests of one lab follow each other, and so find its runs in the cache, until its largest runs empty that.
+    items.sort(key=lambda item: (lab_of(item), bool(lab_of(item)) and "extremes" in item.name))

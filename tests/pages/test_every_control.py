@@ -28,7 +28,7 @@ from simulario.runs.report import table_html
 from simulario.runs.running import Outcome
 from simulario.runs.settings import read_settings
 from tests.support.claims import claims
-from tests.support.labs import cases, enabling
+from tests.support.labs import cases, enabling, shortened_run
 
 # Whatever a lab does with these, they are about the numbers.
 ALWAYS_IN_THE_RESULTS = ("burn_in", "thin", "level", "confidence", "n", "chains")
@@ -85,9 +85,10 @@ def two_of_each_column(settings):
 
 
 def places(lab, name):
-    """Runs in which the parameter applies: the default if it can, then the scenarios, then what CONTROLS adds."""
+    """Runs in which the parameter applies: a short run if it can, then the default and the scenarios, then what CONTROLS adds."""
     extra = claims(lab.id, "CONTROLS").get(name)
-    for given in [extra] if extra else [given for _, given in cases(lab).values()]:
+    quick = {key: str(value) for key, value in shortened_run(lab).items()}
+    for given in [extra] if extra else [quick, *(given for _, given in cases(lab).values())]:
         upload = Upload("own.csv", given["file"]) if "file" in given else None
         texts = {key: text for key, text in given.items() if key != "file"} | ({"data": OWN} if upload else {})
         settings = read_settings(lab, texts)

@@ -17,7 +17,7 @@ from simulario.labs.catalogue import lab_ids, load_lab, words_for
 from simulario.labs.params import OWN, READING_OPTIONS
 from simulario.runs.settings import read_settings
 from simulario.text.translation import LANGUAGES
-from tests.support.labs import cases, codes, enabling, expected, outcome_of, render, run_alone
+from tests.support.labs import cases, codes, enabling, expected, outcome_of, render, run_alone, shortened_run
 from tests.support.scenes import last_frame_draws
 
 pytestmark = pytest.mark.parametrize("lab_id", lab_ids())
@@ -101,7 +101,9 @@ def test_extremes_give_a_result_or_a_clear_message(lab_id):
     for name, param in lab.params.items():
         for value in extremes(param) if name not in READING_OPTIONS and OWN not in enabling(lab, name).values() else ():
             try:
-                sizes = render(outcome_of(lab_id, **enabling(lab, name), **{name: value}), "es")
+                is_a_size = any(name in budget.names for budget in lab.budgets)
+                given = {**({} if is_a_size else shortened_run(lab)), **enabling(lab, name), name: value}
+                sizes = render(outcome_of(lab_id, **given), "es")
                 assert sizes.get("steps", 0) < MOST_BYTES["steps"]
             except SimulationError as error:
                 assert f"error.{error.code}" in words, (name, value)

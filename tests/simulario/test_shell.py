@@ -39,7 +39,7 @@ def test_every_scenario_renders_in_every_language_and_view(lab_id):
     app = AppTest.from_function(chapter_page, args=(chapter,), default_timeout=120)
     for given in ({}, *(scenario_query(lab, scenario) for scenario in lab.scenarios.values())):
         for language in LANGUAGES:
-            for view in lab.views:
+            for view in (view for view in lab.views if view != "theory" or not given):  # which no setting changes
                 app.query_params = {"lab": name, "lang": language, "view": view, "seed": "1", **given}
                 app.session_state["more"] = True
                 app.run()

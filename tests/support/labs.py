@@ -9,6 +9,7 @@ from html import unescape
 import numpy as np
 
 from simlib import SimulationError
+from simulario import Integer
 from simulario.labs.catalogue import load_lab, words_for
 from simulario.labs.lab import Scenario
 from simulario.runs import report
@@ -88,3 +89,11 @@ def is_as_meant(outcome):
     shows = set(outcome.lab.shows)
     warnings = {finding.code for finding in outcome.findings if finding.level == "warning"}
     return outcome.level == "good" or (bool(shows & set(codes(outcome))) and warnings <= shows)
+
+
+def shortened_run(lab):
+    """A fifth of the default number of draws, where the lab has a long run, for tests of its other controls."""
+    param = lab.params.get("n")
+    if not isinstance(param, Integer) or param.when or not param.log or param.default < 1000:
+        return {}
+    return {"n": max(param.default // 5, param.low)}
