@@ -9,6 +9,7 @@ from pages.diagnostics._report import FEWEST_DRAWS, Chains, label_of, numbered, 
 from pages.shared.chain_charts import POOLED, POOLED_AREA, acf_panel, chain_label, histogram_panel, trace_panel
 from pages.shared.chains import LEAST_ESS_PER_CHAIN, MOST_RHAT
 from simlib import Estimate, convergence, diagnostics
+from simlib.diagnostics.shapes import one_variable
 from simlib.target import Marginal
 from simulario import Axis, Figure, Label, Panel, Plain, Table, Text, looks, widened
 from simulario.charts.reduce import evenly
@@ -118,7 +119,7 @@ def _tables(chains: Chains, x: np.ndarray, shown: np.ndarray, burn_in: int, thin
     tables = [Table("each_chain", ["chain_column", *columns], [row(label_of(chains.labels[i]), x[i]) for i in shown])]
     if len(chains.variables) > 1:
         kept = {name: chains.kept(burn_in, thin, name) for name in chains.variables}
-        worst = sorted(kept, key=lambda name: -np.nan_to_num(diagnostics.rhat(kept[name])))[:_MOST_ROWS]
+        worst = sorted(kept, key=lambda name: -np.nan_to_num(diagnostics.rhat(one_variable(kept[name]))))[:_MOST_ROWS]
         title = Text("each_variable", count=len(worst), total=len(kept))
         tables.append(Table(title, ["variable", *columns], [row(Plain(short(name)), kept[name]) for name in worst]))
     return tables
@@ -151,7 +152,8 @@ def report_scene(chains: Chains, burn_in: int, thin: int) -> Scene:
     lengths = np.unique(np.geomspace(min(max(total // 200, 20), total), total, _STAGES).round().astype(int))
     stages = {n: chains.x[:, n * burn_in // 100 : n : thin] for n in lengths.tolist()}
     stages = {n: x for n, x in stages.items() if x.shape[1] >= FEWEST_DRAWS}
-    n, summaries = np.array(list(stages)), [diagnostics.summary(x) for x in stages.values()]
+    n = np.array(list(stages))
+    summaries = [diagnostics.summary(one_variable(x)) for x in stages.values()]
     rhat, burnt = np.array([summary.rhat for summary in summaries]), n * burn_in // 100
     ess = np.round([np.fmin(summary.ess_bulk, summary.ess_tail) for summary in summaries])
     least = LEAST_ESS_PER_CHAIN * len(chains.x)

@@ -8,6 +8,7 @@ import numpy as np
 from pages.shared.chains import LEAST_ESS_PER_CHAIN, MOST_RHAT, start_findings
 from simlib import Estimate, SimulationError, convergence, diagnostics
 from simlib.convergence import Batches
+from simlib.diagnostics.shapes import one_variable
 from simulario import Finding, Integer, Label, Param, Plain, Text, passed, remark, warning
 from simulario.text.translation import ResultName
 
@@ -60,7 +61,7 @@ def pooled_groups(x: np.ndarray, groups: int) -> Batches:
 def other_rhats(chains: Chains, burn_in: int, thin: int) -> dict[str, float]:
     """The R-hat of each other variable that has one."""
     others = (name for name in chains.variables if name != chains.name)
-    rhats = {name: diagnostics.rhat(chains.kept(burn_in, thin, name)) for name in others}
+    rhats = {name: diagnostics.rhat(one_variable(chains.kept(burn_in, thin, name))) for name in others}
     return {name: rhat for name, rhat in rhats.items() if not math.isnan(rhat)}
 
 
@@ -68,7 +69,8 @@ def report_results(
     chains: Chains, burn_in: int, thin: int, groups: int, mean: float = math.nan, variance: float = math.nan
 ) -> dict[str, Estimate]:
     x = chains.kept(burn_in, thin)
-    summary, pooled = diagnostics.summary(x), diagnostics.mean_estimate(x, mean)
+    summary = diagnostics.summary(one_variable(x))
+    pooled = diagnostics.mean_estimate(one_variable(x), mean)
     by_groups = pooled_groups(x, groups).std_error if summary.mcse_mean > 0 else math.nan
     return {
         "mean": pooled,
@@ -76,7 +78,7 @@ def report_results(
         "ess_bulk": Estimate(summary.ess_bulk),
         "ess_tail": Estimate(summary.ess_tail),
         "mean_by_groups": Estimate(pooled.estimate, by_groups or math.nan, pooled.exact),
-        "variance": diagnostics.variance_estimate(x, variance),
+        "variance": diagnostics.variance_estimate(one_variable(x), variance),
         "rhat_largest": Estimate(max([summary.rhat, *other_rhats(chains, burn_in, thin).values()])),
     }
 
@@ -97,7 +99,7 @@ def label_of(label: str) -> Label:
 
 def _how_they_differ(chains: Chains, x: np.ndarray, rhat: float, burn_in: int) -> Finding:
     half = x.shape[1] // 2
-    later = diagnostics.rhat(x[:, half:])
+    later = diagnostics.rhat(one_variable(x[:, half:]))
     if rhat > 1.03 and later < MOST_RHAT + (rhat - 1) / 10:
         return warning("early_draws", rhat=later).advising(rhat, burn_in=(100 + burn_in) / 2)
     if later <= MOST_RHAT and (start := start_findings(chains.x[:, :, None], burn_in)):

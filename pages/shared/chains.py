@@ -94,10 +94,10 @@ def start_findings(x: np.ndarray, burn_in: int) -> list[Finding]:
     """
     n = x.shape[1]
     first = n * burn_in // 100
-    arrival = max(diagnostics.arrival(x[:, :, i]) for i in range(x.shape[2]))
+    arrival = int(np.max(diagnostics.arrival(x)))
     if arrival <= first:
         return []
-    if not any(_moments_differ(x[:, first:, i], x[:, arrival:, i]) for i in range(x.shape[2])):
+    if not any(_moments_differ(x[:, first:, [i]], x[:, arrival:, [i]]) for i in range(x.shape[2])):
         return []
     finding = warning("start_kept", arrival=arrival, dropped=first)
     return [finding.advising(arrival - first, burn_in=max(math.ceil(200 * arrival / n), 10))]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from simlib.diagnostics.correlation import effective_size
 from simlib.diagnostics.ranking import normal_scores
-from simlib.diagnostics.shapes import as_chains, for_each_variable, split, standardise, varies
+from simlib.diagnostics.shapes import as_chains, for_each_variable, one_variable, split, standardise, varies
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ def summary(draws: ArrayLike) -> Summary:
         return Summary(math.nan, math.nan, math.nan, math.nan, math.nan)
     z, unit = standardise(x)
     ess, error = ess_and_error(z)
-    return Summary(*rhat_and_ess(x), ess_tail(x), ess, unit * error)
+    return Summary(*rhat_and_ess(x), ess_tail(one_variable(x)), ess, unit * error)
 
 
 @for_each_variable

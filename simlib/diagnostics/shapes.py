@@ -60,6 +60,11 @@ def for_each_variable(diagnostic: F) -> F:
     return wrapper  # type: ignore[return-value]
 
 
+def one_variable(x: np.ndarray) -> np.ndarray:
+    """Draws shaped (chain, draw), in a form that is read so even with more chains than draws."""
+    return x[:, :, None]
+
+
 def as_chains(draws: ArrayLike) -> np.ndarray:
     """The draws as floats shaped (chain, draw)."""
     x = np.atleast_2d(np.asarray(draws, dtype=float))

@@ -28,7 +28,7 @@ def test_presenting_fills_a_projector_without_scrolling(visit):
     scenario = page.get_by_role("radio", name="Too long")
     assert scenario.bounding_box()["height"] >= 40
     scenario.click()
-    expect(page.get_by_test_id("verdict")).to_contain_text("shorter step")
+    expect(page.get_by_test_id("verdict")).to_contain_text("mostly stands still")
     expect(page.get_by_text("Answer.")).to_have_count(0)
 
 

@@ -28,9 +28,9 @@ def serious_faults(page):
     ]
 
 
-@pytest.mark.parametrize("chapter", chapters())
-def test_each_lab_draws_and_plays_on_a_phone(visit, server, chapter):
-    labs = chapters()[chapter].labs
+@pytest.mark.parametrize("part", dict.fromkeys(chapter.part for chapter in chapters().values()))
+def test_each_lab_draws_and_plays_on_a_phone(visit, server, part):
+    labs = [lab_id for chapter in chapters().values() if chapter.part == part for lab_id in chapter.labs]
     page = visit(f"/{address(labs[0] + '&lang=es')}", **PHONE)
     for lab_id in labs:
         words = words_for("es", lab_id)
@@ -111,7 +111,7 @@ def test_on_a_phone_panels_stack_and_the_controls_are_one_tap_away(visit):
     expect(page.get_by_test_id("stSlider").first).to_be_in_viewport()
     page.get_by_role("radio", name="Muy corto").tap()
     page.get_by_role("button", name="Ocultar los controles").tap()
-    expect(page.get_by_test_id("verdict")).to_contain_text("paso más largo")
+    expect(page.get_by_test_id("verdict")).to_contain_text("apenas avanza")
     assert serious_faults(page) == []
 
 
@@ -128,4 +128,4 @@ def test_the_tab_key_reaches_every_control(visit):
         assert f"st-key-{key}" in keys
     page.get_by_role("radio", name="Too long").press("Space")
     settle(page)
-    expect(page.get_by_test_id("verdict")).to_contain_text("shorter step")
+    expect(page.get_by_test_id("verdict")).to_contain_text("mostly stands still")

@@ -173,6 +173,7 @@ def test_columns_that_may_be_variables_or_labels_are_queried_and_can_be_chosen()
         (np.vstack([X[:3], np.zeros(200)]), "frozen"),
         (X[:, :8], "read_columns"),
         (X.reshape(50, 16), "many_chains"),
+        (X.reshape(50, 16) + np.arange(50)[:, None], "many_chains"),
         (1.0 * (X > 0), "no_tail_ess"),
         (1e8 + X, "agree"),
         (X * 1e-200, "agree"),

@@ -85,7 +85,7 @@ def two_of_each_column(settings):
 
 
 def places(lab, name):
-    """Runs in which the parameter applies: a short run if it can, then the default and the scenarios, then what CONTROLS adds."""
+    """Runs in which the parameter applies: a short one, the default and the scenarios; or what CONTROLS gives."""
     extra = claims(lab.id, "CONTROLS").get(name)
     quick = {key: str(value) for key, value in shortened_run(lab).items()}
     for given in [extra] if extra else [quick, *(given for _, given in cases(lab).values())]:

@@ -9,7 +9,19 @@ import numpy as np
 import pytest
 
 from simlib import SimulationError
-from simulario import Choice, Column, Data, FormulaText, Matrix, NameChoice, Number, Numbers, ProgramText, Switch
+from simulario import (
+    Choice,
+    Column,
+    Data,
+    FormulaText,
+    Integer,
+    Matrix,
+    NameChoice,
+    Number,
+    Numbers,
+    ProgramText,
+    Switch,
+)
 from simulario.cli import record
 from simulario.export.reproduction import reproduction
 from simulario.export.table import draws_csv
@@ -71,7 +83,8 @@ def test_each_scenario_renders_and_shows_its_point_at_three_seeds(lab_id):
                 json.dumps(record(outcome, words_for(language, lab_id)), allow_nan=False)
 
 
-def extremes(param):
+def extremes(param, largest):
+    """A run of over five times the default size is left to `--largest`."""
     if isinstance(param, Data):
         return list(param.samples)
     if isinstance(param, Choice):
@@ -93,13 +106,17 @@ def extremes(param):
         return (
             [param.default, "0", "-1", "1/x", "ln(x)", "exp(x^2)"] if "x" in param.variables else [param.default, "0"]
         )
+    if isinstance(param, Integer) and param.log and param.default >= 100 and not largest:
+        return [param.low, min(param.high, 5 * param.default)]
     return [param.low, param.high] if isinstance(param, Number) else []
 
 
-def test_extremes_give_a_result_or_a_clear_message(lab_id):
+def test_extremes_give_a_result_or_a_clear_message(lab_id, pytestconfig):
     lab, words = load_lab(lab_id), words_for("es", lab_id)
     for name, param in lab.params.items():
-        for value in extremes(param) if name not in READING_OPTIONS and OWN not in enabling(lab, name).values() else ():
+        if name in READING_OPTIONS or OWN in enabling(lab, name).values():
+            continue
+        for value in extremes(param, pytestconfig.getoption("--largest")):
             try:
                 is_a_size = any(name in budget.names for budget in lab.budgets)
                 given = {**({} if is_a_size else shortened_run(lab)), **enabling(lab, name), name: value}

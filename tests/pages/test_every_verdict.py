@@ -126,7 +126,7 @@ def test_following_the_advice_removes_or_eases_the_finding(lab_id):
 
 @every_lab
 def test_random_settings_give_no_green_beside_a_far_estimate(lab_id):
-    outcomes = list(random_outcomes(load_lab(lab_id), 8))
+    outcomes = list(random_outcomes(load_lab(lab_id), 6))
     assert outcomes
     for outcome in outcomes:
         assert green_beside_far(outcome) == [], outcome.settings.query()

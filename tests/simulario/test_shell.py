@@ -34,11 +34,12 @@ def html_of(app):
 
 
 @pytest.mark.parametrize("lab_id", lab_ids())
-def test_every_scenario_renders_in_every_language_and_view(lab_id):
+def test_every_scenario_renders_in_every_view(lab_id):
     lab, (chapter, name) = load_lab(lab_id), lab_id.split("/")
     app = AppTest.from_function(chapter_page, args=(chapter,), default_timeout=120)
-    for given in ({}, *(scenario_query(lab, scenario) for scenario in lab.scenarios.values())):
-        for language in LANGUAGES:
+    for number, given in enumerate([{}, *(scenario_query(lab, scenario) for scenario in lab.scenarios.values())]):
+        # The scenarios take turns; tests/pages renders the text of each in every language.
+        for language in [LANGUAGES[number % len(LANGUAGES)]] if given else LANGUAGES:
             for view in (view for view in lab.views if view != "theory" or not given):  # which no setting changes
                 app.query_params = {"lab": name, "lang": language, "view": view, "seed": "1", **given}
                 app.session_state["more"] = True
