@@ -50,7 +50,10 @@ def install(extra: str = "") -> None:
             venv.create(ENVIRONMENT, clear=True, with_pip=True, symlinks=os.name != "nt")
         except (subprocess.CalledProcessError, SystemExit):
             raise SystemExit("Python can't make an environment. On Debian or Ubuntu, install python3-venv.") from None
-    python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".[{extra}]" if extra else ".")
+    flags = ["--quiet", "--disable-pip-version-check"]
+    if not sys.dont_write_bytecode:
+        flags.append("--no-compile")  # Python compiles the few modules that it uses, and keeps them
+    python("-m", "pip", "install", *flags, "-e", f".[{extra}]" if extra else ".")
     for done in {stamp, ENVIRONMENT / "installed-app"}:
         done.write_text(wanted)
 

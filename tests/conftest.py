@@ -18,7 +18,7 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="leave out the slow tests, for everyday work")
-    parser.addoption("--largest", action="store_true", help="also run each lab at the upper limits of its sizes")
+    parser.addoption("--thorough", action="store_true", help="add the sweeps that are too long for CI")
 
 
 def lab_of(item):

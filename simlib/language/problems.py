@@ -20,7 +20,8 @@ PROBLEMS = {
     "funnel": "{name} and its spread {scale} form a funnel, whose neck the sampler can't enter, so the results may be "
     "biased. Write the same model as z[{group}] ~ dnorm(0, 1) and {name} = {location} + {scale}*z.",
     "divergences": "{count} of {total} paths diverged: the posterior bends too sharply somewhere for the sampler to "
-    "follow, so the results may be biased. Try tighter priors, or other unknowns that describe the same model.",
+    "follow, so the results may be biased. Tighter priors often cure this, as do other unknowns that "
+    "describe the same model.",
     "unconverged": "The chains don't agree yet: {name} has an R-hat of {rhat:.3f}, which should be below 1.01. "
     "Don't trust these numbers. Tighter priors or centred predictors often help.",
     "few_draws": "The draws of {name} are worth only {ess:.0f} independent ones, too few to trust its interval. "

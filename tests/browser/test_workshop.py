@@ -58,9 +58,11 @@ def test_a_program_is_written_mended_and_kept(visit):
     run(page, "x = rnorm(1)\ny = 2*log(x)")  # found only by running it
     expect(page.locator(".sim-editor mark")).to_have_text("log(x)")
 
+    settle(page)
     editor(page).fill("z = rexp(1)")
-    page.get_by_role("radio", name="English").click()  # leaving the editor runs its text
+    page.get_by_role("heading", level=1).click()  # leaving the editor runs its text
     shows(page, "mean_z")
+    page.get_by_role("radio", name="English").click()
     expect(page.get_by_role("button", name="Run (Ctrl+Enter)")).to_be_visible()
     expect(editor(page)).to_have_value("z = rexp(1)")
 

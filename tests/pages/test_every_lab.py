@@ -83,8 +83,10 @@ def test_each_scenario_renders_and_shows_its_point_at_three_seeds(lab_id):
                 json.dumps(record(outcome, words_for(language, lab_id)), allow_nan=False)
 
 
-def extremes(param, largest):
-    """A run of over five times the default size is left to `--largest`."""
+def extremes(param, thorough):
+    """A list's options, which other tests try, and the largest sizes are left to `--thorough`."""
+    if isinstance(param, Choice) and not thorough:
+        return []
     if isinstance(param, Data):
         return list(param.samples)
     if isinstance(param, Choice):
@@ -106,8 +108,8 @@ def extremes(param, largest):
         return (
             [param.default, "0", "-1", "1/x", "ln(x)", "exp(x^2)"] if "x" in param.variables else [param.default, "0"]
         )
-    if isinstance(param, Integer) and param.log and param.default >= 100 and not largest:
-        return [param.low, min(param.high, 5 * param.default)]
+    if isinstance(param, Integer) and param.log and not thorough:
+        return [param.low]
     return [param.low, param.high] if isinstance(param, Number) else []
 
 
@@ -116,7 +118,7 @@ def test_extremes_give_a_result_or_a_clear_message(lab_id, pytestconfig):
     for name, param in lab.params.items():
         if name in READING_OPTIONS or OWN in enabling(lab, name).values():
             continue
-        for value in extremes(param, pytestconfig.getoption("--largest")):
+        for value in extremes(param, pytestconfig.getoption("--thorough")):
             try:
                 is_a_size = any(name in budget.names for budget in lab.budgets)
                 given = {**({} if is_a_size else shortened_run(lab)), **enabling(lab, name), name: value}

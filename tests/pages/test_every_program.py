@@ -62,8 +62,8 @@ def test_the_program_runs_alone_and_agrees_with_the_app(lab_id):
 
 
 @every_lab
-def test_the_program_runs_at_random_settings(lab_id):
-    for outcome in random_outcomes(load_lab(lab_id), 2):
+def test_the_program_runs_at_random_settings(lab_id, pytestconfig):
+    for outcome in random_outcomes(load_lab(lab_id), 3 if pytestconfig.getoption("--thorough") else 1):
         numbers = printed(listing(outcome).text)
         assert numbers, outcome.settings.query()
         assert set(numbers) <= set(outcome.results), outcome.settings.query()

@@ -34,12 +34,13 @@ def html_of(app):
 
 
 @pytest.mark.parametrize("lab_id", lab_ids())
-def test_every_scenario_renders_in_every_view(lab_id):
+def test_every_scenario_renders_in_every_view(lab_id, pytestconfig):
     lab, (chapter, name) = load_lab(lab_id), lab_id.split("/")
     app = AppTest.from_function(chapter_page, args=(chapter,), default_timeout=120)
-    for number, given in enumerate([{}, *(scenario_query(lab, scenario) for scenario in lab.scenarios.values())]):
-        # The scenarios take turns; tests/pages renders the text of each in every language.
-        for language in [LANGUAGES[number % len(LANGUAGES)]] if given else LANGUAGES:
+    # Without --thorough, only the default; tests/pages renders every scenario in every language, without Streamlit.
+    scenarios = lab.scenarios.values() if pytestconfig.getoption("--thorough") else ()
+    for given in ({}, *(scenario_query(lab, scenario) for scenario in scenarios)):
+        for language in LANGUAGES:
             for view in (view for view in lab.views if view != "theory" or not given):  # which no setting changes
                 app.query_params = {"lab": name, "lang": language, "view": view, "seed": "1", **given}
                 app.session_state["more"] = True

@@ -62,6 +62,8 @@ class Editor {
     else if (options.text !== this.options.text) {
       this.area.value = options.text;
       this.sent = null;
+    } else if (this.sent === this.area.value && options.words.run !== this.options.words.run) {
+      send(this.sent); // the click that changed the language overtook the text that leaving the editor had sent
     }
     this.options = options;
     this.send = send;
