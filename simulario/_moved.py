@@ -8,7 +8,7 @@ from types import ModuleType
 
 _GROUPS = {
     "labs": ("catalogue", "lab", "params", "parsing", "search"),
-    "runs": ("advice", "cache", "data", "pacing", "report", "running", "settings", "verdicts"),
+    "runs": ("cache", "data", "pacing", "report", "running", "settings"),
     "serving": ("assets", "network", "server"),
     "text": ("formatting", "translation"),
 }

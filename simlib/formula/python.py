@@ -53,9 +53,9 @@ def _is_positive(node: Node) -> bool:
     return signed(node).sign.equals(1)
 
 
-def _factors(node: Node, above: bool = True) -> list[tuple[Node, bool]]:
+def _factors(node: Node) -> list[tuple[Node, bool]]:
     """The factors of a product, each with whether it is above the line."""
-    found, waiting = [], [(node, above)]
+    found, waiting = [], [(node, True)]
     while waiting:
         part, is_above = waiting.pop()
         if part.op in ("mul", "div"):
